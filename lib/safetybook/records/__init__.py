@@ -1,0 +1,1 @@
+"""Files to clean tables: the only code that knows encodings, date spellings and agency layouts."""
