@@ -18,6 +18,10 @@ class Interval(NamedTuple):
     low: Any
     high: Any
 
+    def spanning(self, other: "Interval") -> "Interval":
+        """Return the shortest interval that holds both."""
+        return Interval(min(self.low, other.low), max(self.high, other.high))
+
 
 @dataclass(frozen=True)
 class Rate:
@@ -57,7 +61,7 @@ def checked_counts(events: ArrayLike, exposure: ArrayLike) -> tuple[np.ndarray, 
 
 
 def estimate_rate(
-    events: ArrayLike, exposure: ArrayLike, confidence: float = 0.95, dispersion: float = 1.0
+    events: ArrayLike, exposure: ArrayLike, confidence: float = 0.95, dispersion: float | np.ndarray = 1.0
 ) -> Rate:
     """Estimate a Poisson rate, with Garwood's exact interval.
 

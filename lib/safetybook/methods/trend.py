@@ -1,0 +1,94 @@
+"""Is a rate drifting, and do its counts scatter more than chance allows?"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from safetybook.methods.rates import tail
+from safetybook.methods.timeline import Timeline
+
+__all__ = ["Dispersion", "TestResult", "estimate_dispersion", "laplace_test", "pearson_test"]
+
+
+class TestResult(NamedTuple):
+    """A test's statistic, and the chance of one as extreme if the null hypothesis is true."""
+
+    statistic: float
+    p_value: float
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """How much more the counts scatter than Poisson counts would.
+
+    Attributes
+    ----------
+    factor
+        Variance over mean where the excess is significant at 5%, and otherwise 1.
+    df
+        Degrees of freedom behind a factor above 1.
+    """
+
+    factor: float = 1.0
+    df: float = np.inf
+
+    def allowance(self, confidence: float) -> float:
+        """Return the factor, raised to allow for its own uncertainty as Student's t does."""
+        if self.factor == 1:
+            return 1.0
+        return float(self.factor * (special.stdtrit(self.df, tail(confidence)) / special.ndtri(tail(confidence))) ** 2)
+
+
+def two_sided(z: float, dispersion: Dispersion) -> TestResult:
+    z /= np.sqrt(dispersion.factor)
+    return TestResult(float(z), float(2 * special.stdtr(dispersion.df, -abs(z))))
+
+
+def laplace_test(timeline: Timeline, dispersion: Dispersion | None = None) -> TestResult | None:
+    """Test whether events come late (U above 0) or early in the window. None without events or bins.
+
+    Counts stand at the middles of their bins, with the smaller variance that this gives.
+
+    >>> round(laplace_test(Timeline.from_times([5, 40, 43, 175, 389, 712, 747, 795, 1299, 1478], 1500)).statistic, 2)
+    -1.33
+    """
+    clock = timeline.clock / timeline.total
+    if timeline.times is not None:
+        total, variance = np.interp(timeline.times, timeline.edges, clock).sum(), 1 / 12
+    else:
+        total, variance = (timeline.counts @ (clock[1:] + clock[:-1]) / 2, (1 - np.sum(np.diff(clock) ** 3)) / 12)
+    if not timeline.events or variance < 1e-12:
+        return None
+    return two_sided((total - timeline.events / 2) / np.sqrt(timeline.events * variance), dispersion or Dispersion())
+
+
+def residuals(blocks: Timeline) -> np.ndarray:
+    """Return each block's excess over its share of the events, in Poisson standard deviations."""
+    expected = blocks.events * blocks.exposure / blocks.total
+    return (blocks.counts - expected) / np.sqrt(expected)
+
+
+def pearson_test(blocks: Timeline, fitted: int = 0) -> TestResult | None:
+    """Test whether counts are in proportion to exposure, after ``fitted`` parameters shaped that exposure."""
+    df = len(blocks) - 1 - fitted
+    if df < 1 or not blocks.events:
+        return None
+    statistic = float(np.sum(residuals(blocks) ** 2))
+    return TestResult(statistic, float(special.chdtrc(df, statistic)))
+
+
+def estimate_dispersion(timeline: Timeline) -> Dispersion:
+    """Estimate overdispersion from the differences between neighbouring months.
+
+    A trend or a lasting change hardly moves those differences, so it is not mistaken for scatter.
+    """
+    blocks = timeline.blocks(2.5)
+    count, exposure = len(blocks), blocks.exposure
+    if count < 6:
+        return Dispersion()
+    variances = blocks.events / blocks.total * (1 / exposure[1:] + 1 / exposure[:-1])
+    factor = float(np.mean(np.diff(blocks.counts / exposure) ** 2 / variances))
+    df = 2 * (count - 1) ** 2 / (3 * count - 4)  # neighbouring differences share a block
+    return Dispersion(factor, df) if special.chdtrc(df, df * factor) < 0.05 else Dispersion()
