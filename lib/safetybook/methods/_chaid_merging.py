@@ -1,0 +1,74 @@
+"""Kass's step for one predictor: merge the categories that do not differ, and price the search."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+
+class Merged(NamedTuple):
+    groups: list[list[int]]  # rows of the table
+    chi_squared: float
+    log_p: float
+
+
+def merge_categories(
+    table: np.ndarray, ordered: bool, floating: bool, alpha: float, least: float, adjust: bool
+) -> Merged | None:
+    """Merge a table of categories by classes. None if no two groups of ``least`` cases remain.
+
+    With ``ordered`` only neighbours merge, except that with ``floating`` the last row (missing values)
+    may join any group.
+    """
+    groups, rows = [[index] for index in range(len(table))], table.astype(float)
+    while len(groups) > 1:
+        first, second = np.triu_indices(len(groups), 1)
+        if ordered:
+            adrift = floating and groups[-1] == [len(table) - 1]
+            allowed = (second == first + 1) | (adrift & (second == len(groups) - 1))
+            first, second = first[allowed], second[allowed]
+        p_values, small = _pair_p_values(rows[first], rows[second]), rows.sum(axis=1) < least
+        if len(groups) == 2 or p_values.max() <= alpha:
+            if not small.any():
+                break
+            p_values = np.where(small[first] | small[second], p_values, -1)
+        kept, gone = first[p_values.argmax()], second[p_values.argmax()]
+        groups[kept] = groups[kept] + groups.pop(gone)
+        rows[kept] += rows[gone]
+        rows = np.delete(rows, gone, axis=0)
+    if len(groups) < 2:
+        return None
+    expected = np.outer(rows.sum(axis=1), rows.sum(axis=0)) / rows.sum()
+    statistic = tested = float(np.sum((rows - expected) ** 2 / expected))
+    if adjust:  # with a rare class each statistic can overstate the evidence, but seldom both at once
+        tested = min(statistic, max(2 * float(special.rel_entr(rows, expected).sum()), 0))
+    log_p = _log_tail(tested, (len(groups) - 1) * (rows.shape[1] - 1))
+    return Merged(groups, statistic, log_p + adjust * math.log(partitions(len(table), len(groups), ordered, floating)))
+
+
+def _pair_p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    sizes, both = (first.sum(axis=1, keepdims=True), second.sum(axis=1, keepdims=True)), first + second
+    terms = (first * sizes[1] - second * sizes[0]) ** 2 / np.maximum(both * sizes[0] * sizes[1], 1e-300)
+    df = np.count_nonzero(both, axis=1) - 1
+    return np.where(df > 0, special.chdtrc(np.maximum(df, 1), terms.sum(axis=1)), 1)
+
+
+def _log_tail(statistic: float, df: int) -> float:
+    """The logarithm of the p-value, which stays in order where the p-value itself underflows."""
+    if (p_value := special.chdtrc(df, statistic)) > 1e-300:
+        return math.log(p_value)
+    return (df / 2 - 1) * math.log(statistic / 2) - statistic / 2 - math.lgamma(df / 2)
+
+
+def partitions(categories: int, groups: int, ordered: bool, floating: bool) -> int:
+    """Return the number of ways in which the categories could have fallen into that many groups.
+
+    >>> partitions(5, 3, ordered=False, floating=False), partitions(5, 3, ordered=True, floating=False)
+    (25, 6)
+    """
+    if not ordered:
+        return int(special.stirling2(categories, groups, exact=True))
+    if floating:
+        return math.comb(categories - 2, groups - 2) + groups * math.comb(categories - 2, groups - 1)
+    return math.comb(categories - 1, groups - 1)
