@@ -1,0 +1,128 @@
+"""Renewal processes by simulation: each worker followed from failure to failure."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from safetybook import InputError
+
+__all__ = ["Crew", "Histories", "simulate_histories", "simulate_totals"]
+
+MOST_KEPT, MOST_COUNTED = 50_000_000, 1_000_000_000  # gaps drawn, with and without keeping their times
+_BLOCK = 1 << 17
+
+
+class Crew(NamedTuple):
+    """Workers who share their gaps' distributions.
+
+    ``gaps`` is one scipy distribution, or a list of them: for the first failure, the second and so on, with
+    the last one repeating.
+    """
+
+    workers: int
+    gaps: Any
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Every failure up to the horizon: its ``worker``, its ``number`` in that worker's history, and its ``time``.
+
+    The workers are numbered from 0 through the crews in turn.
+    """
+
+    workers: int
+    horizon: float
+    worker: np.ndarray
+    number: np.ndarray
+    time: np.ndarray
+
+    @property
+    def total(self) -> int:
+        return len(self.time)
+
+    def counts(self, by: float | None = None) -> np.ndarray:
+        """Return each worker's failures by that time, or by the horizon."""
+        if by is not None and by > self.horizon:
+            raise InputError(f"The workers were followed only to {self.horizon:g}. Simulate a longer horizon.")
+        return np.bincount(self.worker if by is None else self.worker[self.time <= by], minlength=self.workers)
+
+    def variance(self, by: float | None = None) -> float:
+        """Return the variance of those counts among the workers."""
+        return float(self.counts(by).var(ddof=1))
+
+    def time_to(self, number: int) -> np.ndarray:
+        """Return each worker's time to that failure, and infinity if it had not come by the horizon."""
+        times, reached = np.full(self.workers, np.inf), self.number == number
+        times[self.worker[reached]] = self.time[reached]
+        return times
+
+
+def simulate_histories(crews: Sequence[Crew], horizon: float, seed: int = 0) -> Histories:
+    """Follow every worker to the horizon, and keep the time of every failure.
+
+    >>> from scipy import stats
+    >>> simulate_histories([Crew(3, stats.uniform(4, 1))], horizon=11).counts().tolist()
+    [2, 2, 2]
+    """
+    rng, first = np.random.default_rng(seed), 0
+    parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+    for crew, gaps in zip(crews, _checked(crews, horizon, 1, MOST_KEPT), strict=True):
+        for workers, done, times in _rounds(crew.workers, gaps, horizon, rng):
+            row, column = np.nonzero(times <= horizon)
+            parts.append((first + workers[row], done + 1 + column, times[row, column]))
+        first += crew.workers
+    return Histories(first, horizon, *(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def simulate_totals(crews: Sequence[Crew], horizon: float, replications: int = 1, seed: int = 0) -> np.ndarray:
+    """Return each crew's total failures (columns) in each replication (rows), in a few megabytes at any size."""
+    rng, checked = np.random.default_rng(seed), _checked(crews, horizon, replications, MOST_COUNTED)
+    totals = np.zeros((replications, len(crews)), int)
+    for place, (crew, gaps) in enumerate(zip(crews, checked, strict=True)):
+        for workers, _, times in _rounds(crew.workers * replications, gaps, horizon, rng):
+            np.add.at(totals[:, place], workers // crew.workers, np.count_nonzero(times <= horizon, axis=1))
+    return totals
+
+
+def _draw(gap: Any, shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
+    values = gap.rvs(size=shape, random_state=rng) if hasattr(gap, "rvs") else gap.sample(shape, rng=rng)
+    return np.asarray(values, dtype=float)
+
+
+def _checked(crews: Sequence[Crew], horizon: float, replications: int, most: int) -> list[list[Any]]:
+    """Return each crew's list of gaps, having refused a request that would not end."""
+    if not 0 < horizon < np.inf or replications < 1 or any(crew.workers < 0 or crew.workers % 1 for crew in crews):
+        raise InputError(
+            "The horizon must be a finite time above zero, with whole numbers of workers and replications."
+        )
+    lists, draws = ([list(crew.gaps) if isinstance(crew.gaps, Sequence) else [crew.gaps] for crew in crews], 0.0)
+    for crew, gaps in zip(crews, lists, strict=True):
+        if not gaps or not all(gap.cdf(0) == 0 for gap in gaps):
+            raise InputError(
+                "Every gap must be longer than zero, or the failures would never end. Check the distributions."
+            )
+        typical = np.minimum(_draw(gaps[-1], (2000,), np.random.default_rng(0)), horizon).mean()
+        draws += crew.workers * replications * (len(gaps) + horizon / max(typical, 1e-300))
+    if draws > most:
+        raise InputError(
+            f"That is about {draws:.1e} failures, and the limit is {most:,}. Use fewer workers or a shorter horizon."
+        )
+    return lists
+
+
+def _rounds(
+    count: int, gaps: list[Any], horizon: float, rng: np.random.Generator
+) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
+    """Yield the workers still short of the horizon, the failures that they have had, and their next times."""
+    for first in range(0, count, _BLOCK):
+        workers, done = np.arange(first, min(first + _BLOCK, count)), 0
+        clock = np.zeros(len(workers))
+        while len(workers):
+            # Long histories of few workers take ever more gaps at a time.
+            width = 1 if done < len(gaps) - 1 else max(1, min(done // 4, _BLOCK // len(workers)))
+            times = clock[:, None] + _draw(gaps[min(done, len(gaps) - 1)], (len(workers), width), rng).cumsum(axis=1)
+            yield workers, done, times
+            going = times[:, -1] <= horizon
+            workers, clock, done = workers[going], times[going, -1], done + width
