@@ -1,1 +1,24 @@
-"""Files to clean tables: the only code that knows encodings, date spellings and agency layouts."""
+"""Files to clean tables: the only code that knows encodings, date spellings and agency layouts.
+
+Each reader takes its chapter's parameters, and these about the file itself: ``sheet``, ``where``,
+``date_order``, ``decimal``, ``encoding`` and ``skip_bad_rows``. Each result has a ``table``, and
+``readings`` that say how the files were read. A file that cannot be read safely raises `InputError`.
+"""
+
+from safetybook.records.crossings import Inventory, read_crossings
+from safetybook.records.history import read_history
+from safetybook.records.incidents import Incidents, read_incidents
+from safetybook.records.logs import Log, read_log
+from safetybook.records.workforce import Workforce, read_workforce
+
+__all__ = [
+    "Incidents",
+    "Inventory",
+    "Log",
+    "Workforce",
+    "read_crossings",
+    "read_history",
+    "read_incidents",
+    "read_log",
+    "read_workforce",
+]

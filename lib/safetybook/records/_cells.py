@@ -1,0 +1,49 @@
+"""What one cell's text is: missing, a number, a name, an ID."""
+
+import re
+import unicodedata
+
+MISSING = frozenset(
+    spelling
+    for word in ["", "?", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "NaN", "NaT", "null", "no value found"]
+    for spelling in (word, word.lower(), word.upper(), word.title())
+)
+_NUMERIC = re.compile(r"[-+$€£¥(]?\s?\d[\d\s.,:/'eE+TZ%)-]*")
+_DATE = re.compile(
+    r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}(?!\d)|\d{1,2}\w{0,2}[- ][A-Za-z]{3,9}[- ,]+\d{2,4}\b"
+    r"|[A-Za-z]{3,9}\.? \d{1,2}\w{0,2},? \d{4}"
+)
+_ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
+
+
+def clean(text: str) -> str:
+    text = text.strip()
+    return text if text.isascii() else unicodedata.normalize("NFC", text).strip("\ufeff\u200b")
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.match(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Say whether a cell holds a number or a date, as no column name does."""
+    return bool(_NUMERIC.fullmatch(cell)) or is_date(cell)
+
+
+def name_key(name: str) -> str:
+    """Reduce a column name to what stays the same in any case and spacing.
+
+    >>> name_key(" Accident_DT ")
+    'accidentdt'
+    """
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
+def label_key(label: str) -> str:
+    """Reduce an ID or a group's name, so that its spellings compare equal.
+
+    >>> label_key("0102901") == label_key("102901.0"), label_key("North  Pit")
+    (True, 'north pit')
+    """
+    number = _ZEROS.fullmatch(label)
+    return number[1] if number else " ".join(label.casefold().split())

@@ -1,0 +1,106 @@
+"""From bytes in any usual encoding to UTF-8, saying so whenever the encoding had to be judged."""
+
+import codecs
+import re
+
+from safetybook import InputError
+from safetybook._words import quoted
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_HIGH_RUN = re.compile(rb"[\x80-\xff]+")
+_STRAY = re.compile("[\udc80-\udcff]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SAMPLE = 200_000
+
+
+def to_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
+    """Return the text as UTF-8 with no byte-order mark, no NULs and no lone carriage returns."""
+    if wide := _wide_encoding(data):
+        data = _decode(data, wide, name).encode()
+    data = data.removeprefix(codecs.BOM_UTF8)
+    head = data[:4096]
+    if head.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")) or len(_CONTROLS.findall(head)) > 4 + len(head) / 20:
+        raise InputError(f"{name} is not a table. Give a CSV, text, xlsx, xls or ods file.")
+    if not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            text = _decode(data, encoding, name) if encoding else _legacy(data, error.start, name, notes)
+            data = text.encode(errors="replace")
+    if b"\0" in data:
+        data = data.replace(b"\0", b"")
+    if b"\r" in data and re.search(rb"\r(?!\n)", data):
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
+    return data.removesuffix(b"\x1a")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, encoding in [(odd, even, "utf-16-le"), (even, odd, "utf-16-be")]:
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return encoding
+    return None
+
+
+def _decode(data: bytes, encoding: str, name: str) -> str:
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise InputError(f"encoding is {quoted(encoding)}. Give a name such as cp1252 or gb18030.") from None
+    except UnicodeError:
+        raise InputError(
+            f"{name} is not valid {encoding} text. It may be cut short, or need another encoding."
+        ) from None
+
+
+def _legacy(data: bytes, first: int, name: str, notes: list[str]) -> str:
+    """Choose between GB18030 and Windows-1252, or refuse when the text looks like neither."""
+    begin = data.rfind(b"\n", 0, first) + 1
+    sample = data[begin : begin + _SAMPLE]
+    loose = data[: begin + _SAMPLE].decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(loose))
+    runs = _HIGH_RUN.findall(sample)
+    if _is_chinese(sample):
+        text, label = _decode(data, "gb18030", name), "GB18030 (Chinese)"
+    elif len(_NOT_ASCII.findall(loose)) >= 2 * strays:
+        text = _STRAY.sub(_western, data.decode(errors="surrogateescape"))
+        label = "UTF-8 with some Windows-1252 letters"
+    elif sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 5:
+        text, label = data.decode("cp1252", errors="replace"), "Windows-1252"
+    else:
+        row = data.count(b"\n", 0, first) + 1
+        raise InputError(
+            f"Row {row} of {name} is not in UTF-8, Windows-1252 or GB18030. "
+            "Set encoding (such as cp1251, cp932 or cp949), or save the file as CSV UTF-8."
+        )
+    letter = _NOT_ASCII.search(text)
+    example = text[max(0, letter.start() - 8) : letter.start() + 12] if letter else ""
+    notes.append(f"The text was read as {label}. If {quoted(example)} looks wrong, set encoding.")
+    return text
+
+
+def _western(stray: re.Match[str]) -> str:
+    return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace")
+
+
+def _is_chinese(sample: bytes) -> bool:
+    """Say whether most letters are everyday Chinese characters or punctuation."""
+    try:
+        text = codecs.getincrementaldecoder("gb18030")().decode(sample)
+    except UnicodeDecodeError:
+        return False
+    pairs = [letter.encode("gb18030") for letter in _NOT_ASCII.findall(text)]
+    leads = {
+        pair: pair[0] for pair in pairs if pair[1] >= 0xA1 and (0xB0 <= pair[0] <= 0xD7 or 0xA1 <= pair[0] <= 0xA3)
+    }
+    korean = len(leads) >= 12 and max(leads.values()) <= 0xC8  # Hangul fills just that part of the range
+    return bool(pairs) and not korean and sum(pair in leads for pair in pairs) >= 0.7 * len(pairs)

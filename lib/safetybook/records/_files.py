@@ -1,0 +1,82 @@
+"""From a path to the bytes of one table, through any zip or gzip wrapping."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from safetybook import InputError
+from safetybook._words import listed, quoted, suggestion
+from safetybook.records import _limits
+
+_TABLES = {".csv", ".tsv", ".txt", ".psv", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"}
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError, ValueError)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name the file inside it.")
+        if not path.exists():
+            beside = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+            raise InputError(f"There is no file {path}.{suggestion(path.name, beside) or ' Check the path.'}")
+        if not path.is_file():
+            raise InputError(f"{path} is not an ordinary file. Save the table to a file first.")
+        _limits.check(path.stat().st_size, _limits.BYTES, path.name, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path.") from None
+
+
+def is_workbook(data: bytes) -> bool:
+    """Tell a workbook from text. `unpack` has already opened any other zip file."""
+    return data.startswith((_OLD_OFFICE, b"PK\x03\x04"))
+
+
+def unpack(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | None]:
+    """Return the table's bytes, and its name inside the archive if it was in one."""
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            return _gunzip(data, name), None
+        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            return _unzip(data, name, wanted)
+    except InputError:
+        raise
+    except DAMAGED:
+        raise InputError(
+            f"{name} is damaged, cut short or locked with a password. Save or download it again."
+        ) from None
+    return data, None
+
+
+def _gunzip(data: bytes, name: str) -> bytes:
+    with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        size = 0
+        while piece := stream.read(1 << 24):  # gzip does not state its size, so measure before keeping
+            size += len(piece)
+            _limits.check(size, _limits.BYTES, f"{name}, unpacked,", "bytes or more")
+    return gzip.decompress(data)
+
+
+def _unzip(data: bytes, name: str, wanted: str | None, nested: bool = False) -> tuple[bytes, str | None]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        _limits.check(size, _limits.BYTES, f"{name}, unpacked,", "bytes")
+        names = archive.namelist()
+        if nested or "[Content_Types].xml" in names or "content.xml" in names:
+            return data, None
+        paths = {member: PurePosixPath(member) for member in names if not member.startswith("__MACOSX")}
+        tables = [member for member, path in paths.items() if path.suffix.lower() in _TABLES]
+        chosen = [member for member in tables if wanted in (member, paths[member].name)] or [
+            member for member in tables if not paths[member].name.lower().startswith(("readme", "licen"))
+        ]
+        if not chosen:
+            raise InputError(f"{name} holds no CSV, text or spreadsheet file. Unpack it and name the table.")
+        if len(chosen) > 1:
+            raise InputError(f"{name} holds several tables: {listed(map(quoted, chosen))}. Name one with sheet.")
+        inner = archive.read(chosen[0])
+    if inner.startswith(b"PK\x03\x04"):
+        _unzip(inner, name, None, nested=True)
+    return inner, chosen[0]

@@ -1,0 +1,121 @@
+"""Event histories for the Crow-AMSAA chapter: a dated log, or events on a clock of operating hours."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import counted, quoted
+from safetybook.methods.timeline import Timeline
+from safetybook.records import _shared
+from safetybook.records._cells import is_value
+from safetybook.records._dates import parse_hours
+from safetybook.records._table import Options, Table
+from safetybook.records._when import DATE_NAMES, find_date
+from safetybook.records.logs import COUNTS, Log, read_log
+
+__all__ = ["read_history"]
+
+_CLOCKS = [
+    "operating hours",
+    "cumulative hours",
+    "hours",
+    "operating time",
+    "failure time",
+    "time",
+    "times",
+    "age",
+    "t",
+]
+
+
+def read_history(
+    data: str | Path | None = None,
+    *,
+    date_column: str | None = None,
+    time_column: str | None = None,
+    count_column: str | None = None,
+    end_column: str | None = None,
+    hours_column: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    by: str | None = None,
+    exposure: str | Path | None = None,
+    **options: Any,
+) -> Log:
+    """Read a log as `read_log` does, or one that gives operating hours where it would give dates.
+
+    Then ``start`` and ``end`` are hours too. A row is an event at that many hours or, with a count, the
+    period that ends there.
+    """
+    with _shared.once():
+        if data is not None and not date_column:
+            table = Table(data, Options(**options), [*DATE_NAMES, *COUNTS, *_CLOCKS, hours_column, count_column])
+            clock = table.find(_CLOCKS, hours_column, "hours_column")
+            if clock and (
+                hours_column or (table.mostly(clock, is_value) and not find_date(table, None, required=False))
+            ):
+                if by or exposure:
+                    raise InputError(
+                        "by and exposure need a log with dates. With operating hours, pick one group with where."
+                    )
+                return _read_hours(table, clock, table.find(COUNTS, count_column, "count_column"), start, end)
+        return read_log(
+            data,
+            date_column=date_column,
+            time_column=time_column,
+            count_column=count_column,
+            end_column=end_column,
+            start=start,
+            end=end,
+            by=by,
+            exposure=exposure,
+            **options,
+        )
+
+
+def _read_hours(table: Table, clock: str, count: str | None, start: str | None, end: str | None) -> Log:
+    table.load(clock, count)
+    rows = pd.DataFrame({"hours": table.numbers(clock)})
+    if count:
+        rows["events"] = table.numbers(count, whole=True)
+    rows = rows.loc[table.rows]
+    if rows.empty and end is None:
+        raise InputError(f"{table.name} has no records. Give end: the operating hours at which watching ended.")
+    first = 0.0 if start is None else parse_hours(start, "start")
+    last = float(rows["hours"].max()) if end is None else parse_hours(end, "end")
+    if last <= first:
+        raise InputError(f"end ({last:g} hours) is not after start ({first:g} hours). Correct one.")
+    table.note(f"{quoted(clock)} was read as hours on a running clock, and not as hours since the row before.")
+    inside = (rows["hours"] > first) & (rows["hours"] <= last)
+    if at_start := int((rows["hours"] == first).sum()):
+        table.note(f"Left out because it lies at the start and only sets the clock going: {counted(at_start, 'row')}.")
+    if outside := int((~inside).sum()) - at_start:
+        table.note(f"Left out as outside the window from {first:g} to {last:g} hours: {counted(outside, 'row')}.")
+    if count:
+        ends = np.unique([0, *rows["hours"]])
+        if first not in ends or (last not in ends and last < ends[-1]):
+            raise InputError("With counts per period, start and end must fall where a period ends. Correct them.")
+        counts = (
+            rows[inside]
+            .groupby("hours")["events"]
+            .sum()
+            .reindex(np.union1d(rows["hours"][inside], [last]), fill_value=0)
+        )
+        table.note(f"Each row is the period that ends at those hours, with its number of events in {quoted(count)}.")
+        timeline = Timeline.from_counts(counts, [first, *counts.index])
+    else:
+        timeline = Timeline.from_times(rows["hours"][inside], last, first)
+        if end is None:
+            table.note(
+                f"No end was given, so the window ends at the last event, at {last:g} hours. If watching went "
+                "on, set end."
+            )
+    return Log(
+        rows[inside].sort_values("hours", ignore_index=True),
+        timeline,
+        (False, end is None and not count),
+        (table.reading(),),
+    )

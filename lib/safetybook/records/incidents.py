@@ -1,0 +1,324 @@
+"""Incident tables with deaths: plain ones, PHMSA's pipeline files, and Form 5800.1."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError, data_file
+from safetybook._words import counted, quoted
+from safetybook.methods.fn import CRITERIA, Criterion
+from safetybook.methods.levels import consequence_levels
+from safetybook.records import _limits
+from safetybook.records._cells import is_value, label_key, name_key
+from safetybook.records._incident_cases import build_cases, find_candidates
+from safetybook.records._incident_companions import REGIONS, read_freight, read_regions
+from safetybook.records._lists import named_numbers, split_list
+from safetybook.records._table import Options, Reading, Table
+from safetybook.records._when import (
+    DATE_NAMES,
+    Window,
+    find_date,
+    find_time,
+    find_window,
+    note_inferred,
+    outside_note,
+    read_dates,
+    read_times,
+)
+
+__all__ = ["Incidents", "read_incidents"]
+
+_NAMES = {
+    "deaths": [
+        "deaths",
+        "fatalities",
+        "killed",
+        "number of deaths",
+        "total deaths",
+        "total fatalities",
+        "dead",
+        "FATAL",
+        "FAT",
+        "Total Killed Form 57",
+        "TOTKLD",
+        "Total Hazmat Fatalities",
+        "死亡人数",
+    ],
+    "injuries": [
+        "serious injuries",
+        "seriously injured",
+        "injuries",
+        "injured",
+        "INJURE",
+        "INJ",
+        "Total Injured Form 57",
+        "TOTINJ",
+        "Total Hazmat Injuries",
+    ],
+    "loss": [
+        "loss yuan",
+        "loss",
+        "economic loss",
+        "direct economic loss",
+        "direct loss",
+        "TOTAL_COST",
+        "Total Amount Of Damages",
+        "cost",
+    ],
+    "id": ["Report Number", "RPTID", "incident id", "accident id", "id"],
+    "class": ["hazard class", "hazardous class", "hazmat class", "hazard classes", "class of hazmat", "class"],
+    "type": ["accident type", "incident type", "type", "MAP_CAUSE", "Failure Cause Description", "cause"],
+    "region": REGIONS,
+    "count": ["accidents", "number of accidents", "incidents", "count", "frequency", "number of HTAs"],
+}
+
+
+@dataclass(frozen=True)
+class Incidents:
+    """An incident table as it was understood.
+
+    Attributes
+    ----------
+    table
+        A row per incident, with its ``level`` and whichever of ``date``, ``hour``, ``deaths``, ``injuries``,
+        ``loss_yuan``, ``class``, ``type``, ``region`` and ``group`` the file has.
+    cases
+        The predictors, with a row for each hazard class of each incident, indexed like ``table``.
+    sources
+        The file's name for the columns behind those of ``table``.
+    years
+        The time that the table covers, if it is known.
+    regions, region_accidents
+        The regions' numeric features and their accidents.
+    freight
+        The volume in each month of the year.
+    """
+
+    table: pd.DataFrame
+    cases: pd.DataFrame
+    sources: dict[str, str]
+    window: Window | None
+    years: float | None
+    criterion: Criterion
+    regions: pd.DataFrame | None
+    region_accidents: pd.Series | None
+    freight: np.ndarray | None
+    simulated: bool
+    readings: tuple[Reading, ...]
+
+    @property
+    def elapsed(self) -> pd.Series | None:
+        """The share of the window that had passed at each incident, if they have dates."""
+        if not self.window or "date" not in self.table:
+            return None
+        return ((self.table["date"] - self.window.start).dt.days + 0.5) / self.window.days
+
+
+def read_incidents(
+    data: str | Path | None = None,
+    *,
+    deaths_column: str | None = None,
+    injuries_column: str | None = None,
+    loss_column: str | None = None,
+    loss_to_yuan: float | None = None,
+    date_column: str | None = None,
+    time_column: str | None = None,
+    id_column: str | None = None,
+    class_column: str | None = None,
+    type_column: str | None = None,
+    region_column: str | None = None,
+    count_column: str | None = None,
+    predictors: str | None = None,
+    regions: str | Path | None = None,
+    freight: str | Path | None = None,
+    criterion: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    years: float | None = None,
+    by: str | None = None,
+    **options: Any,
+) -> Incidents:
+    """Read a row per incident, or the number of incidents with each toll. None is the simulated example."""
+    given = {name.removesuffix("_column"): value for name, value in locals().items() if name.endswith("_column")}
+    lines = _criterion(criterion)
+    known = [name for names in _NAMES.values() for name in names]
+    table = Table(
+        data or data_file("hazmat/simulated-accidents.csv"), Options(**options), [*known, *DATE_NAMES, *given.values()]
+    )
+    if data is None:
+        table.note(
+            "This is the example: simulated accidents that follow the totals published by Zhou and others (2020)."
+        )
+        start, end = start or "2004-01-01", end or "2018-12-31"
+    columns = _find_columns(table, given, loss_to_yuan)
+    date, time = find_date(table, date_column, required=bool(start or end)), find_time(table, time_column)
+    if by:
+        columns["group"] = [table.column(by, "by")]
+    outcome = [column for role in ("deaths", "injuries", "loss") for column in columns.get(role, [])]
+    candidates, unfit = find_candidates(
+        table, predictors, outcome, [*date, *time, *columns.get("id", []), *columns.get("count", [])]
+    )
+    table.load(
+        *date,
+        *time,
+        *(column for found in columns.values() for column in found),
+        *(name for name in candidates if name in table.columns),
+    )
+
+    rows, window = _read_rows(table, columns, date, time, start, end, loss_to_yuan or 1)
+    incident, incidents = _one_row_each(table, rows)
+    incidents["level"] = consequence_levels(*(incidents.get(name, 0) for name in ("deaths", "injuries", "loss_yuan")))
+    cases = build_cases(
+        table, incident, incidents, candidates, unfit, columns.get("class", [""])[0], chosen=bool(predictors)
+    )
+    if "count" in incidents:
+        _limits.check(int(incidents["count"].sum()), _limits.ROWS, table.name, "accidents")
+        incidents, cases = (
+            incidents.loc[incidents.index.repeat(incidents.pop("count").astype(int))].reset_index(drop=True),
+            cases.iloc[:0, :0],
+        )
+    if years and window:
+        table.note(f"Frequencies use years = {years:g}, and not the length of the window.")
+
+    places = incidents["region"].astype(object) if "region" in incidents else None
+    features, counts, *of_regions = read_regions(table, regions, places) if regions else (None, None)
+    volumes, volume_name, *of_freight = read_freight(table, freight, window) if freight else (None, "")
+    sources = {role: " + ".join(found) for role, found in columns.items()} | {"freight": volume_name}
+    span = years or (window.days / 365.25 if window else None)
+    return Incidents(
+        incidents,
+        cases,
+        sources,
+        window,
+        span,
+        lines,
+        features,
+        counts,
+        volumes,
+        data is None,
+        (table.reading(), *of_regions, *of_freight),
+    )
+
+
+def _criterion(text: str | None) -> Criterion:
+    name = str(text or "paper").lower()
+    if name in CRITERIA:
+        return CRITERIA[name]
+    names = ["C", "a", "lower"][: max(2, len(split_list(name)))]
+    wanted = (
+        "paper, uk, dutch, or your own line F = C / N^a a year as C,a (and a smaller C for a second line), such as "
+        "0.01,1,0.0001"
+    )
+    upper, steepness, *lower = named_numbers(name, "criterion", names, wanted)
+    if steepness > 10 or (lower and lower[0] >= upper):
+        raise InputError(f"criterion is {quoted(text)}. Give {wanted}.")
+    return Criterion("your own lines" if lower else "your own line", upper, lower[0] if lower else None, steepness)
+
+
+def _find_columns(table: Table, given: dict[str, str | None], loss_to_yuan: float | None) -> dict[str, list[str]]:
+    columns = {}
+    for role, names in _NAMES.items():
+        if (text := given[role]) and role in ("deaths", "injuries") and text not in table.columns:
+            columns[role] = [table.column(name, f"{role}_column") for name in split_list(text)]
+        elif column := table.find(names, text, f"{role}_column"):
+            columns[role] = [column]
+    keys = {role: name_key(found[0]) for role, found in columns.items() if not given[role]}
+    if keys.get("deaths") == "totalhazmatfatalities" and (others := table.find(["Non Hazmat Fatalities"])):
+        columns["deaths"].append(others)
+    if keys.get("class") == "class" and keys.get("id") == "rptid":  # PHMSA's class of location, and no hazard class
+        del columns["class"]
+    if "count" in keys and not (len(table.columns) <= 3 and table.mostly(columns["count"][0], is_value)):
+        table.note(
+            f"Each row is one incident. If {quoted(columns.pop('count')[0])} says how many it stands for, set "
+            "count_column."
+        )
+    if keys.get("loss") in ("totalcost", "totalamountofdamages", "cost") and not loss_to_yuan:
+        table.note(
+            f"{quoted(columns.pop('loss')[0])} does not count toward the level, whose limits are in yuan. To "
+            "count it, set loss_to_yuan."
+        )
+    if not columns.keys() & {"deaths", "injuries", "loss"}:
+        table.require(_NAMES["deaths"], None, "deaths_column", "each incident's deaths")
+    return columns
+
+
+def _read_rows(
+    table: Table,
+    columns: dict[str, list[str]],
+    date: list[str],
+    time: list[str],
+    start: str | None,
+    end: str | None,
+    loss_to_yuan: float,
+) -> tuple[pd.DataFrame, Window | None]:
+    rows, window, stamps = pd.DataFrame(index=table.rows), None, pd.Series(np.nan, table.rows)
+    if date:
+        days, stamps, unit = read_dates(table, date)
+        window = find_window(table, days, start, end, unit)
+        outside = ~days[table.rows].between(window.start, window.end)
+        outside_note(table, int(outside.sum()), window)
+        note_inferred(table, window)
+        table.drop(outside.index[outside])
+        rows["date" if unit in ("day", "month") else "period"] = days
+        window = None if window.days == 1 and any(window.inferred) else window
+    if (hours := read_times(table, time, stamps) // 3600).notna().any():
+        rows["hour"] = hours
+    for role, found in columns.items():
+        if role in ("deaths", "injuries", "loss", "count"):
+            values = sum(
+                table.numbers(column, role != "loss", role in ("injuries", "loss") or place > 0).fillna(
+                    0 if place else np.nan
+                )
+                for place, column in enumerate(found)
+            )
+            rows["loss_yuan" if role == "loss" else role] = values * (loss_to_yuan if role == "loss" else 1)
+            unit_note = {"injuries": ", all taken as serious", "loss": f", at {loss_to_yuan:g} yuan to its unit"}.get(
+                role, ""
+            )
+            table.note(f"{role.capitalize()}: {' + '.join(map(quoted, found))}{unit_note}.")
+        elif role == "id":
+            rows[role] = table.mapped(found[0], lambda text: label_key(re.sub(r"<[^>]*>", "", text).strip()))
+        else:
+            rows[role] = (
+                table.mapped(found[0], _classes) if role == "class" else table.labels(found[0], limit=role == "group")
+            )
+    rows = rows.loc[table.rows]
+    for name in rows.columns.intersection(["injuries", "loss_yuan"]):
+        if unknown := rows[name].isna().sum():
+            table.note(
+                f"The {name.removesuffix('_yuan')} of {counted(unknown, 'row')} is not given, so its level rests "
+                "on the other columns."
+            )
+    return rows, window
+
+
+def _classes(text: str) -> str:
+    """Write a cell's hazard classes as "3+8". A division such as 5.1 counts as its class."""
+    found = set()
+    for part in filter(None, map(str.strip, re.split(r"[;,+/&|]| and ", text))):
+        number = re.fullmatch(r"(?:class )?(\d)(\.\d[A-Z]?)?", part, re.I)
+        found.add(number[1] if number else part)
+    return "+".join(sorted(found))
+
+
+def _one_row_each(table: Table, rows: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
+    """Return each row's incident number, and the incidents. Rows that share an ID and a date are one."""
+    incident = pd.Series(np.arange(len(rows)), rows.index)
+    if "id" in rows:
+        shared = incident.groupby([rows[name] for name in ("id", "date") if name in rows]).transform("first")
+        incident = pd.Series(pd.factorize(shared.where(rows.pop("id") != "", incident))[0], rows.index)
+    incidents = rows[~incident.duplicated()].reset_index(drop=True)
+    if extra := len(rows) - len(incidents):
+        table.note(
+            "Rows with the same ID are one incident, with the largest toll among them. That merged "
+            f"{counted(extra, 'row')}."
+        )
+        for name in rows.columns.intersection(["deaths", "injuries", "loss_yuan"]):
+            incidents[name] = rows[name].groupby(incident).max()
+        if "class" in rows:
+            incidents["class"] = (rows["class"] + "+").groupby(incident).sum().map(_classes)
+    return incident, incidents

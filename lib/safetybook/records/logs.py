@@ -1,0 +1,219 @@
+"""Accident logs: a row per event with a date, or a count per period."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import counted, listed, quoted
+from safetybook.methods.timeline import Timeline
+from safetybook.records._cells import is_value, name_key
+from safetybook.records._dates import parse_bound, parse_hours
+from safetybook.records._groups import Groups, collect_groups
+from safetybook.records._hours import HOURS, SITES, hours_in_log, join_hours, read_hours
+from safetybook.records._log_rows import read_counts, read_events
+from safetybook.records._mine import MINE_WINDOW, mine_table
+from safetybook.records._periods import find_end
+from safetybook.records._table import Options, Reading, Table
+from safetybook.records._when import DATE_NAMES, Window, as_days, find_date, find_time
+
+__all__ = ["Log", "read_log"]
+
+COUNTS = [
+    "count",
+    "counts",
+    "accidents",
+    "events",
+    "mishaps",
+    "incidents",
+    "failures",
+    "number of accidents",
+    "accident count",
+]
+_PERIOD_COUNTS = ["injuries", "cases", "recordables", "n", "number", "total"]
+_SEVERITIES = ["DEGREE_INJURY", "severity", "degree of injury", "degree", "DEGREE_INJURY_CD"]
+_PLACES = [*SITES, "Grade Crossing ID", "GXID", "crossing id", "REPORT_NUMBER", "RPTID"]
+
+
+@dataclass(frozen=True)
+class Log:
+    """A log as it was understood.
+
+    Attributes
+    ----------
+    table
+        A row per accident, or per period with its ``events``, in order of time.
+    timeline
+        The counts on the calendar, with days as the exposure.
+    worked
+        The same with hours worked as the exposure, when there are hours for every accident.
+    matched
+        The accidents that have hours, and the sum of the hours, when any were given.
+    inferred
+        Whether the window opens at the first event, and whether it closes at the last.
+    severities
+        A row for each severity that an accident involved: ``position`` on the timeline, ``severity``, ``events``.
+    groups
+        The groups that ``by`` names, ready for `screen_groups`.
+    """
+
+    table: pd.DataFrame
+    timeline: Timeline
+    inferred: tuple[bool, bool]
+    readings: tuple[Reading, ...]
+    worked: Timeline | None = None
+    matched: tuple[int, float] | None = None
+    severities: pd.DataFrame | None = None
+    groups: Groups | None = None
+
+    @property
+    def basis(self) -> Timeline:
+        """The timeline to analyse: on hours worked where they are known, and otherwise on the calendar."""
+        return self.worked or self.timeline
+
+    def position(self, when: str) -> float:
+        """Return where the date in ``change_date`` lies on the timeline, or its operating hours."""
+        if self.timeline.origin is None:
+            return parse_hours(when, "change_date")
+        return float((parse_bound(when, "change_date", None) - self.timeline.origin).astype(int))
+
+    @property
+    def pace(self) -> float:
+        """The exposure of `basis` that a coming day is taken to bring: 1, or the latest year's hours a day."""
+        if not self.worked:
+            return 1.0
+        edges, clock = self.worked.edges, self.worked.clock
+        last = edges[np.flatnonzero(self.worked.exposure)[-1] + 1]
+        first = max(last - 365, 0)
+        return float((clock[-1] - np.interp(first, edges, clock)) / (last - first))
+
+
+def read_log(
+    data: str | Path | None = None,
+    *,
+    date_column: str | None = None,
+    time_column: str | None = None,
+    count_column: str | None = None,
+    end_column: str | None = None,
+    severity_column: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    by: str | None = None,
+    exposure: str | Path | None = None,
+    **options: Any,
+) -> Log:
+    """Read an accident log. The parameters are the chapters', and None for ``data`` is the mine of RI 9088.
+
+    Examples
+    --------
+    >>> log = read_log(start="1980-01-01", end="1980-12-31")
+    >>> log.timeline.events, log.timeline.span
+    (88, 366.0)
+    """
+    if data is None:
+        table, start, end = mine_table(Options(**options)), start or MINE_WINDOW[0], end or MINE_WINDOW[1]
+    else:
+        table = Table(data, Options(**options), [*DATE_NAMES, *COUNTS, date_column, count_column])
+    date = find_date(table, date_column)
+    time, place = find_time(table, time_column), table.find(_PLACES)
+    severity = table.find(_SEVERITIES, severity_column, "severity_column")
+    group = table.column(by, "by") if by else None
+    hours_column = table.find([str(exposure)]) if exposure and not Path(exposure).exists() else None
+    closing = find_end(table, date, end_column)
+    count = table.column(count_column, "count_column") if count_column else _find_count(table, date)
+    table.load(*date, *time, place, severity, group, count, closing if count else None, hours_column)
+
+    if count:
+        rows, window, edges = read_counts(table, date, closing, count, start, end)
+    else:
+        rows, window, edges = read_events(table, date, time, start, end)
+    for role, column in [("site", place), ("group", group), ("severity", severity)]:
+        if column:
+            rows[role] = table.labels(column, limit=role == "group")
+    if hours_column and not count:
+        raise InputError(
+            f"exposure names a column, but {table.name} has a row per accident. Give the hours in their own file."
+        )
+    own_hours = table.numbers(hours_column, optional=True) if hours_column else None
+    rows = rows.loc[rows.index.intersection(table.rows)]
+    accidents, severities = _merge_accidents(table, rows, window)
+    timeline = _timeline(table, accidents, window, edges)
+
+    hours = None
+    if own_hours is not None:
+        hours = hours_in_log(rows, own_hours, rows.get("group"), edges)
+    elif exposure:
+        hours = read_hours(table, exposure, table.find(SITES), group, window)
+    elif count and (unused := table.find(HOURS)):
+        table.note(f"The column {quoted(unused)} was not used. Set exposure to its name for rates per hours worked.")
+    worked, matched = join_hours(table, accidents, timeline, hours, window) if hours else (None, None)
+    groups = collect_groups(table, accidents, timeline, hours, window) if group else None
+    by_event = window.inferred if timeline.daily and not count else (False, False)
+    readings = (table.reading(), *([hours.reading] if hours and hours.reading else []))
+    return Log(
+        _understood(accidents, bool(count) or not timeline.daily),
+        timeline,
+        by_event,
+        readings,
+        worked,
+        matched,
+        severities,
+        groups,
+    )
+
+
+def _find_count(table: Table, date: list[str]) -> str | None:
+    periodic = name_key(date[-1]) in {"month", "year", "quarter", "period", "week", "periodstart", "periodend"}
+    column = table.find(COUNTS + _PERIOD_COUNTS * periodic, parameter="count_column")
+    return column if column and table.mostly(column, is_value) else None
+
+
+def _merge_accidents(table: Table, rows: pd.DataFrame, window: Window) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Make one accident of the rows with the same date, time of day and place."""
+    same = [name for name in ("first", "seconds", "site", "group") if name in rows]
+    timed = rows["seconds"].notna() if "seconds" in rows else pd.Series(False, rows.index)
+    repeated = timed & rows.duplicated(same) if timed.any() else timed
+    if repeated.any():
+        table.note(
+            f"Rows with the same date and time of day{' at one place' * ('site' in rows)} are one accident, which "
+            f"merged {counted(repeated.sum(), 'row')} into earlier ones (row {listed(rows.index[repeated])})."
+        )
+    elif "seconds" in rows and len(rows) and not timed.any():
+        table.note("There are no times of day, so each row counts as one accident, even where several share a date.")
+    severities = None
+    if "severity" in rows:
+        once = rows[~(timed & rows.duplicated([*same, "severity"]))]
+        severities = once[["severity", "events"]].assign(position=(as_days(once["first"]) - window.start).astype(int))
+    return rows[~repeated], severities
+
+
+def _timeline(table: Table, accidents: pd.DataFrame, window: Window, edges: np.ndarray) -> Timeline:
+    positions, days = (edges - window.start).astype(float), as_days(accidents["first"])
+    counts = np.bincount(np.searchsorted(edges, days), accidents["events"], len(edges) - 1).astype(int)
+    exposure = np.diff(positions) * ~np.isin(edges[:-1], accidents.attrs.pop("unwatched", edges[:0]))
+    if not exposure.any():
+        raise InputError(f"No period of {table.name} inside the window has a count. Check start and end.")
+    times = None
+    if "seconds" in accidents and len(accidents) and accidents["seconds"].notna().all():
+        times = np.sort((days - window.start).astype(float) + accidents["seconds"].clip(lower=30).to_numpy() / 86400)
+    return Timeline(positions, counts, exposure, window.start, times)
+
+
+def _understood(accidents: pd.DataFrame, periods: bool) -> pd.DataFrame:
+    shown = accidents.rename(columns={"first": "date"})
+    shown = shown.sort_values(
+        [name for name in ("date", "seconds", "group", "site", "severity", "events") if name in shown],
+        ignore_index=True,
+    )
+    if periods:
+        shown.insert(1, "last_day", shown["after"] - pd.Timedelta(days=1))
+        shown["events"] = shown["events"].astype(int)
+    if "seconds" in shown and shown["seconds"].notna().any():
+        names = {
+            value: f"{value // 3600:02.0f}:{value % 3600 // 60:02.0f}" for value in shown["seconds"].dropna().unique()
+        }
+        shown.insert(1, "time", shown["seconds"].map(names))
+    return shown.drop(columns=["after", "seconds", *["events"] * (not periods)], errors="ignore")
