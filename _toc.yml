@@ -1,0 +1,30 @@
+format: jb-book
+root: chapters/intro
+parts:
+  - caption: Before you start
+    chapters:
+      - file: chapters/primer
+  - caption: The five studies
+    chapters:
+      - file: chapters/poisson-indices
+      - file: chapters/crow-amsaa
+      - file: chapters/grade-crossings
+      - file: chapters/hazmat-risk
+      - file: chapters/worker-renewal
+  - caption: The evidence
+    chapters:
+      - file: chapters/ledger
+      - file: chapters/calibration
+  - caption: Manual
+    chapters:
+      - file: docs/running
+      - file: docs/your-data
+      - file: docs/methods
+      - file: docs/teaching
+      - file: docs/speed
+      - file: docs/library
+      - file: docs/development
+  - caption: Look it up
+    chapters:
+      - file: chapters/glossary
+      - file: chapters/bibliography

@@ -1,0 +1,95 @@
+"""Parameters arrive as text, as YAML or as papermill's guesses. Here they become what the chapters expect."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from safetybook import InputError
+from safetybook._catalog import Chapter
+from safetybook._words import quoted, suggestion
+
+_Rule = tuple[Callable[[float], bool], str]
+_POSITIVE: _Rule = (lambda value: 0 < value <= 1e6, "a number above zero, up to a million")
+_NUMBERS: dict[str, _Rule] = {
+    "confidence": (lambda value: 0.5 <= value <= 0.9999, "a number from 0.5 to 0.9999, such as 0.95"),
+    "seed": (lambda value: 0 <= value < 2**32 and value % 1 == 0, "a whole number from 0 to 4294967295"),
+    "horizon_days": _POSITIVE,
+    "horizon_hours": (lambda value: value > 0, "a number above zero"),
+    "horizon_years": _POSITIVE,
+    "years": _POSITIVE,
+    "fatality_weight": (lambda value: value >= 1, "a number of 1 or more, such as 50"),
+    "budget": (lambda value: value >= 0, "an amount of zero or more, such as 1500000"),
+    "least_deaths": (lambda value: value >= 1 and value % 1 == 0, "a whole number of 1 or more"),
+    "future_workers": (lambda value: 1 <= value <= 5e6 and value % 1 == 0, "a head count of 1 or more"),
+    "rate_reduction": (lambda value: 0 <= value < 1, "a share from 0 up to 1, such as 0.15 for 15%"),
+    "loss_to_yuan": _POSITIVE,
+}
+FILE_PARAMETERS = ("data", "exposure", "accidents", "regions", "freight", "workers")
+_SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def check_names(chapter: Chapter, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in chapter.parameters:
+            raise InputError(
+                f"{chapter.name} has no parameter {quoted(name)}.{suggestion(name, chapter.parameters)} "
+                f"'safetybook list {chapter.name}' shows them all."
+            )
+
+
+def settle(chapter: Chapter, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return every parameter of the chapter, checked and in its proper type."""
+    check_names(chapter, given)
+    settled = {name: _convert(name, given.get(name)) for name in chapter.parameters}
+    return {name: chapter.parameters[name].default if value is None else value for name, value in settled.items()}
+
+
+def _convert(name: str, value: Any) -> Any:
+    if value is None or str(value).strip() in ("", "None"):
+        return None
+    if name == "skip_bad_rows":
+        if str(value).lower() not in _SWITCH:
+            raise InputError(f"{name} is {quoted(value)}. Give true or false.")
+        return _SWITCH[str(value).lower()]
+    if name in _NUMBERS:
+        allowed, wanted = _NUMBERS[name]
+        try:
+            number = float(str(value))
+        except ValueError:
+            number = math.nan
+        if not (math.isfinite(number) and allowed(number)):
+            raise InputError(f"{name} is {quoted(value)}. Give {wanted}.")
+        return int(number) if number.is_integer() else number
+    if isinstance(value, Mapping):
+        return (";" if name == "where" else ",").join(f"{key}={_convert('', item)}" for key, item in value.items())
+    if isinstance(value, list | tuple):
+        return (";" if name == "where" else ",").join(map(str, value))
+    text = str(value)
+    return text.lower() if name in ("date_order", "decimal") else text
+
+
+def read_with(reader: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
+    """Call a reader with those of the parameters that it takes."""
+    from safetybook.records._table import Options
+
+    taken = {*inspect.signature(reader).parameters, *(option.name for option in fields(Options))}
+    return reader(**{name: value for name, value in parameters.items() if name in taken})
+
+
+def load_yaml(path: Path) -> dict[str, Any]:
+    """Read a parameter file. Every value stays text, so that 007 and 1:30 are not turned into numbers."""
+    import yaml
+
+    try:
+        given = yaml.load(path.expanduser().read_bytes(), yaml.BaseLoader) or {}
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path after -f.") from None
+    except yaml.YAMLError as error:
+        line = f" at line {mark.line + 1}" if (mark := getattr(error, "problem_mark", None)) else ""
+        raise InputError(f"{path} is not valid YAML{line}. Write one 'name: value' on each line.") from None
+    if not isinstance(given, dict):
+        raise InputError(f"{path} does not hold parameters. Write one 'name: value' on each line.")
+    return {name: None if value in ("null", "~") else value for name, value in given.items()}

@@ -1,0 +1,32 @@
+"""A figure with a slider. Every frame is drawn here; the site's script only chooses which one is seen."""
+
+import html
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from safetybook.present._show import emit, render
+from safetybook.present._style import canvas
+
+
+def explore(draw: Callable[[Any, Any], str], values: Sequence[Any], label: str, caption: str, first: int = 0) -> None:
+    """Show one figure for each value, with a slider to move between them on the website.
+
+    ``draw(ax, value)`` draws a frame and returns a sentence about it, which is also its alt text.
+    Elsewhere only frame number ``first`` is seen.
+    """
+    frames = []
+    for index, value in enumerate(values):
+        ax = canvas()
+        sentence = html.escape(draw(ax, value))
+        frames.append(
+            f'<div class="sb-frame" data-value="{html.escape(str(value))}"{" hidden" * (index != first)}>'
+            f'<img src="data:image/svg+xml;base64,{render(ax, "svg")}" alt="{sentence}"><p>{sentence}</p></div>'
+        )
+    slider = f'<input type="range" min="0" max="{len(values) - 1}" value="{first}" aria-label="{html.escape(label)}">'
+    emit(
+        {
+            "text/html": f'<div class="sb-explore tex2jax_ignore mathjax_ignore"><div class="sb-control" hidden>'
+            f"<span>{html.escape(label)}: <output></output></span>{slider}</div>{''.join(frames)}"
+            f'<p class="sb-caption">{html.escape(caption)}</p></div>'
+        }
+    )
