@@ -15,3 +15,15 @@ def real_data():
     if not folder:
         pytest.skip("SAFETYBOOK_REAL_DATA does not name the folder of real agency files")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a file in the test's folder, and return its path."""
+
+    def to_file(content, name="log.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return to_file

@@ -40,3 +40,7 @@ class Scenario:
     truth: str  # "steady", "rate doubles", "overdispersed", ...
     simulate: Callable[[np.random.Generator], Iterable[Outcome]]  # one run
     quick: bool = False  # part of make test
+
+    @property
+    def name(self):
+        return f"{self.chapter}/{self.truth}/{self.records}/{self.events}"

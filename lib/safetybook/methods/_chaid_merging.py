@@ -44,7 +44,12 @@ def merge_categories(
     if adjust:  # with a rare class each statistic can overstate the evidence, but seldom both at once
         tested = min(statistic, max(2 * float(special.rel_entr(rows, expected).sum()), 0))
     log_p = _log_tail(tested, (len(groups) - 1) * (rows.shape[1] - 1))
-    return Merged(groups, statistic, log_p + adjust * math.log(partitions(len(table), len(groups), ordered, floating)))
+    if adjust:
+        # Merging never raises the statistic, so the unmerged table's degrees of freedom price the search
+        # too. With many categories that bound is far tighter than Kass's.
+        kass = log_p + math.log(partitions(len(table), len(groups), ordered, floating))
+        log_p = min(kass, _log_tail(tested, (len(table) - 1) * (rows.shape[1] - 1)))
+    return Merged(groups, statistic, log_p)
 
 
 def _pair_p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:

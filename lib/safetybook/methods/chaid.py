@@ -70,8 +70,9 @@ class ChaidClassifier(ClassifierMixin, BaseEstimator):
     bins
         Numbers with more distinct values than this are cut at quantiles.
     adjust
-        Multiply each p-value by the number of ways to merge the categories (Kass's Bonferroni factor)
-        and by the number of predictors, and test with the smaller of Pearson's and the likelihood-ratio
+        Multiply each p-value by the number of ways to merge the categories (Kass's Bonferroni factor,
+        unless the unmerged table's degrees of freedom cost less) and
+        by the number of predictors, and test with the smaller of Pearson's and the likelihood-ratio
         statistic. Without it, pure noise is split most of the time.
 
     Attributes

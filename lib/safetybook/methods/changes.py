@@ -202,11 +202,17 @@ def find_changes(
         change = between(first, last)
         return [*split(first, change.edge), change, *split(change.edge, last)] if change else []
 
-    changes, settled = split(0, len(timeline)), list[Change]()
-    for after in [change.edge for change in changes[1:]] + [len(timeline)] * bool(changes):
-        if change := between(settled[-1].edge if settled else 0, after):
-            settled.append(change)
-    return settled or [change for change in [between(0, len(timeline))] if change]
+    def bounds(index: int) -> tuple[int, int]:
+        edges = [0, *(change.edge for change in changes), len(timeline)]
+        return edges[index], edges[index + 2]
+
+    changes = split(0, len(timeline))
+    while failing := [index for index in range(len(changes)) if not between(*bounds(index))]:
+        # A sound step can fail because a weak neighbour has cut it short, so the weakest of them goes first.
+        changes.remove(max(changes[max(failing[0] - 1, 0) : failing[0] + 2], key=lambda change: change.p_value))
+    for index, change in enumerate(changes):
+        changes[index] = between(*bounds(index)) or change
+    return changes
 
 
 def regimes(timeline: Timeline, changes: list[Change]) -> list[Timeline]:

@@ -6,6 +6,7 @@ A table of crossings has the columns ``device`` (passive, lights or gates), ``ve
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -119,7 +120,7 @@ def casualty_factors(speed: ArrayLike, tracks: ArrayLike, urban: ArrayLike) -> d
 
 def severity_probability(factors: dict[str, np.ndarray]) -> np.ndarray:
     """Equations 3 and 4: the chance that an accident is fatal, or has a casualty."""
-    return 1 / (1 + np.prod(np.broadcast_arrays(*factors.values()), axis=0))
+    return 1 / (1 + np.asarray(reduce(np.multiply, factors.values())))
 
 
 def predict(crossings: pd.DataFrame, constants: Sequence[float], fatality_weight: float = 50) -> pd.DataFrame:
@@ -133,7 +134,7 @@ def predict(crossings: pd.DataFrame, constants: Sequence[float], fatality_weight
     """
     (before, now), factors = _devices(crossings), basic_factors(crossings)
     kept = 1 - EFFECTIVENESS[before, now]
-    basic = factors.to_numpy().prod(axis=1) * kept
+    basic = reduce(np.multiply, (factors[symbol].to_numpy() for symbol in factors), kept)
     blended = with_history(basic, *(np.asarray(crossings.get(name, 0)) for name in ("past_accidents", "history_years")))
     constant = np.asarray(constants, float)[now]
     accidents, speed, urban = (constant * blended, crossings["speed"].to_numpy(), crossings["urban"].to_numpy(float))

@@ -12,7 +12,7 @@ from safetybook.methods.powerlaw import NoFitError, PowerLaw, fit_timeline, fitt
 from safetybook.methods.rates import Forecast, Interval, Rate
 from safetybook.methods.rhythm import Rhythm, find_rhythm
 from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import Dispersion, estimate_dispersion
+from safetybook.methods.trend import Dispersion, estimate_dispersion, laplace_test
 
 __all__ = ["Growth", "assess_growth", "back_test"]
 
@@ -123,7 +123,7 @@ def assess_growth(
     if cusps:
         expected = []
         for stretch in regimes(levelled, cusps):
-            curve = _own_trend(stretch, allowance, confidence)
+            curve = _own_trend(stretch, dispersion, confidence)
             expected.append(fitted_timeline(stretch, curve.beta if curve else 1).exposure)
         fitted = levelled.weighted(np.concatenate(expected))
     current = Regime.after(cusps, levelled, dispersion, confidence)
@@ -132,17 +132,18 @@ def assess_growth(
     )
 
 
-def fit_stretch(stretch: Timeline, allowance: float) -> PowerLaw | None:
-    """Fit a stretch on a clock that starts with it, if it has enough events."""
+def _own_trend(stretch: Timeline, dispersion: Dispersion, confidence: float) -> PowerLaw | None:
+    """Fit the stretch between two cusps on a clock that starts with it, if it clearly has a trend.
+
+    Laplace's test decides, because beta hangs on the first few weeks, and a cusp's date is never that sure.
+    """
+    trend = laplace_test(stretch, dispersion)
+    if stretch.events < LEAST_FOR_CURVE or not trend or trend.p_value > (1 - confidence) / 5:
+        return None
     try:
-        return replace(fit_timeline(stretch), dispersion=allowance) if stretch.events >= LEAST_FOR_CURVE else None
+        return replace(fit_timeline(stretch), dispersion=dispersion.allowance(confidence))
     except NoFitError:
         return None
-
-
-def _own_trend(stretch: Timeline, allowance: float, confidence: float) -> PowerLaw | None:
-    fit = fit_stretch(stretch, allowance)
-    return fit if fit and fit.trend_test().p_value < 1 - confidence else None
 
 
 def back_test(timeline: Timeline, horizon: float, confidence: float = 0.95, seed: int = 0) -> pd.DataFrame:

@@ -57,7 +57,7 @@ def birth_chain_mean(mean_gaps: Sequence[float], time: float) -> float:
     2.0
     """
     rates = 1 / np.asarray(mean_gaps, dtype=float)
-    generator = np.diag([*-rates[:-1], 0, 0]) + np.diag([*rates[:-1], 0], 1)
+    generator = np.diag([*-rates[:-1], 0.0, 0.0]) + np.diag([*rates[:-1], 0], 1)
     generator[:-1, -1] = rates  # an extra state that adds up the expected failures
     return float(linalg.expm(generator * time)[0, -1])
 
@@ -77,7 +77,7 @@ def renewal_function(gap: Any, times: ArrayLike) -> np.ndarray:
     end = min(times.max(initial=0), 200 * gap.mean())
     if not end:
         return np.zeros(times.shape)
-    steps = int(np.clip(50 * end / min(gap.median(), np.nan_to_num(gap.std(), nan=np.inf)), 2000, 10_000))
+    steps = int(np.clip(100 * end / min(gap.median(), np.nan_to_num(gap.std(), nan=np.inf)), 2000, 10_000))
     grid = np.linspace(0, end, steps + 1)
     whole, halves, rises = (gap.cdf(grid), gap.cdf(grid[1:] - end / steps / 2)[::-1].copy(), np.zeros(steps + 1))
     total = 0.0

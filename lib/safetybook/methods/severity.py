@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from safetybook.methods.changes import Comparison, compare_at
 from safetybook.methods.fn import Criterion, CurveFit, TailFit, fit_curve, fit_tail, fn_curve
 from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import TestResult, estimate_dispersion, laplace_test
 
 __all__ = ["Severity", "assess_severity"]
 
@@ -27,7 +27,7 @@ class Severity:
     crossing
         The toll at which ``tail`` meets the criterion's upper line, if it does at a toll of one or more.
     trend, recent
-        A test of whether fatal accidents came steadily, and their number in the last quarter of the time.
+        The fatal accidents of the last quarter of the time, compared with those before, and their number.
     """
 
     curve: pd.DataFrame
@@ -37,7 +37,7 @@ class Severity:
     tail: TailFit | None
     least_squares: CurveFit | None
     crossing: float | None
-    trend: TestResult | None
+    trend: Comparison | None
     recent: int
     confidence: float
 
@@ -72,8 +72,8 @@ def assess_severity(
         crossing = relative * tail.least if 1 <= relative < np.inf else None
     recent = 0
     if elapsed is not None and fatal >= 10:
-        timeline = Timeline.from_times(elapsed[deaths > 0], 1)
-        trend, recent = (laplace_test(timeline, estimate_dispersion(timeline)), int((elapsed[deaths > 0] > 0.75).sum()))
+        recent = int((elapsed[deaths > 0] > 0.75).sum())
+        trend = compare_at(Timeline.from_counts([fatal - recent, recent], [0, 3, 4]), 3, confidence)
     return Severity(
         curve.join(criterion.zones(curve)),
         fatal,

@@ -11,7 +11,7 @@ from safetybook import InputError
 __all__ = ["Crew", "Histories", "simulate_histories", "simulate_totals"]
 
 MOST_KEPT, MOST_COUNTED = 50_000_000, 1_000_000_000  # gaps drawn, with and without keeping their times
-_BLOCK = 1 << 17
+_BLOCK = 1 << 16
 
 
 class Crew(NamedTuple):
@@ -67,11 +67,10 @@ def simulate_histories(crews: Sequence[Crew], horizon: float, seed: int = 0) -> 
     [2, 2, 2]
     """
     rng, first = np.random.default_rng(seed), 0
-    parts = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+    parts = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
     for crew, gaps in zip(crews, _checked(crews, horizon, 1, MOST_KEPT), strict=True):
-        for workers, done, times in _rounds(crew.workers, gaps, horizon, rng):
-            row, column = np.nonzero(times <= horizon)
-            parts.append((first + workers[row], done + 1 + column, times[row, column]))
+        for workers, numbers, times in _rounds(crew.workers, gaps, horizon, rng):
+            parts.append((first + workers, numbers, times))
         first += crew.workers
     return Histories(first, horizon, *(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
@@ -81,8 +80,8 @@ def simulate_totals(crews: Sequence[Crew], horizon: float, replications: int = 1
     rng, checked = np.random.default_rng(seed), _checked(crews, horizon, replications, MOST_COUNTED)
     totals = np.zeros((replications, len(crews)), int)
     for place, (crew, gaps) in enumerate(zip(crews, checked, strict=True)):
-        for workers, _, times in _rounds(crew.workers * replications, gaps, horizon, rng):
-            np.add.at(totals[:, place], workers // crew.workers, np.count_nonzero(times <= horizon, axis=1))
+        for workers, _, _ in _rounds(crew.workers * replications, gaps, horizon, rng):
+            np.add.at(totals[:, place], workers // crew.workers, 1)
     return totals
 
 
@@ -114,15 +113,21 @@ def _checked(crews: Sequence[Crew], horizon: float, replications: int, most: int
 
 def _rounds(
     count: int, gaps: list[Any], horizon: float, rng: np.random.Generator
-) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
-    """Yield the workers still short of the horizon, the failures that they have had, and their next times."""
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Yield the failures in batches: whose they are, their numbers in those histories, and their times."""
     for first in range(0, count, _BLOCK):
-        workers, done = np.arange(first, min(first + _BLOCK, count)), 0
+        workers, done = np.arange(first, min(first + _BLOCK, count), dtype=np.int32), 0
         clock = np.zeros(len(workers))
         while len(workers):
-            # Long histories of few workers take ever more gaps at a time.
-            width = 1 if done < len(gaps) - 1 else max(1, min(done // 4, _BLOCK // len(workers)))
-            times = clock[:, None] + _draw(gaps[min(done, len(gaps) - 1)], (len(workers), width), rng).cumsum(axis=1)
-            yield workers, done, times
-            going = times[:, -1] <= horizon
-            workers, clock, done = workers[going], times[going, -1], done + width
+            gap, width = gaps[min(done, len(gaps) - 1)], min(done // 8, _BLOCK // len(workers))
+            if width < 2 or done < len(gaps):
+                clock, done = clock + _draw(gap, clock.shape, rng), done + 1
+                going = np.flatnonzero(clock <= horizon)
+                workers, clock = workers[going], clock[going]
+                yield workers, np.broadcast_to(np.int32(done), len(workers)), clock
+            else:  # long histories of few workers take ever more gaps at a time
+                times = clock[:, None] + _draw(gap, (len(workers), width), rng).cumsum(axis=1)
+                row, column = np.nonzero(times <= horizon)
+                yield workers[row], (done + 1 + column).astype(np.int32), times[row, column]
+                going = np.flatnonzero(times[:, -1] <= horizon)
+                workers, clock, done = workers[going], times[going, -1], done + width

@@ -71,6 +71,19 @@ def span(interval: Sequence[float], write: Callable[[float], str] = number) -> s
     return write(low) if write(low) == write(high) else f"{write(low)} to {write(high)}"
 
 
+def with_interval(value: float, interval: Sequence[float], write: Callable[[float], str] = number) -> str:
+    """Write an estimate and, unless it would read the same, its interval.
+
+    >>> with_interval(6.42, (2, 13))
+    '6.42 (2 to 13)'
+    """
+    return write(value) if span(interval, write) == write(value) else f"{write(value)} ({span(interval, write)})"
+
+
+def two_places(value: float) -> str:
+    return f"{value:.2f}".replace("-", "−")
+
+
 def p_value(value: float | None) -> str:
     if value is None or math.isnan(value):
         return "–"

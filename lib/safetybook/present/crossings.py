@@ -50,9 +50,12 @@ def _times(ratio: float) -> str:
 
 def _selected(inventory: Inventory, ranked: pd.DataFrame) -> float | None:
     """Return recorded over expected accidents, if it is so high that the list was likely picked for them."""
-    recorded, expected = ranked["past_accidents"].sum(), ranked["basic_prediction"] @ ranked["history_years"]
+    recorded, expected = (
+        ranked["past_accidents"].sum(),
+        (ranked["accidents"] / ranked["factor_history"]) @ ranked["history_years"],
+    )
     struck = (ranked["past_accidents"] > 0).mean()
-    return recorded / expected if recorded > 1.5 * expected + 4 * np.sqrt(expected) and struck > 0.3 else None
+    return recorded / expected if recorded > 2.5 * expected + 4 * np.sqrt(expected) and struck > 0.3 else None
 
 
 def show_findings(
@@ -99,7 +102,7 @@ def show_findings(
             f"**Not scored: {counted(len(left_out), 'row')}**, {faulty:,} of them for a missing or impossible "
             "input. Each is listed with its reason; none counts as safe." * bool(len(left_out)),
             f"Of the accident file's {joined['accidents_matched'] + joined['accidents_unmatched']:,} accidents in "
-            f"{number(joined['history_years'], 2)} years of history, "
+            f"{joined['history_years']:.2g} years of history, "
             f"**{joined['accidents_unmatched']:,} match no crossing** in this inventory."
             if joined
             else "",
@@ -180,10 +183,16 @@ def show_ranking(inventory: Inventory, ranked: pd.DataFrame, fatality_weight: fl
     if "latitude" not in ranked or ranked["latitude"].isna().all():
         lacks("There is no map, for want of latitudes and longitudes.")
         return
-    _plot_places(ax := canvas(height=4.6), ranked.dropna(subset="latitude"), len(top))
+    places = ranked.dropna(subset="latitude")
+    low, high = (places[["longitude", "latitude"]].quantile(share) for share in (0.01, 0.99))
+    near = ((places[low.index] - (low + high) / 2).abs() <= 0.75 * (high - low)).all(axis=1) | (
+        places["rank"] <= len(top)
+    )
+    _plot_places(ax := canvas(height=4.2), places[near], len(top))
     show_figure(
         ax,
-        "Where the crossings are. crossings.geojson holds the same points for a mapping program.",
+        "Where the crossings are. crossings.geojson holds the same points for a mapping program."
+        + f" Off this map: {counted((~near).sum(), 'crossing')} far from the rest." * (not near.all()),
         f"Crossings by longitude and latitude, with the top {len(top)} marked.",
         inventory.simulated,
     )
@@ -209,8 +218,11 @@ def _plot_places(ax: Axes, places: pd.DataFrame, marked: int) -> None:
         markeredgecolor="white",
         label=f"Top {marked}",
     )
+    labelled, room = list[complex](), np.ptp(places["longitude"]) / 25
     for row in top.head(5).itertuples():
-        ax.annotate(str(row.rank), (row.longitude, row.latitude), (5, 4), textcoords="offset points", weight="bold")
+        if all(abs(complex(row.longitude, row.latitude) - other) > room for other in labelled):
+            ax.annotate(str(row.rank), (row.longitude, row.latitude), (5, 4), textcoords="offset points", weight="bold")
+            labelled.append(complex(row.longitude, row.latitude))
     ax.set(xlabel="Longitude (degrees)", ylabel="Latitude (degrees)")
     ax.set_aspect(1 / max(np.cos(np.radians(places["latitude"].median())), 0.1), "datalim")
     legend_above(ax)

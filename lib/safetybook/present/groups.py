@@ -9,7 +9,7 @@ from safetybook._words import counted, listed
 from safetybook.methods.rates import tail
 from safetybook.present._show import lacks, say, show_figure, show_table
 from safetybook.present._style import BLUE, GREY, INK, ORANGE, canvas, legend_above, log_axis
-from safetybook.present._text import level, number, percent, plain, shorten, span
+from safetybook.present._text import level, number, plain, shorten, span
 from safetybook.records import Log
 
 __all__ = ["show_groups"]
@@ -43,8 +43,7 @@ def show_groups(log: Log, groups: pd.DataFrame | None, confidence: float) -> Non
     unit, trends = rated["rate_unit"].iloc[0], rated["trend"].value_counts()
     say(
         "Each group is tested against all the others together.",
-        f"The flags allow for the number of groups: on average at most {percent(2 * tail(confidence))} of them "
-        "are false.",
+        f"The flags allow for the number of groups: on average at most {level(1 - confidence)} of them are false.",
         "The shrunken rate draws a small group toward the average, and is the better guess at its next year.",
         f"Against their own past, {counted(trends.get('worsening', 0), 'group is', 'groups are')} worsening and "
         f"{trends.get('improving', 0):,} improving.",

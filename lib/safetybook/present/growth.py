@@ -13,16 +13,12 @@ from safetybook.methods.trend import TestResult
 from safetybook.present import logs
 from safetybook.present._show import lacks, say, say_findings, show_figure, show_table
 from safetybook.present._style import canvas
-from safetybook.present._text import level, number, p_phrase, p_value, percent, span
+from safetybook.present._text import level, number, p_phrase, p_value, span, two_places
 from safetybook.present.groups import groups_sentence
 from safetybook.present.growth_plots import plot_back_test, plot_log_log, plot_rate_over_time
 from safetybook.records import Log
 
 __all__ = ["show_comparison", "show_cusps", "show_findings", "show_fit", "show_forecast", "show_spikes"]
-
-
-def _two(value: float) -> str:
-    return f"{value:.2f}"
 
 
 def _beta_span(growth: Growth) -> str:
@@ -36,7 +32,8 @@ def _trend(growth: Growth, laplace: TestResult | None) -> str:
     if not growth.fit:
         return f"**No trend can be judged.** {growth.why_no_fit}"
     beta = (
-        f"beta is {_two(growth.fit.beta)} ({level(growth.confidence)} interval {_beta_span(growth)}), where 1 is a "
+        f"beta is {two_places(growth.fit.beta)} ({level(growth.confidence)} interval {_beta_span(growth)}), "
+        "where 1 is a "
         "steady rate"
     )
     text = f"Over the whole window there is **no clear trend**: {beta}."
@@ -66,7 +63,7 @@ def _comparison(log: Log, growth: Growth, comparison: Comparison | None, positio
     if not (comparison.before.value or comparison.after.value):
         return f"There is no accident on either side of {when} to compare."
     ratio = (
-        f"{_two(comparison.ratio)} times what it was before"
+        f"{two_places(comparison.ratio)} times what it was before"
         if comparison.before.value
         else "above the zero recorded before"
     )
@@ -74,7 +71,7 @@ def _comparison(log: Log, growth: Growth, comparison: Comparison | None, positio
     if comparison.p_value < 1 - growth.confidence:
         verdict = f"**That {'rise' if comparison.ratio > 1 else 'fall'} is more than chance**"
     return (
-        f"From {when} on, the rate is {ratio} (ratio {span(comparison.interval, _two)}). {verdict} "
+        f"From {when} on, the rate is {ratio} (ratio {span(comparison.interval, two_places)}). {verdict} "
         f"({p_phrase(comparison.p_value)})."
     )
 
@@ -101,6 +98,8 @@ def show_findings(
     cusps = "No abrupt change of rate was found." * bool(growth.fit)
     if growth.cusps:
         cusps = logs.change_sentences(growth.rhythm.levelled, growth.cusps, unit)
+        if growth.curve:
+            cusps += f" Since then the rate has been {'rising' if growth.curve.beta > 1 else 'falling'}."
     now = (
         f"The rate now is **{unit.rate(rate)}**. In {_period(timeline, horizon)}, expect **about "
         f"{number(forecast.expected, 2)}** accidents; anything from {span(forecast.interval)} would be no surprise"
@@ -159,15 +158,15 @@ def show_fit(log: Log, growth: Growth, tests: dict[str, TestResult | None]) -> N
         ax,
         f"The Crow-AMSAA plot, with the {level(confidence)} band of one power law. Both axes are logarithmic, so "
         "the first weeks take up much of the room. A slope of 1 is a steady rate.",
-        f"Running count against time on log axes, with slope {_two(fit.beta)} and "
+        f"Running count against time on log axes, with slope {two_places(fit.beta)} and "
         f"{counted(len(growth.cusps), 'cusp')}.",
     )
     slope = regression_slope(growth.periods(timeline))
     kind = "exact times" if timeline.times is not None else "counts by day" if timeline.daily else "counts by period"
     rows = [
-        (f"Maximum likelihood, from {kind}", f"{_two(fit.beta)} ({_beta_span(growth)})"),
-        ("The same, corrected for its bias in small samples", _two(fit.unbiased_beta)),
-        ("A line through the plot, for comparison only", _two(slope) if slope is not None else "–"),
+        (f"Maximum likelihood, from {kind}", f"{two_places(fit.beta)} ({_beta_span(growth)})"),
+        ("The same, corrected for its bias in small samples", two_places(fit.unbiased_beta)),
+        ("A line through the plot, for comparison only", two_places(slope) if slope is not None else "–"),
     ]
     show_table(pd.DataFrame(rows, columns=["Estimate", "Beta"]), f"The slope, with its {level(confidence)} interval.")
     if any(log.inferred):
@@ -225,7 +224,8 @@ def show_cusps(log: Log, growth: Growth) -> None:
             "After the last cusp the rate is "
             f"{number(after.events / after.total / (before.events / before.total), 2)} times that of the stretch "
             "before,",
-            f"while a line through that part of the plot has a slope of {_two(slope)}. Go by the rates: a running "
+            f"while a line through that part of the plot has a slope of {two_places(slope)}. Go by the rates: "
+            "a running "
             "count carries all its past along.",
         )
 
@@ -284,6 +284,7 @@ def show_forecast(log: Log, growth: Growth, forecast: Forecast, horizon: float, 
         "for chance."
         if growth.curve
         else f"It carries on the average rate {since}, and allows for the error in that rate as well as for chance.",
+        logs.doubt_sentence(growth.current),
         f"It assumes {counted(horizon * log.pace, 'hour')} of work, at the latest year's pace." * bool(log.worked),
         "**It reaches further ahead than that stretch is long**, so it rests on the assumption that nothing changes."
         * bool(horizon > stretch.span + 1),
@@ -300,6 +301,6 @@ def show_forecast(log: Log, growth: Growth, forecast: Forecast, horizon: float, 
     )
     say(
         f"Of {counted(len(trials), 'such forecast')}, **{held} held** the actual count, where "
-        f"{percent(growth.confidence)} should in the long run.",
+        f"{level(growth.confidence)} should in the long run.",
         "A miss often marks a change that the record could not yet show." * (held < len(trials)),
     )

@@ -20,6 +20,8 @@ def plot_log_log(ax: Axes, timeline: Timeline, growth: Growth, clock_name: str =
     x, y = timeline.clock[at + 1], np.cumsum(timeline.counts)[at]
     if timeline.times is not None:
         x, y = (np.interp(np.sort(timeline.times), timeline.edges, timeline.clock), np.arange(1, timeline.events + 1))
+    shown = x >= min(timeline.total / 1000, x[len(x) // 10])  # the first hours would take half of the plot
+    x, y = x[shown], y[shown]
     apart = np.unique(np.round(120 * np.log(x) / np.log(timeline.total / x[0] + 1)), return_index=True)[1]
     grid = np.geomspace(x[0], timeline.total, 24)
     ax.fill_between(grid, *growth.fit.band(grid, growth.confidence), color=ORANGE, alpha=0.15, linewidth=0)

@@ -37,7 +37,8 @@ def show_findings(
     )
     if severity and severity.fatal:
         headline += (
-            f", of which **{severity.fatal:,}** killed {counted(severity.deaths, 'person', 'people')} in all. The "
+            f", of which **{severity.fatal:,} {'was' if severity.fatal == 1 else 'were'} fatal**, with "
+            f"{counted(severity.deaths, 'death')}. The "
             f"worst killed {severity.curve['deaths'].max():,}."
         )
     else:
@@ -216,7 +217,7 @@ def show_clusters(
         else "weak groups, more a convenience than a discovery"
     )
     say(
-        f"The elbow and Tukey's test give **k = {clustering.k}**. Those tests nearly always pass, because the "
+        f"The elbow and Tukey's test give **k = {clustering.k}**. Such tests are biased toward passing, because the "
         "clusters were formed on the very features being tested.",
         f"The silhouette has no such bias. It is {width:.2f} here, which means {reading},",
         f"and is highest at k = {trials['silhouette'].idxmax()}.",

@@ -9,12 +9,13 @@ from matplotlib.axes import Axes
 
 from safetybook._words import counted, listed
 from safetybook.methods.changes import Change, regimes
+from safetybook.methods.poisson import Regime
 from safetybook.methods.rates import Rate, estimate_rate
 from safetybook.methods.rhythm import Rhythm
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion
 from safetybook.present._style import BLUE, GREY, ORANGE, date_axis, legend_above, whole_ticks
-from safetybook.present._text import day, level, number, span
+from safetybook.present._text import day, level, number, span, with_interval
 from safetybook.records import Log
 
 __all__ = ["plot_cumulative"]
@@ -74,6 +75,9 @@ def change_sentences(timeline: Timeline, changes: Sequence[Change], unit: Unit) 
         f"**{moment(timeline, last.edge)}** "
         f"(plausibly between {moment(timeline, last.interval.low)} and {moment(timeline, last.interval.high)})."
     )
+    width = timeline.edges[last.interval.high] - timeline.edges[last.interval.low]
+    if width > (parts[-1].span + parts[-2].span) / 2:
+        step += " So wide a range means that the change may well have been gradual."
     lead = (
         "The rate"
         if len(changes) == 1
@@ -96,7 +100,7 @@ def regime_table(
                 "From": moment(part, 0),
                 "Plausible start": began,
                 "Accidents": part.events,
-                f"Rate {unit.name}": f"{number(rate.value)} ({span(rate.interval)})",
+                f"Rate {unit.name}": with_interval(rate.value, rate.interval),
             }
         )
     return pd.DataFrame(rows)
@@ -119,6 +123,12 @@ def scatter_sentence(dispersion: Dispersion) -> str:
         f"The counts scatter more than chance alone explains (variance {number(dispersion.factor, 2)} times the mean), "
         "so the intervals for the current rate and the forecast were widened to match."
     )
+
+
+def doubt_sentence(current: Regime) -> str:
+    if len(current.longer) < 1.2 * len(current.stretch):
+        return ""
+    return "The interval also allows that the last change came earlier, or was no change at all, so it is lopsided."
 
 
 def hours_sentence(log: Log, confidence: float) -> str:

@@ -11,7 +11,18 @@ from safetybook.methods.rhythm import find_day_clusters
 from safetybook.present import logs
 from safetybook.present._show import lacks, say, say_findings, show_figure, show_table
 from safetybook.present._style import canvas
-from safetybook.present._text import chance, day, duration, level, number, p_phrase, p_value, percent, span
+from safetybook.present._text import (
+    chance,
+    day,
+    duration,
+    level,
+    number,
+    p_phrase,
+    p_value,
+    percent,
+    span,
+    with_interval,
+)
 from safetybook.present.groups import groups_sentence
 from safetybook.records import Log
 
@@ -30,7 +41,7 @@ _CHECKS = {
     "season": ("Season", "Do the same months stand out every year?", "the same months stand out every year"),
     "gaps": (
         "Fit",
-        "Are the gaps between accidents those of a steady rate?",
+        "Are the gaps between accidents unlike those of a steady rate?",
         "the gaps between accidents are too uneven or too regular",
     ),
 }
@@ -170,7 +181,7 @@ def show_checks(log: Log, verdict: Assessment, confidence: float) -> None:
     say(
         f"With {counted(made, 'check')}, one has to reach p below {number((1 - confidence) / made, 2)} to count, "
         "so that a steady "
-        f"log is wrongly rejected at most {percent(1 - confidence)} of the time. Taken together, "
+        f"log is wrongly rejected at most {level(1 - confidence)} of the time. Taken together, "
         f"{p_phrase(verdict.p_value)}.",
         "One change of rate sets off several checks at once." * (bool(changes) and len(alarms) > 1),
     )
@@ -217,7 +228,7 @@ def show_indices(log: Log, verdict: Assessment, daily: Rate, safety: dict[int, R
         rows.append(
             {
                 "Period": counted(days, "day"),
-                "Safety: no accident": f"{chance(safe.value)} ({span(safe.interval, chance)})"
+                "Safety: no accident": with_interval(safe.value, safe.interval, chance)
                 if daily.value
                 else f"{chance(min(safe.interval))} or more",
                 "Risk: at least one": chance(1 - safe.value)
@@ -255,7 +266,7 @@ def show_severities(log: Log, verdict: Assessment, confidence: float) -> None:
             {
                 "Severity": name,
                 "Accidents": count,
-                "A year": f"{number(rate * 365.25)} ({span((low * 365.25, high * 365.25))})",
+                "A year": with_interval(rate * 365.25, (low * 365.25, high * 365.25)),
                 "One every": duration(1 / rate) if count else f"{duration(1 / high)} or more",
                 "Chance in a year": chance(-np.expm1(-365.25 * rate))
                 if count
@@ -283,5 +294,6 @@ def show_forecast(log: Log, verdict: Assessment, forecast: Forecast, confidence:
         f"A year with more than {high:,}"
         + f" or fewer than {low:,}" * (low > 0)
         + " would be evidence of a real change; a count inside the interval would not.",
+        logs.doubt_sentence(verdict.current),
         logs.scatter_sentence(verdict.current.dispersion),
     )

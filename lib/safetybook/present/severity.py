@@ -11,16 +11,12 @@ from safetybook.methods.fn import Criterion, point_slopes
 from safetybook.methods.severity import Severity
 from safetybook.present._show import lacks, say, show_figure, show_table
 from safetybook.present._style import BLUE, COLOURS, GREY, INK, MARKERS, ORANGE, canvas, legend_above, log_axis
-from safetybook.present._text import level, number, p_phrase, percent, shorten, span
+from safetybook.present._text import level, number, p_phrase, percent, shorten, span, two_places, with_interval
 from safetybook.records import Incidents
 
 __all__ = ["plot_criterion", "plot_fn", "show_criterion", "show_curve", "show_groups"]
 
 _AXES = {"probability": "Share of fatal accidents with N or more", "per_year": "Accidents a year with N or more"}
-
-
-def _two(value: float) -> str:
-    return f"{value:.2f}".replace("-", "−")
 
 
 def _rejected(severity: Severity) -> bool:
@@ -43,7 +39,7 @@ def _standing(severity: Severity, criterion: Criterion) -> str:
         f"{'is' if above == 1 else 'are'} {worst}**"
     )
     text += (
-        f" ({sure} beyond doubt)."
+        f" ({sure} even at the low end of the band)."
         if above
         else f", though the band allows it for {(curve['worst_zone'] == worst).sum()}."
     )
@@ -80,6 +76,8 @@ def findings(incidents: Incidents, severity: Severity) -> list[str]:
             f"That is **{number(severity.deaths / years)} deaths a year** on average, in "
             f"{number(severity.fatal / years)} fatal accidents."
         )
+        if (least := severity.curve["deaths"].min()) > 1:
+            lines[-1] += f" The file has none with fewer than {least} deaths, so any smaller ones are not counted."
         if severity.trend and severity.trend.p_value < 1 - severity.confidence:
             lines[-1] += (
                 f" **But the rate was not steady**: the last {number(years / 4, 2)} years had "
@@ -88,8 +86,8 @@ def findings(incidents: Incidents, severity: Severity) -> list[str]:
             )
     if tail:
         lines.append(
-            f"From {counted(tail.least, 'death')} up, the F-N curve has a slope of **{_two(tail.slope)}** "
-            f"({level(severity.confidence)} interval {span(tail.interval, _two)}): "
+            f"From {counted(tail.least, 'death')} up, the F-N curve has a slope of **{two_places(tail.slope)}** "
+            f"({level(severity.confidence)} interval {span(tail.interval, two_places)}): "
             f"an accident with twice the toll or more is about {number(2**-tail.slope, 2)} times rarer."
             + " A straight line does not fit these tolls well, so go by the curve's own points."
             * _rejected(severity)
@@ -114,13 +112,7 @@ def plot_fn(
 ) -> None:
     """Draw a curve's points and its band."""
     ax.fill_between(
-        curve["deaths"],
-        curve[f"{measure}_low"],
-        curve[f"{measure}_high"],
-        step="pre",
-        color=colour,
-        alpha=0.15,
-        linewidth=0,
+        curve["deaths"], curve[f"{measure}_low"], curve[f"{measure}_high"], color=colour, alpha=0.15, linewidth=0
     )
     if len(curve) == 1:
         ax.vlines(curve["deaths"], curve[f"{measure}_low"], curve[f"{measure}_high"], color=colour)
@@ -158,7 +150,11 @@ def show_curve(incidents: Incidents, severity: Severity | None) -> None:
         if tail:
             ends = np.array([tail.least, curve["deaths"].max()])
             ax.plot(
-                ends, severity.fitted(ends, measure), "--", color=ORANGE, label=f"Power law, slope {_two(tail.slope)}"
+                ends,
+                severity.fitted(ends, measure),
+                "--",
+                color=ORANGE,
+                label=f"Power law, slope {two_places(tail.slope)}",
             )
         if measure == criterion.measure:
             plot_criterion(ax, criterion, curve["deaths"].max())
@@ -176,18 +172,30 @@ def show_curve(incidents: Incidents, severity: Severity | None) -> None:
         )
     if not tail:
         return
-    rows = [("Maximum likelihood, on the accidents", _two(tail.slope), span(tail.interval, _two), "Use this one")]
+    rows = [
+        (
+            "Maximum likelihood, on the accidents",
+            two_places(tail.slope),
+            span(tail.interval, two_places),
+            "Use this one",
+        )
+    ]
     if fit := severity.least_squares:
         slopes = point_slopes(curve)
         spread = slopes.mean() + 1.96 * slopes.std(ddof=1) * np.array([-1, 1])
         rows += [
             (
                 "Least squares, on the curve's points",
-                _two(fit.slope),
-                span(fit.slope_interval, _two),
+                two_places(fit.slope),
+                span(fit.slope_interval, two_places),
                 "Interval far too narrow",
             ),
-            ("Mean of the points' own slopes", _two(slopes.mean()), span(spread, _two), "A spread, and no interval"),
+            (
+                "Mean of the points' own slopes",
+                two_places(slopes.mean()),
+                span(spread, two_places),
+                "A spread, and no interval",
+            ),
         ]
     show_table(
         pd.DataFrame(rows, columns=["Fit", "Slope", "Interval", "Remark"]),
@@ -225,7 +233,7 @@ def show_criterion(incidents: Incidents, severity: Severity | None) -> None:
     )
     if severity.years:
         table["A year"] = [
-            f"{number(row.per_year)} ({span((row.per_year_low, row.per_year_high))})" for row in shown.itertuples()
+            with_interval(row.per_year, (row.per_year_low, row.per_year_high)) for row in shown.itertuples()
         ]
     if curve["zone"].notna().any():
         others = [
@@ -283,7 +291,7 @@ def show_groups(incidents: Incidents, groups: Mapping[str, Severity]) -> None:
             name,
             group.fatal,
             group.deaths,
-            f"{_two(group.tail.slope)} ({span(group.tail.interval, _two)})" if group.tail else "no fit",
+            f"{two_places(group.tail.slope)} ({span(group.tail.interval, two_places)})" if group.tail else "no fit",
         )
         for name in order
         for group in [groups[name]]

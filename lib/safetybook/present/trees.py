@@ -27,7 +27,7 @@ def causes_sentence(causes: Causes | None) -> str:
     if causes is None:
         return ""
     if not causes.tree.splits_:
-        return "**No column tells the graver incidents from the others** by more than chance."
+        return "**The tree found no column** that tells the graver incidents from the others by more than chance."
     tree, guess = causes.scores["accuracy"][[TREE, GUESS]]
     verdict = "which beats" if causes.beats_guess else "which is no real gain on"
     return (
@@ -125,8 +125,8 @@ def show_causes(causes: Causes | None, simulated: bool = False, title: str = "Le
     say(f"The tree was offered {listed(map(plain, tree.feature_names_in_), 20)}.")
     if not tree.splits_:
         say(
-            "None of them is related to the outcome by more than chance, once the search among them is allowed "
-            "for. So the tree has no branches."
+            "None of them shows a clear link to the outcome, once the search among them is allowed for. So the "
+            "tree has no branches."
         )
         return
     drawn = len(_drawn(tree))

@@ -12,7 +12,7 @@ from safetybook.methods.renewal import LEAST_GAPS, GapFit, renewal_function
 from safetybook.methods.workforce import Outlook
 from safetybook.present._show import lacks, say, say_findings, show_figure, show_table
 from safetybook.present._style import BLUE, GREEN, GREY, ORANGE, PALE, canvas, legend_above, whole_ticks
-from safetybook.present._text import day, level, number, p_phrase, percent, span
+from safetybook.present._text import day, level, number, p_phrase, percent, span, with_interval
 from safetybook.records import Workforce
 
 __all__ = ["plot_frequencies", "show_findings", "show_forecasts", "show_gaps", "show_individuals", "show_proneness"]
@@ -158,7 +158,7 @@ def show_individuals(workforce: Workforce, outlook: Outlook, workers: pd.DataFra
             size=("own", "size"), **{name: (name, "first") for name in ("own", "expected", "low", "high")}
         )
         first, title = pd.DataFrame({"Accidents so far": table.index, "Workers": table["size"]}), "By record"
-    ranges = [f"{number(row.expected)} ({span((row.low, row.high))})" for row in table.itertuples()]
+    ranges = [with_interval(row.expected, (row.low, row.high)) for row in table.itertuples()]
     show_table(
         first.assign(**{"At their own pace": table["own"], "Expected": ranges}),
         f"{title}: accidents for each in {_ahead(horizon)}, with a {level(outlook.confidence)} interval for the "

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from typing import NamedTuple
+
+import numpy as np
 
 MISSING = frozenset(
     spelling
@@ -14,6 +17,13 @@ _DATE = re.compile(
     r"|[A-Za-z]{3,9}\.? \d{1,2}\w{0,2},? \d{4}"
 )
 _ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
+
+
+class Cells(NamedTuple):
+    """A column as its distinct texts and each row's place among them, so that each is parsed once."""
+
+    codes: np.ndarray
+    texts: np.ndarray  # "" for every spelling of a missing value, once cleaned
 
 
 def clean(text: str) -> str:

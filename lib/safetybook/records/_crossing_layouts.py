@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from safetybook.records._cells import name_key
 
@@ -106,12 +107,15 @@ def crossing_key(text: str) -> str:
     >>> crossing_key("119w"), crossing_key("1.23E+05"), crossing_key("0042")
     ('000119W', '1.23E+05', '42')
     """
-    if len(text) == 7 and text[-1].isupper() and text[:6].isdigit():
-        return text
     match = re.fullmatch(r"(\d{1,6})[- ]?([A-Za-z])", text)
     return (
         match[1].zfill(6) + match[2].upper() if match else (text.lstrip("0") or "0") if text.isdigit() else text.upper()
     )
+
+
+def crossing_keys(ids: pd.Series) -> pd.Series:
+    """Return `crossing_key` of each ID. A file whose IDs are all in FRA's form is spared the loop."""
+    return ids if re.fullmatch(r"(?:\d{6}[A-Z]\n)*+", "\n".join([*ids.tolist(), ""])) else ids.map(crossing_key)
 
 
 def month_installed(text: str) -> str:

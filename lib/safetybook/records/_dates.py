@@ -4,10 +4,10 @@ import datetime
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -63,7 +63,7 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
     if unordered:
         order = _choose_order(unordered, order, insist)
         dates.notes.append(f"as {ORDERS[order]}")
-    dates.days[list(found)] = [_day(part, order) for part in found.values()]
+    dates.days[list(found)] = _days(found.values(), order)
     if any(part.short_year for part in found.values()):
         dates.notes.append("with two-digit years in the hundred years up to next year")
     if any(part.serial for part in found.values()):
@@ -123,7 +123,7 @@ def _seconds(hour: int, minute: int, second: int = 0) -> float:
 def _split_clock(text: str) -> tuple[str, float, bool]:
     """Return the date's text, the time in seconds, and whether a zone was given."""
     text = unicodedata.normalize("NFKC", text[:80]).lower()
-    if clock := _CLOCK.search(text):
+    if ":" in text and (clock := _CLOCK.search(text)):
         hour, half = int(clock[1]), clock[4]
         if half and hour <= 12:
             hour = hour % 12 + 12 * (half == "p")
@@ -181,22 +181,30 @@ def _with_month_name(words: list[str], numbers: list[int], sizes: list[int]) -> 
     )
 
 
-def _day(part: _Parts, order: str | None) -> np.datetime64:
-    year, month, day = part.numbers
-    if part.unordered and order:
-        year, month, day = (part.numbers[order.index(letter)] for letter in "ymd")
-    if part.short_year:
-        latest = datetime.date.today().year + 1
-        year = latest - (latest - year) % 100
-    try:
-        return np.datetime64(datetime.date(year, month, day))
-    except ValueError:
-        return _NAT
+def full_year(year: Any) -> Any:
+    """Place a two-digit year in the hundred years up to next year."""
+    latest = datetime.date.today().year + 1
+    return latest - (latest - year) % 100
+
+
+def _days(parts: Collection[_Parts], order: str | None) -> np.ndarray:
+    """Return the dates, with NaT for one that does not exist."""
+    numbers = np.array([part.numbers for part in parts], int).reshape(-1, 3)
+    unordered, short = (np.array([getattr(part, name) for part in parts], bool) for name in ("unordered", "short_year"))
+    if order:
+        numbers[unordered] = numbers[unordered][:, [order.index(letter) for letter in "ymd"]]
+    year, month, day = numbers.T
+    year = np.where(short, full_year(year), year)
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    return np.where(
+        (year >= 1000) & (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months), days, _NAT
+    )
 
 
 def _choose_order(parts: dict[int, _Parts], given: str | None, insist: bool) -> str:
     at = np.array(list(parts))
-    read = {order: np.array([_day(part, order) for part in parts.values()]) for order in ORDERS}
+    read = {order: _days(parts.values(), order) for order in ORDERS}
     fits = {order: ~np.isnat(days) for order, days in read.items()}
     only = {"dmy": fits["dmy"] & ~fits["mdy"], "mdy": fits["mdy"] & ~fits["dmy"]}
     shown = [order for order in only if only[order].any()]

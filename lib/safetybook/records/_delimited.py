@@ -6,17 +6,17 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from safetybook import InputError
-from safetybook.records import _limits
-from safetybook.records._cells import clean
+from safetybook.records._cells import Cells, clean
+from safetybook.records._scan import scan_lines
 
-_CHUNK = 1 << 22
+_LARGE = 1 << 22
 csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
 
 
@@ -31,7 +31,11 @@ class Delimited:
         self._data = data
         self.decimal = _decimal_mark(sample, self._separator)
         self.ends_mid_line = not data.endswith(b"\n")
-        self._starts = self._find_records()
+        starts, widths = scan_lines(data, self._separator, name)
+        # Walking cell by cell is exact but slow, so a large file is spared when its quotes pair up by line.
+        if widths is None or (b'"' in data and len(data) < _LARGE):
+            starts, widths = self._walk(starts)
+        self._starts, self._widths = starts, widths
 
     def __len__(self) -> int:
         return len(self._starts) - 1
@@ -44,58 +48,52 @@ class Delimited:
         """Return the number of cells in each row."""
         return self._widths
 
-    def columns(self, indices: Sequence[int], first_row: int) -> list[np.ndarray]:
+    def columns(self, indices: Sequence[int], first_row: int) -> list[Cells]:
         if first_row >= len(self):
-            return [np.array([], dtype=object) for _ in indices]
-        width = max(indices) + 1
+            return [Cells(np.zeros(0, int), np.zeros(0, object)) for _ in indices]
+        sample = self._read(dict.fromkeys(indices, "object"), first_row, min(first_row + 1000, len(self)))
+        if first_row + len(sample) == len(self):
+            return [Cells(*pd.factorize(sample[index].to_numpy())) for index in indices]
+        # Short cells are read as eight bytes and compared as one number, which makes no Python strings.
+        kinds = {index: "S8" if sample[index].str.len().max() < 8 else "object" for index in indices}
+        read = self._read_whole(kinds, first_row)
+        cut = {index: "object" for index in indices if kinds[index] == "S8" and read[index].view(np.uint8)[7::8].any()}
+        read |= self._read_whole(cut, first_row) if cut else {}
+        # Looking for repeats among coordinates and the like would cost more than it saves.
+        varied = {index for index in indices if read[index].dtype == object and sample[index].is_unique}
+        return [Cells(np.arange(len(read[i])), read[i]) if i in varied else _distinct(read[i]) for i in indices]
+
+    def _read_whole(self, kinds: dict[int, str], first: int) -> dict[int, np.ndarray]:
+        middle = (first + len(self)) // 2
+        with ThreadPoolExecutor(2) as pool:
+            halves = list(pool.map(partial(self._read, kinds), (first, middle), (middle, len(self))))
+        return {
+            index: np.concatenate([half[index].to_numpy() for half in halves]).astype(kind, copy=False)
+            for index, kind in kinds.items()
+        }
+
+    def _read(self, kinds: dict[int, str], first: int, last: int) -> pd.DataFrame:
         # pandas sizes the table from its first line, so a made-up line of full width goes first.
-        stream = _Prefixed((self._separator.join("x" * width) + "\n").encode(), self._data, self._starts[first_row])
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(self.widths)
-            frame = pd.read_csv(
-                stream,
-                sep=self._separator,
-                header=None,
-                usecols=list(indices),
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-        if len(frame) - 1 != len(self) - first_row:
+        heading = self._separator.join(map(str, range(max(kinds) + 1))) + "\n"
+        frame = pd.read_csv(
+            _Excerpt(heading.encode(), memoryview(self._data)[self._starts[first] : self._starts[last]]),
+            sep=self._separator,
+            usecols=list(kinds),
+            dtype={str(index): kind for index, kind in kinds.items()},
+            index_col=False,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+        if len(frame) != last - first:
             raise InputError(f"The rows of {self._name} cannot be told apart. Check its quotation marks.")
-        return [frame[index].to_numpy()[1:] for index in indices]
+        return frame.rename(columns=int)
 
     def _reader(self, lines: Sequence[str] | io.TextIOWrapper, strict: bool = False) -> Any:
         return csv.reader(lines, delimiter=self._separator, skipinitialspace=True, strict=strict)
 
-    def _find_records(self) -> np.ndarray:
-        """Return where each record starts: at each line, unless a quoted cell runs over a line end."""
-        raw = np.frombuffer(self._data, np.uint8)
-        ends, lines = [np.zeros(1, int)], 0
-        for at in range(0, len(raw), _CHUNK):
-            ends.append(np.flatnonzero(raw[at : at + _CHUNK] == 10) + (at + 1))
-            lines += len(ends[-1])
-            _limits.check(lines, _limits.ROWS, self._name, "rows or more")
-        starts = np.concatenate([*ends, np.array([len(raw)] if self.ends_mid_line else [], int)])
-        # Walking cell by cell is exact but slow, so a large file is spared when its quotes pair up by line.
-        if b'"' in self._data and (len(raw) < _CHUNK or (self._count(b'"', starts) % 2).any()):
-            return self._walk(starts)
-        return starts
-
-    def _count(self, mark: bytes, starts: np.ndarray, outside_quotes: bool = False) -> np.ndarray:
-        """Count a byte in each line, a few thousand lines at a time."""
-        others = bytes(set(range(256)) - set(mark + b"\n" + (b'"' if outside_quotes else b"")))
-        counts = []
-        for first in range(0, len(starts) - 1, 4096):
-            block = self._data[starts[first] : starts[min(first + 4096, len(starts) - 1)]]
-            marks = block.translate(None, others) + (b"" if block.endswith(b"\n") else b"\n")
-            if outside_quotes and b'"' in marks:
-                marks = b"".join(marks.replace(b'""', b"").split(b'"')[::2])
-            counts.append(np.diff(np.flatnonzero(np.frombuffer(marks, np.uint8) == 10), prepend=-1) - 1)
-        return np.concatenate(counts)
-
-    def _walk(self, starts: np.ndarray) -> np.ndarray:
+    def _walk(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return where each record starts, given the lines, and its cells. A quoted cell may span lines."""
         reader = self._reader(io.TextIOWrapper(io.BytesIO(self._data), "utf-8", newline="\n"))
         lines, widths = [0], []
         try:
@@ -109,8 +107,7 @@ class Delimited:
                 f"Row {len(lines)} of {self._name} opens a quotation mark that is not closed. "
                 "The file may be cut short; if it is whole, remove or close the mark."
             ) from None
-        self.__dict__["_widths"] = np.array(widths)
-        return starts[lines]
+        return starts[lines], np.array(widths)
 
     def _check_closed(self, record: str) -> None:
         """Raise csv.Error if a record ends inside quotes, or has swallowed other lines by a stray one."""
@@ -119,23 +116,27 @@ class Delimited:
         elif len(list(self._reader([record, "next"]))) == 1:
             raise csv.Error
 
-    @cached_property
-    def _widths(self) -> np.ndarray:
-        return self._count(self._separator.encode(), self._starts, outside_quotes=True) + 1
 
+class _Excerpt(io.RawIOBase):
+    """One line followed by a part of the file, without copying the file."""
 
-class _Prefixed(io.RawIOBase):
-    """One line followed by the rest of the file from an offset, without copying the file."""
-
-    def __init__(self, line: bytes, data: bytes, offset: int) -> None:
-        self._parts = [io.BytesIO(line), io.BytesIO(data)]
-        self._parts[1].seek(offset)
+    def __init__(self, line: bytes, rest: memoryview) -> None:
+        self._line, self._rest = line, rest
 
     def readable(self) -> bool:
         return True
 
     def read(self, size: int = -1) -> bytes:
-        return self._parts[0].read(size) or self._parts[1].read(size)
+        piece = self._line + self._rest[: size if size >= 0 else None]
+        self._line, self._rest = b"", self._rest[len(piece) - len(self._line) :]
+        return piece
+
+
+def _distinct(column: np.ndarray) -> Cells:
+    if column.dtype == object:
+        return Cells(*pd.factorize(column))
+    codes, numbers = pd.factorize(column.view(np.uint64))
+    return Cells(codes, np.array(b"\0".join(numbers.view("S8").tolist()).decode().split("\0"), dtype=object))
 
 
 def _sniff(sample: str) -> str:

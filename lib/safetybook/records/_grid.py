@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from safetybook.records._cells import MISSING, is_date, is_value, name_key
+from safetybook.records._cells import MISSING, Cells, is_date, is_value, name_key
 
 HEAD = 60  # the header is looked for in this many rows
 _TOTAL_WORD = r"(grand |sub-? ?)?(totals?|sum)|gesamt|summe|合计|总计|小计"
@@ -24,7 +24,7 @@ class Grid(Protocol):
     def __len__(self) -> int: ...
     def row(self, index: int) -> list[str]: ...
     def widths(self) -> np.ndarray: ...
-    def columns(self, indices: Sequence[int], first_row: int) -> list[np.ndarray]: ...
+    def columns(self, indices: Sequence[int], first_row: int) -> list[Cells]: ...
 
 
 def filled(row: Sequence[str]) -> list[str]:

@@ -28,7 +28,7 @@ def parse_numbers(texts: Sequence[str], given: str | None, usual: str | None, wh
     """
     if (given or usual) == "." and _PLAIN.fullmatch("\n".join(texts)):
         try:
-            return _finite(np.array([float(text or "nan") for text in texts]))
+            return _finite(np.fromiter(map(float, [text or "nan" for text in texts] if "" in texts else texts), float))
         except ValueError:
             pass
     tidy = [_NOISE.sub("", unicodedata.normalize("NFKC", text).replace("−", "-")) for text in texts]

@@ -5,25 +5,16 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records import _files, _grid, _limits
-from safetybook.records._cells import MISSING, clean
+from safetybook.records._cells import MISSING, Cells, clean
 from safetybook.records._delimited import Delimited
 from safetybook.records._encoding import to_utf8
 from safetybook.records._workbook import open_sheet
-
-
-class Cells(NamedTuple):
-    """A column as its distinct texts and each row's place among them, so that each is parsed once."""
-
-    codes: np.ndarray
-    texts: np.ndarray  # "" for every spelling of a missing value
 
 
 class Source:
@@ -94,7 +85,7 @@ class Source:
         if self.reopen:  # a shared copy that lacks a column which only this report needs
             self._grid, self.reopen = self.reopen()._grid, None
         raw = self._grid.columns([self.columns.index(name) for name in new], self._first)
-        read = {name: _distinct(column) for name, column in zip(new, raw, strict=True)}
+        read = {name: _cleaned(column) for name, column in zip(new, raw, strict=True)}
         if not self.cells:
             self.rows = self._find_records(read) + 1
         places = self.rows - 1 - self._first
@@ -160,12 +151,13 @@ class Source:
         return {name: value for name, value in vars(self).items() if name != "_grid"}
 
 
-def _distinct(column: np.ndarray) -> Cells:
-    codes, raw = pd.factorize(column)
-    texts = [text.strip() for text in raw] if "".join(raw).isascii() else [clean(text) for text in raw]
+def _cleaned(cells: Cells) -> Cells:
+    texts = cells.texts.tolist()
+    if not (joined := "".join(texts)).isascii() or any(space in joined for space in " \t\r\n"):
+        texts = [clean(text) for text in texts]
     if not MISSING.isdisjoint(texts):
         texts = ["" if text in MISSING else text for text in texts]
-    return Cells(codes.astype(np.int32), np.array(texts, dtype=object))
+    return Cells(cells.codes, np.array(texts, dtype=object))
 
 
 def _suspect(texts: np.ndarray, heading: str) -> np.ndarray:

@@ -12,11 +12,11 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted, suggestion
 from safetybook.records import _limits, _shared
-from safetybook.records._cells import label_key, name_key
+from safetybook.records._cells import Cells, label_key, name_key
 from safetybook.records._dates import ORDERS, UnclearOrderError, parse_dates
 from safetybook.records._grid import filled
 from safetybook.records._numbers import UnclearMarkError, parse_numbers
-from safetybook.records._source import Cells, Source
+from safetybook.records._source import Source
 from safetybook.records._where import Condition, parse_where
 
 NOT_GIVEN = "(not given)"
@@ -128,7 +128,12 @@ class Table:
 
     def describes(self, column: str, key: str) -> bool:
         """Say whether a column has one value for each value of another, in the whole file."""
-        pairs = pd.DataFrame({"key": self._cells(key).codes, "value": self._cells(column).codes}).drop_duplicates()
+        pairs = pd.DataFrame(
+            {
+                name: cells.texts[cells.codes]
+                for name, cells in [("key", self._cells(key)), ("value", self._cells(column))]
+            }
+        ).drop_duplicates()
         return len(pairs) <= 1.02 * pairs["key"].nunique() and len(pairs) < len(self._mask)
 
     def describe(self) -> str:
@@ -262,7 +267,7 @@ class Table:
         given = {"point": ".", "comma": ",", None: None}[self.options.decimal]
         try:
             return self._series(
-                column, parse_numbers(list(self._cells(column).texts), given, self._source.decimal, whole)
+                column, parse_numbers(self._cells(column).texts.tolist(), given, self._source.decimal, whole)
             )
         except UnclearMarkError as doubt:
             examples = self._examples(column, doubt.args)

@@ -1,6 +1,5 @@
 """Which column says when, and which window was watched."""
 
-import datetime
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records import _limits
 from safetybook.records._cells import is_date, name_key
-from safetybook.records._dates import MONTHS, parse_bound, parse_time, period_ends
+from safetybook.records._dates import MONTHS, full_year, parse_bound, parse_time, period_ends
 from safetybook.records._table import Table
 
 _OF_THE_EVENT = [
@@ -75,8 +74,7 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> tupl
     def join(year: str, *rest: str) -> str:
         year, *rest_ = (text.removesuffix(".0") for text in (year, *rest))
         if len(year) in (1, 2) and year.isdecimal():
-            latest = datetime.date.today().year + 1
-            year = str(latest - (latest - int(year)) % 100)
+            year = str(full_year(int(year)))
             table.note("Two-digit years were read in the hundred years up to next year.")
         if quarterly:
             return f"{year}-q{rest_[0].lower().lstrip('q')}"

@@ -7,12 +7,13 @@ import zipfile
 from collections.abc import Collection, Sequence
 
 import numpy as np
+import pandas as pd
 from python_calamine import CalamineWorkbook
 
 from safetybook import InputError
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records import _limits
-from safetybook.records._cells import clean, is_value, name_key
+from safetybook.records._cells import Cells, clean, is_value, name_key
 from safetybook.records._grid import HEAD, filled, find_header
 
 
@@ -32,8 +33,9 @@ class Sheet:
     def widths(self) -> np.ndarray:
         return np.zeros(len(self), int)  # a sheet's cells cannot slip into the wrong column
 
-    def columns(self, indices: Sequence[int], first_row: int) -> list[np.ndarray]:
-        return [np.array([_text(row[i]) for row in self._rows[first_row:]], dtype=object) for i in indices]
+    def columns(self, indices: Sequence[int], first_row: int) -> list[Cells]:
+        columns = (np.array([_text(row[i]) for row in self._rows[first_row:]], dtype=object) for i in indices)
+        return [Cells(*pd.factorize(column)) for column in columns]
 
 
 def _text(cell: object) -> str:

@@ -116,7 +116,7 @@ def read_crossings(
     rows.leave_out(ids == "", "no crossing ID")
     frame = read_inputs(table, columns, rows)
     frame.insert(0, "crossing_id", ids)
-    keys = table.mapped(columns["id"][0], layouts.crossing_key)
+    keys = layouts.crossing_keys(ids)
     keep_one_row_each(frame, keys, revised, rows)
 
     history, joined, readings = own_history(table, counts, extras.get("years")), {}, []

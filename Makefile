@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+export OMP_NUM_THREADS ?= 1
+
+.PHONY: book test lab refresh calibrate peers benchmark lock
+
+book: $(VENV)/.ready  ## execute every chapter and write _build/html
+	$(BIN)/safetybook build
+
+test: $(VENV)/.ready  ## run every check
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto --dist loadscope --nbval --nbval-current-env chapters lib tests
+
+lab: $(VENV)/.ready  ## open the chapters in JupyterLab
+	$(BIN)/jupyter lab chapters
+
+refresh: $(VENV)/.ready  ## store the notebooks' outputs again, after a change that was meant
+	$(BIN)/python -m tests.refresh
+
+calibrate: $(VENV)/.ready  ## run the whole calibration, and store its table
+	$(BIN)/python -m tests.calibration.run
+
+peers: .venv-peers/.ready  ## compare answers with other libraries
+	.venv-peers/bin/pytest -m peers tests/peers
+
+benchmark: .venv-peers/.ready  ## compare speed with other libraries
+	.venv-peers/bin/python -m tests.benchmarks.run
+
+lock: $(VENV)/.ready  ## pin the dependencies of pyproject.toml again
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra test --no-annotate \
+		--custom-compile-command "make lock" pyproject.toml -o requirements.txt
+
+# uv installs several times faster than pip, which serves where uv cannot reach an index.
+%/.ready: requirements.txt pyproject.toml
+	test -x $*/bin/python || $(PYTHON) -m venv $*
+	{ $*/bin/python -m pip install --quiet uv && \
+		$*/bin/uv pip install --quiet --compile-bytecode --python $* -r requirements.txt -e '.$(EXTRAS)'; } || \
+		$*/bin/python -m pip install -r requirements.txt -e '.$(EXTRAS)'
+	touch $@
+
+.venv-peers/.ready: EXTRAS = [peers]

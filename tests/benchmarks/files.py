@@ -1,0 +1,61 @@
+"""Large simulated files in the agencies' layouts, for the benchmarks and the test of scale."""
+
+import numpy as np
+import pandas as pd
+
+INVENTORY_COLUMNS = 150
+
+
+def _write(path, columns, filler, separator):
+    """Write the columns, followed on every row by the same filler cells."""
+    lines = pd.DataFrame(columns).to_csv(index=False, sep=separator, lineterminator="\n").splitlines()
+    header, tail = (separator + separator.join(part) + "\n" for part in (filler, filler.values()))
+    path.write_text(lines[0] + header + tail.join(lines[1:]) + tail, encoding="utf-8")
+    return list(columns)
+
+
+def write_inventory(path, rows):
+    """An inventory in the GCIS layout, every crossing open and public. Returns the columns that a reader needs."""
+    rng = np.random.default_rng(0)
+
+    def below(limit):
+        return rng.integers(limit, size=rows)
+
+    columns = {
+        "CrossingID": [f"{number // 10:06}{'ABCDEFGHJK'[number % 10]}" for number in range(rows)],
+        "TypeXing": 3,
+        "PosXing": 1,
+        "CrossingClosed": 2,
+        "WdCode": 1 + below(9),
+        "Aadt": np.ceil(rng.lognormal(6, 1.5, rows)).astype(int),
+        **{name: below(20) for name in ("DayThru", "NghtThru", "TotalSwt")},
+        "MaxTtSpd": 5 + 5 * below(16),
+        **{name: below(3) for name in ("MainTrk", "SidingTrk", "YardTrk", "TransitTrk", "IndustryTrk")},
+        "HwyPved": 1 + below(2),
+        "TraficLn": 1 + below(4),
+        "HwyClassCD": below(2),
+        "Latitude": rng.uniform(26, 48, rows).round(6),
+        "Longitude": rng.uniform(-122, -70, rows).round(6),
+    }
+    cells = ["", "12", "Example text", "0", "2019", '"A, B"', "", "No"]
+    return _write(
+        path, columns, {f"Other{place}": cells[place % 8] for place in range(INVENTORY_COLUMNS - len(columns))}, ","
+    )
+
+
+def write_accidents(path, rows, mines):
+    """Accidents in MSHA's pipe-separated layout of 57 columns. Returns the columns that a reader needs."""
+    rng = np.random.default_rng(0)
+    sizes = rng.lognormal(0, 1.2, mines)
+    days = pd.date_range("2000-01-01", "2024-12-31").strftime("%m/%d/%Y")
+    columns = {
+        "MINE_ID": (100_000 + 37 * np.arange(mines))[
+            np.append(np.arange(mines), rng.choice(mines, rows - mines, p=sizes / sizes.sum()))
+        ],
+        "ACCIDENT_DT": days[rng.integers(len(days), size=rows)],
+        "ACCIDENT_TIME": 100 * rng.integers(24, size=rows) + 15 * rng.integers(4, size=rows),
+        "DEGREE_INJURY": rng.choice(["DAYS AWAY FROM WORK ONLY", "DAYS RESTRICTED ACTIVITY ONLY", "FATALITY"], rows),
+    }
+    cells = ['"12"', '"EXAMPLE DESCRIPTION"', "2019", '"?"']
+    filler = {f"OTHER_{place}": cells[place % 4] for place in range(52)}
+    return _write(path, columns, filler | {"NARRATIVE": '"' + "An invented account of what happened. " * 6 + '"'}, "|")
