@@ -30,7 +30,7 @@ benchmark: .venv-peers/.ready  ## compare speed with other libraries
 	.venv-peers/bin/python -m tests.benchmarks.run
 
 lock: $(VENV)/.ready  ## pin the dependencies of pyproject.toml again
-	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra test --no-annotate \
+	$(BIN)/uv pip compile --quiet --universal --fork-strategy fewest --python-version 3.11 --extra test --no-annotate \
 		--custom-compile-command "make lock" pyproject.toml -o requirements.txt
 
 # uv installs several times faster than pip, which serves where uv cannot reach an index.

@@ -15,7 +15,7 @@ from safetybook._paths import BOOK
 _PARTS = ["_config.yml", "_toc.yml", "_static", "chapters", "docs"]
 _MANIFEST = ".safetybook-files"
 _BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge", "microsoft-edge"]
-_QUIET = [
+QUIET = [
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
@@ -92,7 +92,7 @@ def _print(browser: str, page: Path, target: Path) -> None:
         encoding="utf-8",
     )
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    options = ["--headless", *_QUIET, *as_root, f"--user-data-dir={page.parent / 'profile'}", "--no-pdf-header-footer"]
+    options = ["--headless", *QUIET, *as_root, f"--user-data-dir={page.parent / 'profile'}", "--no-pdf-header-footer"]
     options += ["--virtual-time-budget=60000", "--generate-pdf-document-outline", f"--print-to-pdf={target}"]
     result = subprocess.run(
         [browser, *options, page.as_uri()], capture_output=True, text=True, errors="replace", check=False

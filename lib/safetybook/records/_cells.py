@@ -55,5 +55,6 @@ def label_key(label: str) -> str:
     >>> label_key("0102901") == label_key("102901.0"), label_key("North  Pit")
     (True, 'north pit')
     """
+    label = label if label.isascii() else unicodedata.normalize("NFKC", label)
     number = _ZEROS.fullmatch(label)
     return number[1] if number else " ".join(label.casefold().split())

@@ -116,7 +116,7 @@ def read_hours(log: Table, path: str | Path, site: str | None, by: str | None, w
             f"{table.name} has no hours for the rows that where selects. Check its IDs, or leave exposure out."
         )
     periods, unit = read_periods(table, date, closing, None, None)
-    hours = table.numbers(amount, optional=True)
+    hours = table.hours(amount)
     frame = periods.loc[table.rows].assign(hours=hours)
     for role, column in [("site", own_site), ("group", own_group)]:
         frame[role] = table.mapped(column, label_key) if column else ""

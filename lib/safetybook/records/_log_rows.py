@@ -5,6 +5,7 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
+from safetybook.records._cells import name_key
 from safetybook.records._dates import period_ends
 from safetybook.records._periods import calendar_unit, period_edges, read_periods
 from safetybook.records._table import Table
@@ -16,7 +17,10 @@ def read_events(
 ) -> tuple[pd.DataFrame, Window, np.ndarray]:
     days, stamps, unit = read_dates(table, date)
     first, seen = (as_days(days), unit) if unit != "day" else calendar_unit(as_days(days))
-    if seen != "day" and len(first) > 3 and len(np.union1d(first, period_ends(first, seen))) == len(first) + 1:
+    regular = seen != "day" and len(first) > 3 and len(np.union1d(first, period_ends(first, seen))) == len(first) + 1
+    # A dated log may happen to have one event a month, so it takes a column of numbers to raise the doubt.
+    others = [name for name in table.columns if name not in date + time and not name_key(name).endswith("id")]
+    if regular and (unit != "day" or any(table.mostly(name, str.isdecimal) for name in others)):
         raise InputError(
             f"{table.name} has one row for each {seen}, so it seems to hold counts and not single events. "
             f"Name their column with count_column. {table.describe()}"

@@ -280,7 +280,12 @@ class Table:
 
     def numbers(self, column: str, whole: bool = False, optional: bool = False, signed: bool = False) -> pd.Series:
         """Return numbers, and reject other rows. ``optional`` allows a missing one, and ``signed`` a negative."""
-        values, missing = self.floats(column, whole), self.text(column).isin(["", "NA"])
+        return self._checked(column, self.floats(column, whole), whole, optional, signed)
+
+    def _checked(
+        self, column: str, values: pd.Series, whole: bool = False, optional: bool = False, signed: bool = False
+    ) -> pd.Series:
+        missing = self.text(column).isin(["", "NA"])
         if not optional:
             self.reject(missing, column, "has no value", "Fill it in (0 if there was none)")
         self.reject(values.isna() & ~missing, column, "is not a number")
@@ -289,6 +294,10 @@ class Table:
             self.reject(values % 1 > 0, column, "is not a whole number")
             self.reject(values > 1e9, column, "is too large to be a count")
         return values[self.rows]
+
+    def hours(self, column: str) -> pd.Series:
+        """Return hours worked, which may be missing. They are never given to three decimals, so 41.000 is thousands."""
+        return self._checked(column, self.floats(column, whole=True), optional=True)
 
     def dates(self, column: str, optional: bool = False) -> tuple[pd.Series, pd.Series, str]:
         """Return the days, the seconds since midnight, and the period that a cell names ("day", "month", ...)."""

@@ -137,7 +137,8 @@ def read_log(
         raise InputError(
             f"exposure names a column, but {table.name} has a row per accident. Give the hours in their own file."
         )
-    own_hours = table.numbers(hours_column, optional=True) if hours_column else None
+    own_hours = table.hours(hours_column) if hours_column else None
+    rows = rows if own_hours is None else rows.assign(hours=own_hours)
     rows = rows.loc[rows.index.intersection(table.rows)]
     accidents, severities = _merge_accidents(table, rows, window)
     timeline = _timeline(table, accidents, window, edges)

@@ -1,0 +1,143 @@
+"""The chapters as notebooks: their shape, plain papermill, the ledger and the course. nbval checks their outputs."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from safetybook import data_file
+from safetybook._catalog import CHAPTERS, tags
+from safetybook._commands.kernel import execute, own_kernel
+from safetybook._paths import BOOK
+from safetybook.cli import main
+from safetybook.ledger import Ledger, Spread
+from tests.commands import run, strict_json
+
+TEMPLATES = BOOK / "docs" / "templates"
+OTHER_PARAMETERS = {
+    "poisson-indices": {"by": "site", "confidence": 0.9, "start": 2024, "end": "2024-12-31", "skip_bad_rows": "true"},
+    "crow-amsaa": {"exposure": "hours", "horizon_days": 90, "seed": 3},
+    "grade-crossings": {"constants": 1987, "fatality_weight": 20, "budget": 500, "costs": "100,250,200"},
+    "hazmat-risk": {"criterion": "uk", "years": 4, "predictors": "region"},
+    "worker-renewal": {"horizon_years": 3, "by": "depot", "confidence": 0.8},
+}
+
+
+def papermill(chapter, folder, **parameters):
+    pairs = [str(word) for name, value in parameters.items() for word in ("-p", name, value)]
+    with own_kernel() as jupyter:
+        command = [sys.executable, "-m", "papermill", CHAPTERS[chapter].path, folder / "out.ipynb", *pairs]
+        return subprocess.run(command, capture_output=True, text=True, cwd=folder, env=os.environ | jupyter)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
+def test_shape(chapter):
+    cells = nbformat.read(chapter.path, 4).cells
+    assert sum("parameters" in tags(cell) for cell in cells) == 1
+    prompts = [cell for cell in cells if "exercise" in tags(cell) and re.match(r"\*\*\d", cell.source)]
+    solutions = [cell for cell in cells if "solution" in tags(cell)]
+    assert len(prompts) == len(solutions) >= 5
+    for prompt, solution in zip(prompts, solutions, strict=True):
+        names = [
+            output.metadata["answer"]["name"] for output in solution.outputs if "answer" in output.get("metadata", {})
+        ]
+        assert names
+        assert all(f"`{name}`" in prompt.source for name in names)
+    assert "image/png" not in chapter.path.read_text(encoding="utf-8")
+    assert "After this chapter you can" in cells[0].source
+
+
+@pytest.mark.notebook
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_plain_papermill_gives_the_same_results_on_other_data(chapter, tmp_path):
+    data, parameters = TEMPLATES / f"{chapter}.csv", OTHER_PARAMETERS[chapter]
+    done = papermill(chapter, tmp_path, data=data, output_dir="plain", **parameters)
+    assert done.returncode == 0, done.stderr[-3000:]
+    results, plain = (
+        run(tmp_path / "run", chapter, data, **parameters)[0],
+        strict_json(tmp_path / "plain" / "results.json"),
+    )
+    for name in set(plain["files"]) - {"results.json"}:
+        assert (tmp_path / "plain" / name).read_bytes() == (tmp_path / "run" / name).read_bytes()
+    for each in (results, plain):
+        del each["files"], each["parameters"]["output_dir"]
+    assert results == plain
+
+
+@pytest.mark.notebook
+def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
+    done = papermill("crow-amsaa", tmp_path, horizon_day=30)
+    assert done.returncode
+    assert "Did you mean 'horizon_days'" in done.stderr
+
+
+@pytest.mark.notebook
+def test_changing_a_formula_fails_the_notebook_tests(tmp_path):
+    """The forecast's upper limit is in no study, so the ledger is blind to it and only nbval can object."""
+    shutil.copytree(BOOK / "lib", tmp_path / "lib")
+    shutil.copytree(BOOK / "data", tmp_path / "data")
+    shutil.copy(BOOK / "chapters" / "primer.ipynb", tmp_path)
+    rates = tmp_path / "lib/safetybook/methods/rates.py"
+    rates.write_text(rates.read_text().replace("dispersion * (1 + ratio)", "dispersion * (1 + ratio / 2)"))
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "primer.ipynb"]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, text=True
+    )
+    assert "Cell outputs differ" in done.stdout
+    assert "1 failed" in done.stdout
+
+
+def test_the_ledger_allows_no_unexplained_difference_and_no_stale_excuse():
+    ledger = Ledger("ri-9088")
+    ledger.compare(gap_mean=5.914, runs=Spread(300, 290, 310), accidents=583)
+    with pytest.raises(AssertionError, match="differs without a reason"):
+        ledger.compare(gap_mean=5.916)
+    with pytest.raises(AssertionError, match="agrees, but"):
+        ledger.compare(accidents=584)
+    with pytest.raises(AssertionError, match="never compared: records"):
+        ledger.close()
+
+
+@pytest.mark.parametrize(
+    "script", ["ri-9088/make_log.py", "dot-crossings/simulate_county.py", "hazmat/simulate_accidents.py"]
+)
+def test_derived_data_is_what_its_script_writes(script, tmp_path):
+    runpy.run_path(str(data_file(script)))["main"](tmp_path)
+    (written,) = tmp_path.iterdir()
+    assert written.read_text() == data_file(script).with_name(written.name).read_text()
+
+
+@pytest.mark.notebook
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_students_notebook_runs_and_checks_answers(chapter, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["course", "."]) == 0
+    notebook, instructor = (nbformat.read(f"{who}/{chapter}.ipynb", 4) for who in ("student", "instructor"))
+    assert [cell.source for cell in instructor.cells if cell.cell_type == "code"] == [
+        cell.source for cell in nbformat.read(CHAPTERS[chapter].path, 4).cells if cell.cell_type == "code"
+    ]
+    assert not any(
+        "solution" in tags(cell) or "answer(" in cell.source or cell.get("outputs") for cell in notebook.cells
+    )
+    solutions = [cell for cell in nbformat.read(CHAPTERS[chapter].path, 4).cells if "solution" in tags(cell)]
+    work = [cell for cell in notebook.cells if cell.id.endswith("-work")]
+    for cell, solution, error in zip(work, solutions, (1.004, 1.1), strict=False):
+        key = solution.outputs[0].metadata["answer"]
+        cell.source = f"{key['name']} = {key['value'] * error}"
+    execute(notebook, {})
+    right, wrong, blank, *_ = (
+        cell.outputs[0].data["text/markdown"] for cell in notebook.cells if cell.id.endswith("-check")
+    )
+    assert (right.startswith("**Right"), "Hint: " in wrong, "not answered" in blank) == (True, True, True)
+
+
+def test_the_course_never_overwrites_work(tmp_path):
+    main(["course", str(tmp_path)])
+    (work := tmp_path / "student" / "crow-amsaa.ipynb").write_text("my work")
+    assert main(["course", str(tmp_path)]) == 0
+    assert work.read_text() == "my work"

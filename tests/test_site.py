@@ -1,0 +1,150 @@
+"""The built website and one report, in Chromium."""
+
+import re
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urldefrag, urlparse
+
+import nbformat
+import pytest
+import yaml
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from safetybook._catalog import CHAPTERS
+from safetybook._commands.site import QUIET, find_browser
+from safetybook._paths import BOOK
+from tests.commands import run, safetybook
+
+pytestmark = [pytest.mark.site, pytest.mark.skipif(not find_browser(), reason="Chromium is not installed")]
+TOC = yaml.safe_load((BOOK / "_toc.yml").read_text())
+PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    (folder / "mine.txt").write_text("not the book's")
+    done = safetybook("build", "--out", folder, "--pdf")
+    assert done.returncode == 0, done.stderr
+    run(folder / "report", "crow-amsaa")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    class Quiet(SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, address):
+    """Open a page. A request to another host is stopped and fails the test, as does any error."""
+    context, faults = browser.new_context(), []
+    context.route(
+        lambda url: not url.startswith(address), lambda route: (faults.append(route.request.url), route.abort())
+    )
+
+    def open_page(name):
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("response", lambda response: response.ok or faults.append(response.url))
+        page.goto(f"{address}{name}", wait_until="load")
+        page.evaluate("window.MathJax?.startup?.promise")
+        return page
+
+    yield open_page
+    context.close()
+    assert not faults
+
+
+@pytest.mark.parametrize("name", [*PAGES, "report/report"])
+def test_page(visit, site, name):
+    page = visit(f"{name}.html")
+    content = "main" if name.startswith("report") else "article.bd-article"
+    assert page.locator(f"{content} .math:not(:has(mjx-container, math)), mjx-merror").count() == 0
+    assert not re.search(r"\\(frac|lambda|beta)|\$\$", page.inner_text(content))
+    assert (
+        page.eval_on_selector_all(
+            f"{content} img",
+            "all => all.filter(i => !i.naturalWidth || i.alt.length < 15 || /png$/.test(i.alt)).map(i => "
+            "i.src.slice(0, 80))",
+        )
+        == []
+    )
+
+    for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
+        target, anchor = urldefrag(link)
+        if urlparse(target).hostname == "127.0.0.1":
+            path = site / unquote(urlparse(target).path).lstrip("/")
+            assert path.is_file(), link
+            assert not anchor or f'id="{unquote(anchor)}"' in path.read_text(encoding="utf-8"), link
+
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        page.wait_for_timeout(300)  # the theme fades from one to the other
+        found = Axe().run(page, context=content).response["violations"]
+        assert [
+            (each["id"], each["nodes"][0]["html"][:200], each["nodes"][0]["failureSummary"])
+            for each in found
+            if each["impact"] in ("serious", "critical")
+        ] == []
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.wait_for_timeout(300)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_chapter_has_maths_figures_a_slider_and_hidden_solutions(visit, site, chapter):
+    page = visit(f"chapters/{chapter}.html")
+    assert page.locator("mjx-container").count() > 3
+    assert page.locator("img.sb-figure").count() > 3
+    assert page.locator("script[src*='explore.js']").count() == 1
+    frame, slider = page.locator(".sb-frame:visible"), page.locator(".sb-explore input")
+    before = frame.inner_text(), frame.locator("img").get_attribute("src")
+    slider.press("Home" if slider.input_value() != "0" else "End")
+    assert frame.inner_text() != before[0]
+    assert frame.locator("img").get_attribute("src") != before[1]
+
+    solution = page.locator(".tag_solution").first
+    expect(solution.locator(".cell_output")).to_be_hidden()
+    solution.locator("summary").click()
+    expect(solution.locator(".cell_output")).to_be_visible()
+
+    download = nbformat.read(site / "_sources" / "chapters" / f"{chapter}.ipynb", 4)
+    assert page.locator(f"a[href$='_sources/chapters/{chapter}.ipynb']").count()
+    assert [cell.source for cell in download.cells] == [
+        cell.source for cell in nbformat.read(CHAPTERS[chapter].path, 4).cells
+    ]
+
+
+def test_search_finds_a_chapter(visit):
+    expect(visit("search.html?q=suspensions").locator("#search-results a[href*='crow-amsaa']").first).to_be_visible(
+        timeout=30_000
+    )
+
+
+def test_the_front_page_opens_from_the_root(visit):
+    expect(visit("index.html").get_by_text("Which crossings first?").last).to_be_visible()
+
+
+def test_the_build_has_its_pdf_and_keeps_other_files(site):
+    pdf = (site / "safetybook.pdf").read_bytes()
+    assert pdf.startswith(b"%PDF")
+    assert len(re.findall(rb"/Type\s*/Page\b", pdf)) > 60
+    assert pdf.count(b"/Subtype /Image") > 30
+    assert (site / "mine.txt").read_text() == "not the book's"
+    assert not any(str(BOOK) in path.read_text(encoding="utf-8") for path in site.glob("*/*.html"))
