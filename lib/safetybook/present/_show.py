@@ -5,7 +5,7 @@ import html
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -115,11 +115,12 @@ def show_figure(axes: Any, caption: str, alt: str, simulated: bool = False) -> N
     emit({"text/html": f'<p class="sb-caption tex2jax_ignore mathjax_ignore">{html.escape(caption, quote=False)}</p>'})
 
 
-def say_findings(readings: Iterable[Any], findings: Iterable[str]) -> None:
-    """List a report's findings, and with them any rows that had to be skipped."""
+def say_findings(readings: Sequence[Any], findings: Iterable[str]) -> None:
+    """List a report's findings, and with them any doubt about the reading and any rows that were skipped."""
     skipped = sum(len(reading.skipped) for reading in readings)
     warning = f"**Skipped as unreadable: {counted(skipped, 'row')}**, listed below. No figure here includes them."
-    say_list([*findings, warning * bool(skipped)])
+    doubts = [f"**Check this first.** {plain(text)}" for reading in readings for text in reading.warnings]
+    say_list([*doubts, *findings, warning * bool(skipped)])
 
 
 def show_reading(readings: Iterable[Any]) -> None:

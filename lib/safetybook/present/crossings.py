@@ -125,6 +125,8 @@ def _plan_sentence(inventory: Inventory, plan: pd.DataFrame | None, total: float
     if plan is None or inventory.budget is None:
         return ""
     costs = " at illustrative costs" * inventory.illustrative_costs
+    if (inventory.table["device"] == "gates").all():
+        return "Every crossing already has gates, so there is no upgrade to buy."
     if plan.empty:
         return f"A budget of {inventory.budget:,.0f} buys no upgrade{costs}."
     prevented = plan["prevented"].sum()

@@ -54,7 +54,11 @@ def show_groups(log: Log, groups: pd.DataFrame | None, confidence: float) -> Non
             f"In {counted(clustered, 'group')}, far more rows share a day than chance explains, and the tests "
             "allow for that."
         )
-    if rated["exposure"].max() > 1.2 * rated["exposure"].min() and rated["events_with_hours"].any():
+    if (
+        log.groups.in_hours
+        and rated["exposure"].max() > 1.2 * rated["exposure"].min()
+        and rated["events_with_hours"].any()
+    ):
         _funnel(ax := canvas(height=4), rated, confidence)
         show_figure(
             ax,
@@ -63,11 +67,13 @@ def show_groups(log: Log, groups: pd.DataFrame | None, confidence: float) -> Non
         )
     else:
         top = rated.head(20)
-        _ranking(ax := canvas(height=1.3 + 0.24 * len(top)), top, unit, rated["rate"].mean())
+        _ranking(
+            ax := canvas(height=1.3 + 0.24 * len(top)), top, unit, np.average(rated["rate"], weights=rated["exposure"])
+        )
         show_figure(
             ax,
-            f"The {counted(len(top), 'group')} at the top, with {level(confidence)} intervals. All have the same "
-            "exposure, so a funnel plot would be a single column.",
+            f"The {counted(len(top), 'group')} at the top, with {level(confidence)} intervals. A funnel plot "
+            "needs hours worked that differ between groups.",
             "Each group's rate and interval, beside the average of all groups.",
         )
     intervals = [span(ends) for ends in zip(rated["rate_low"], rated["rate_high"], strict=True)]

@@ -123,10 +123,11 @@ def show_findings(
             f"**{counted(timeline.events, 'accident')}** from {logs.extent(timeline)}.",
             logs.hours_sentence(log, growth.confidence),
             logs.silence_sentence(log),
-            _trend(growth, laplace),
-            cusps,
+            *([cusps, _trend(growth, laplace)] if growth.cusps else [_trend(growth, laplace), cusps]),
             _comparison(log, growth, comparison, position),
-            f"{now} ({level(growth.confidence)} prediction interval).",
+            f"{now} ({level(growth.confidence)} prediction interval"
+            + ", at the latest year's hours" * bool(log.worked)
+            + ").",
             logs.season_sentence(growth.rhythm),
             f"Too high to be chance, and worth a look: {unusual}." if unusual else "",
             groups_sentence(log, groups),
@@ -215,7 +216,8 @@ def show_cusps(log: Log, growth: Growth) -> None:
     show_table(
         table,
         f"The rate between cusps, with {level(growth.confidence)} intervals. Each p allows for the search over "
-        "all dates.",
+        "all dates. These intervals take the dates as known, so the last is narrower than the one for the rate "
+        "now.",
     )
     before, after = regimes(timeline, growth.cusps)[-2:]
     slope = regression_slope(timeline, growth.cusps[-1].edge)

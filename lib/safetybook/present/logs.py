@@ -78,6 +78,12 @@ def change_sentences(timeline: Timeline, changes: Sequence[Change], unit: Unit) 
     width = timeline.edges[last.interval.high] - timeline.edges[last.interval.low]
     if width > (parts[-1].span + parts[-2].span) / 2:
         step += " So wide a range means that the change may well have been gradual."
+    if timeline.origin is not None and parts[-1].span <= 62 < parts[-2].span / 3:
+        step += (
+            f" **That is only {counted(parts[-1].span, 'day')} ago, too soon to tell a lasting change from a "
+            "passing spell.** "
+            f"The figures for the future assume that it lasts; if it passes, go by the earlier {rates[-2]}."
+        )
     lead = (
         "The rate"
         if len(changes) == 1

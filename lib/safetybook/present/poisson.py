@@ -127,12 +127,14 @@ def show_findings(
         )
     quiet = [chance(np.exp(-(daily.value or daily.interval.high) * days)) for days in (1, 7, 30)]
     lead = f"At {_basis(log, verdict)}" if daily.value else "At the highest rate that fits the recent record"
+    lead += ", and the latest year's hours" * bool(log.worked)
     say_findings(
         log.readings,
         [
             headline,
             logs.hours_sentence(log, confidence),
             logs.silence_sentence(log),
+            _clusters(verdict, confidence),
             _verdict(log, verdict, confidence),
             f"{lead}, the chance of no accident is **{quiet[0]} for a day**, {quiet[1]} for a week and {quiet[2]} "
             "for a month.",
@@ -144,7 +146,6 @@ def show_findings(
                 f"safety ({level(confidence)} prediction interval)."
             ),
             logs.season_sentence(verdict.rhythm),
-            _clusters(verdict, confidence),
             groups_sentence(log, groups),
             logs.window_sentence(log),
         ],
@@ -202,11 +203,14 @@ def show_weekdays(log: Log, verdict: Assessment, daily: Rate) -> None:
         say(
             f"The days of the week differ ({p_phrase(rhythm.weekday.p_value)}): weekends have "
             f"{counts[5:].sum():,} of the {timeline.events:,} accidents.",
-            "That usually mirrors when people work. It is no alarm, and the checks allow for it.",
+            "That usually mirrors when people work, and the checks allow for it."
+            if counts[5:].mean() < counts[:5].mean()
+            else "The checks allow for it. Ask whether it mirrors when people work.",
         )
         table = pd.DataFrame(
             {"Day": _WEEKDAYS, "Accidents": counts, "Chance of no accident now": np.exp(-daily.value * rhythm.weekdays)}
         )
+        table = table if daily.value else table.iloc[:, :2]
         show_table(table, "By day of the week.", {"Chance of no accident now": chance})
 
 
@@ -225,6 +229,8 @@ def show_indices(log: Log, verdict: Assessment, daily: Rate, safety: dict[int, R
     )
     rows = []
     for days, safe in safety.items():
+        if not daily.value and min(safe.interval) < 0.001:  # a bound of next to nothing says nothing
+            continue
         rows.append(
             {
                 "Period": counted(days, "day"),
@@ -239,7 +245,8 @@ def show_indices(log: Log, verdict: Assessment, daily: Rate, safety: dict[int, R
         if stretch.daily and (whole := len(stretch) // days):
             quiet = np.sum(stretch.counts[-whole * days :].reshape(whole, days).sum(axis=1) == 0)
             rows[-1]["Free of accidents in fact"] = f"{percent(quiet / whole)} ({quiet:,} of {whole:,})"
-    show_table(pd.DataFrame(rows), f"Safety and risk, with {level(confidence)} intervals.")
+    if rows:
+        show_table(pd.DataFrame(rows), f"Safety and risk, with {level(confidence)} intervals.")
     if verdict.holds is False and not verdict.changes and not verdict.drifting:
         say(
             "The formula assumes independent accidents at a steady rate, which this log does not bear out. Where "

@@ -76,8 +76,18 @@ def findings(incidents: Incidents, severity: Severity) -> list[str]:
             f"That is **{number(severity.deaths / years)} deaths a year** on average, in "
             f"{number(severity.fatal / years)} fatal accidents."
         )
-        if (least := severity.curve["deaths"].min()) > 1:
+        if (least := incidents.table["deaths"].min()) > 1:
             lines[-1] += f" The file has none with fewer than {least} deaths, so any smaller ones are not counted."
+        if (
+            incidents.window
+            and any(incidents.window.inferred)
+            and len(incidents.table) < 30
+            and years == incidents.window.days / 365.25
+        ):
+            lines[-1] += (
+                " The years were measured between the first and last records, which overstates the rate: set "
+                "`start` and `end`."
+            )
         if severity.trend and severity.trend.p_value < 1 - severity.confidence:
             lines[-1] += (
                 f" **But the rate was not steady**: the last {number(years / 4, 2)} years had "
@@ -210,8 +220,8 @@ def show_curve(incidents: Incidents, severity: Severity | None) -> None:
         if test
         else "There are too few to test the power law itself.",
         f"The worst accident alone accounts for {percent(curve['deaths'].max() / severity.deaths)} of all the deaths.",
-        "With a slope this shallow, rare disasters dominate, and the average of past years is likely to "
-        "understate the deaths to come." * bool(tail.interval.high > -1.2),
+        "The slope may be shallow enough for rare disasters to dominate. Then the average of past years would "
+        "probably understate the deaths to come." * bool(tail.interval.high > -1.2),
     )
 
 

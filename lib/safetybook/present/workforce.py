@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from safetybook._words import counted
+from safetybook.methods.changes import compare_at
 from safetybook.methods.rates import Forecast
 from safetybook.methods.renewal import LEAST_GAPS, GapFit, renewal_function
 from safetybook.methods.workforce import Outlook
@@ -27,13 +28,32 @@ def _proneness(outlook: Outlook) -> str:
         return "With fewer than two accidents or two workers, nothing can be said about differences between workers."
     if not outlook.prone:
         return (
-            f"**Chance alone explains the differences between workers** ({p_phrase(outlook.test.p_value)}), so there "
+            f"**Chance alone could explain the differences between workers** ({p_phrase(outlook.test.p_value)}), "
+            "so there "
             "is no ground here for singling anyone out."
         )
     return (
         f"**Some workers have more accidents than chance explains** ({p_phrase(outlook.test.p_value)}). That is "
         "not proof of personal fault: "
         "harder duties, longer hours or more mileage would look exactly the same."
+    )
+
+
+def _steadiness(workforce: Workforce, confidence: float) -> str:
+    """Set the last third of the window against the rest, since the forecast assumes one rate throughout."""
+    timeline = workforce.timeline
+    if timeline is None or len(timeline) < 12 or timeline.events < 20:
+        return ""
+    edge = 2 * len(timeline) // 3
+    if not 0 < timeline.clock[edge] < timeline.total:
+        return ""
+    found = compare_at(timeline, timeline.edges[edge], confidence)
+    if found.p_value >= (1 - confidence) / 5:
+        return ""
+    return (
+        f"**The rate was not steady.** It was {number(100 * found.before.value)} a year for every 100 workers "
+        f"before {day(timeline.days[edge])}, and {number(100 * found.after.value)} since. "
+        "The forecast averages the two; to go by recent times, set `start`."
     )
 
 
@@ -55,7 +75,7 @@ def show_findings(workforce: Workforce, outlook: Outlook, forecast: Forecast, ho
     interval = f"{level(outlook.confidence)} prediction interval"
     expect = (
         f"In {_ahead(horizon)}, expect **about {number(forecast.expected, 2)} accidents** from {who}; anything from "
-        f"{span(forecast.interval)} would be no surprise ({interval})."
+        f"{span(forecast.interval)} would be no surprise ({interval}), if the rate stays as it was."
     )
     if not total:
         expect = (
@@ -86,6 +106,7 @@ def show_findings(workforce: Workforce, outlook: Outlook, forecast: Forecast, ho
             expect
             if outlook.active.any()
             else "Nobody on the roster is still employed at the end of the window, so there is nothing to forecast.",
+            _steadiness(workforce, outlook.confidence),
             contrast,
             "The window came from the records, which leaves out any quiet time beyond them and overstates the "
             "rate. Set `start` and `end`." * bool(window and any(window.inferred)),
@@ -171,6 +192,9 @@ def show_forecasts(
     outlook: Outlook, horizon: float, what_ifs: Mapping[tuple[int, float], Forecast], groups: pd.DataFrame | None
 ) -> None:
     """Show the forecasts. ``what_ifs`` is keyed by head count and by the share that the rate falls."""
+    if not outlook.active.any():
+        lacks("Nobody is still employed at the end of the window, so there is nothing to forecast.")
+        return
     rows = [
         (heads, percent(cut) + " lower" if cut else "as now", forecast.expected, span(forecast.interval))
         for (heads, cut), forecast in what_ifs.items()
@@ -200,12 +224,15 @@ def show_forecasts(
             "Group": groups["group"],
             "Workers": groups["workers"],
             "Accidents so far": groups["accidents"],
-            "Expected": groups["forecast"],
+            "Expected": groups["forecast"].where(groups["accidents"] > 0),
             "Interval": intervals,
         }
     )
     show_table(
-        table, f"Accidents in {_ahead(horizon)} by group, each from its own record; groups.csv has them all.", most=25
+        table,
+        f"Accidents in {_ahead(horizon)} by group, each from its own record. One without an accident has an upper "
+        "limit only. groups.csv has them all.",
+        most=25,
     )
 
 
@@ -237,7 +264,7 @@ def show_gaps(workforce: Workforce, outlook: Outlook, fits: Sequence[GapFit], cu
         f"Accidents per worker rise to {number(curve['mean'].iloc[-1])} after {number(curve['time'].iloc[-1])} years.",
     )
     if not plain_fit:
-        lacks(f"Fitting the gaps needs {LEAST_GAPS} accidents.")
+        lacks(f"Fitting the gaps needs at least {LEAST_GAPS} accidents, on dates that differ.")
         return
     rows = [(fit.name, fit.shape, fit.distribution.median(), f"{fit.aic - fits[0].aic:.1f}") for fit in fits]
     show_table(

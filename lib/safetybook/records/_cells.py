@@ -16,6 +16,9 @@ _DATE = re.compile(
     r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}(?!\d)|\d{1,2}\w{0,2}[- ][A-Za-z]{3,9}[- ,]+\d{2,4}\b"
     r"|[A-Za-z]{3,9}\.? \d{1,2}\w{0,2},? \d{4}"
 )
+_ID = re.compile(
+    r"\b(id|ids|uuid|key|no|number|num|ref|reference|serial|record|row|index)$|rptid|gxid|^column \d+$|^unnamed"
+)
 _ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
 
 
@@ -58,3 +61,16 @@ def label_key(label: str) -> str:
     label = label if label.isascii() else unicodedata.normalize("NFKC", label)
     number = _ZEROS.fullmatch(label)
     return number[1] if number else " ".join(label.casefold().split())
+
+
+def words_of(name: str) -> str:
+    """Return a column name as lower-case words.
+
+    >>> words_of("MineID_2 (old)")
+    'mine id 2 old'
+    """
+    return " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def is_id_name(name: str) -> bool:
+    return bool(_ID.search(words_of(name)))

@@ -1,11 +1,14 @@
 """What an inventory itself says of the past: its accident counts and its upgrades."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from safetybook._words import counted, quoted
+from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
 from safetybook.records import _crossing_layouts as layouts
+from safetybook.records._counts import named_like_counts, tallies
 from safetybook.records._crossing_history import HOLDOUT, YEARS, in_years
 from safetybook.records._table import Table
 from safetybook.records._when import as_days
@@ -15,7 +18,17 @@ def find_counts(table: Table, given: str | None) -> list[str]:
     for names in layouts.YEARLY if not given else []:
         if all(parts := [table.find([name]) for name in names]):
             return [part for part in parts if part]
-    return [column] if (column := table.find(layouts.COUNTS, given, "count_column")) else []
+    if column := table.find(layouts.COUNTS, given, "count_column"):
+        return [column]
+    if not given and (
+        unused := named_like_counts(
+            name for name in tallies(table, []) if re.search("accident|crash|collision|incident", name.lower())
+        )
+    ):
+        table.warn(
+            f"{listed(map(quoted, unused))} went unused. If that is the accident history, name it with count_column."
+        )
+    return []
 
 
 def own_history(table: Table, counts: list[str], years: str | None) -> pd.DataFrame:
@@ -34,7 +47,9 @@ def own_history(table: Table, counts: list[str], years: str | None) -> pd.DataFr
         )
     elif years:
         span = table.floats(years)
-        history["history_years"] = span.where((span > 0) | ((span == 0) & (history["past_accidents"] == 0)))
+        history["history_years"] = span.where(
+            ((span > 0) & (span <= 50)) | ((span == 0) & (history["past_accidents"] == 0))
+        )
         table.note(f"The inventory's accident count is {quoted(counts[0])}, over the years in {quoted(years)}.")
     else:
         table.note(f"{quoted(counts[0])} was taken to count {YEARS} years of accidents. If not, add a column 'years'.")
@@ -54,11 +69,13 @@ def apply_upgrades(
     history: pd.DataFrame,
     extras: dict[str, str],
     recent: pd.Series,
+    since: pd.Series,
     from_file: np.ndarray,
 ) -> None:
     """Give upgraded crossings their earlier device.
 
-    ``recent`` says whether a crossing's upgrade date lies within the history, and is NaN without a date.
+    ``recent`` says whether a crossing's upgrade date lies within the history, and ``since`` how many years ago.
+    Both are NaN without a date.
     """
     now = frame["device"].cat.codes.to_numpy()
     before = (
@@ -81,7 +98,8 @@ def apply_upgrades(
             f"The earlier device is not recorded at {assumed.sum():,} of them, and was taken to be passive. A "
             "column 'previous device' can say otherwise."
         )
-    mixed = changed & (history["history_years"] > 0).to_numpy() & np.where(from_file, ~dated, "years" not in extras)
+    longer = (history["history_years"] > since + 1).to_numpy() if "years" in extras else True
+    mixed = changed & (history["history_years"] > 0).to_numpy() & np.where(from_file, ~dated, longer)
     if mixed.any():
         history.loc[mixed, ["past_accidents", "history_years"]] = 0.0
         table.note(

@@ -9,6 +9,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._cells import label_key
+from safetybook.records._counts import COUNTS, tallies
 from safetybook.records._crossing_layouts import EXTRAS, crossing_key
 from safetybook.records._table import Reading, Table
 from safetybook.records._when import (
@@ -23,7 +24,7 @@ from safetybook.records._when import (
 )
 
 YEARS = 5
-_IDS = ["GXID", "Grade Crossing ID", "crossing_id", "crossing", "crossing number"]
+_IDS = ["crossing_id", "GXID", "Grade Crossing ID", "crossing", "crossing number", "DOT number"]
 _TELLING = 10  # a stretch that should hold this many accidents and has none is not covered by the file
 HOLDOUT = ["earlier", "earlier_years", "later", "later_years"]
 
@@ -80,6 +81,11 @@ def join_accidents(
     table = inventory.companion(path, [*_IDS, *DATE_NAMES])
     key, date, time = (table.require(_IDS, None, "", "crossing IDs"), find_date(table, None), find_time(table, None))
     state = table.find(EXTRAS["state"])
+    if (count := table.find(COUNTS)) and count in tallies(table, []) and set(table.sample(count)) != {"1"}:
+        raise InputError(
+            f"{table.name} seems to hold counts, in {quoted(count)}, where a row per accident is needed. List "
+            "each accident with its date, or put the counts into the inventory."
+        )
     table.load(key, *date, *time, state)
     days, stamps, _ = read_dates(table, date)
     window = find_window(table, days, start, end)

@@ -1,5 +1,6 @@
 """The formula's inputs from an inventory, and the reason for leaving out each row that cannot be scored."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -58,6 +59,11 @@ def _flag(table: Table, column: str, yes: str, no: str) -> np.ndarray:
 def check_status(table: Table, extras: dict[str, str], rows: Exclusions) -> None:
     if column := extras.get("closed"):
         rows.leave_out(_flag(table, column, "1|closed", "0|2|open") == 1, "closed", column)
+    if column := extras.get("status"):
+        shut = "closed.*|abandoned|inactive|removed|outofservice" + "|n|no|false|0" * (name_key(column) == "open")
+        rows.leave_out(
+            table.mapped(column, lambda text: bool(re.fullmatch(shut, name_key(text))), bool), "closed", column
+        )
     if column := extras.get("reason"):
         codes = ["3", "closed"] if name_key(column) == "reason" else ["16"]
         rows.leave_out(table.mapped(column, lambda text: label_key(text) in codes, bool), "closed", column)
@@ -75,7 +81,7 @@ def check_status(table: Table, extras: dict[str, str], rows: Exclusions) -> None
         rows.leave_out(np.isnan(level), "not known to be at grade", column)
     unknown = [
         word
-        for word, roles in [("open", ["closed", "reason"]), ("public", ["type"]), ("at grade", ["position"])]
+        for word, roles in [("open", ["closed", "reason", "status"]), ("public", ["type"]), ("at grade", ["position"])]
         if not extras.keys() & roles
     ]
     if unknown:
@@ -86,6 +92,15 @@ def read_inputs(table: Table, columns: dict[str, list[str]], rows: Exclusions) -
     """Read the formula's inputs. One that is at fault stays NaN, and its row is left out if it is needed."""
     device = table.mapped(columns["device"][0], layouts.device, int).to_numpy()
     rows.leave_out(device < 0, "warning device missing or unknown", columns["device"][0])
+    written = table.text(columns["device"][0]).unique()
+    if worded := [
+        text for text in written if text.lower() not in DEVICES and not text[:1].isdigit() and layouts.device(text) >= 0
+    ]:
+        table.note(
+            "Devices were read as follows: "
+            f"{listed((f'{quoted(text)} as {DEVICES[layouts.device(text)]}' for text in sorted(worded)), 12)}."
+        )
+    table.note("Speeds are taken to be in miles an hour.")
     inputs: dict[str, Any] = {"device": pd.Categorical.from_codes(device, DEVICES)}
     for role, (least, most) in layouts.RANGES.items():
         found, needed = columns[role], device > 0 if role == "lanes" else True

@@ -9,7 +9,7 @@ from safetybook.records._cells import name_key
 
 # Each role's names. FRA's come in the order: before 2015, GCIS, open-data portal.
 NAMES = {
-    "id": ["crossing_id", "Grade Crossing ID", "CROSSING", "GXID", "crossing number", "id"],
+    "id": ["crossing_id", "Grade Crossing ID", "CROSSING", "GXID", "crossing number", "DOT number", "id"],
     "device": ["device", "warning device", "WDCODE", "Warning Device Code", "protection"],
     "vehicles": ["vehicles", "vehicles per day", "AADT", "annualaveragedailytrafficcount", "traffic"],
     "day_trains": ["day_trains", "day through trains", "day thru trains", "DAYTHRU", "totaldaylightthrutrains"],
@@ -40,12 +40,12 @@ EXTRAS = {
     "type": ["TYPEXING", "crossingtypecode", "crossing type", "public"],
     "position": ["POSXING", "crossingpositioncode", "crossing position", "at grade"],
     "closed": ["CrossingClosed", "closed"],
+    "status": ["status", "crossing status", "open"],
     "reason": ["ReasonID", "reasoncode", "REASON"],
     "revised": ["RevisionDate"],
     "previous_device": ["previous_device", "upgraded from", "earlier device"],
     "upgraded": [
         "upgrade date",
-        "upgraded",
         "upgraded on",
         "AwdIDate",
         "installationdateactivewa",
@@ -65,7 +65,7 @@ RANGES = {
     "day_trains": (0, 1000),
     "night_trains": (0, 1000),
     "switch_trains": (0, 1000),
-    "speed": (1, 220),
+    "speed": (1, 220),  # mph
     "main_tracks": (0, 30),
     "other_tracks": (0, 99),
     "lanes": (1, 30),
@@ -85,11 +85,11 @@ def device(text: str) -> int:
     key = _code(text)
     if key.isdecimal():
         return {1: 0, 2: 0, 3: 0, 4: 0, 5: 1, 6: 1, 7: 1, 8: 2, 9: 2}.get(int(key), -1)
-    if re.search(r"\b(no|not|without) (gate|light|flash)|ungated", text.lower()):
+    if re.search(r"\b(no|not|non|without|w/o)[ -]*(gate|light|flash)|un-?gated|removed|planned|proposed", text.lower()):
         return -1
     kinds = [
-        (2, "gate"),
-        (1, "light|flash|specialactive|highwaysignal|bell|wigwag"),
+        (2, "(?<!farm)(?<!field)(?<!manual)(?<!locked)gate"),
+        (1, "(?<!street)light(?!ing|ed)|flash|specialactive|highwaysignal|bell|wigwag"),
         (0, "passive|crossbuck|sign(?!al)|^none$"),
     ]
     return next((code for code, words in kinds if re.search(words, key)), -1)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -29,7 +30,7 @@ _NAT = np.datetime64("NaT", "D")
 
 class _Parts(NamedTuple):
     numbers: tuple[int, int, int]  # year, month, day; or in the order written when `unordered`
-    unit: str = "day"  # or "month", "quarter", "year": the period that the text names
+    unit: str = "day"  # or "week", "month", "quarter", "year": the period that the text names
     unordered: bool = False
     short_year: bool = False
     serial: bool = False
@@ -53,6 +54,10 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
     >>> parse_dates(["3/4/2024", "31/1/2024 08:30"]).days.astype(str).tolist()
     ['2024-04-03', '2024-01-31']
     """
+    if fiscal := _fiscal_years(texts):
+        dates = parse_dates(fiscal)
+        dates.notes.append("as financial years, each placed in the calendar year that its label begins with")
+        return dates
     split = [_split_clock(text) for text in texts]
     parts = [_parts(date) for date, _, _ in split]
     unit = Counter(part.unit for part in parts if part).most_common(1)
@@ -71,6 +76,17 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
     if any(zone for _, _, zone in split):
         dates.notes.append("by the clock as written, without converting time zones")
     return dates
+
+
+def _fiscal_years(texts: Sequence[str]) -> list[str] | None:
+    """Return the first years of labels such as 2008-09 and FY2019, if the whole column is like that."""
+    years = []
+    for text in texts:
+        label = re.fullmatch(r"(fy ?)?(\d{4})(?:[-/](?:\d\d)?(\d\d))?", text, re.I | re.A)
+        if text and not (label and (int(label[3]) == (int(label[2]) + 1) % 100 if label[3] else label[1])):
+            return None
+        years.append(label[2] if label else "")
+    return years if len(set(years) - {""}) > 1 else None
 
 
 def parse_time(text: str) -> float:
@@ -108,8 +124,8 @@ def parse_hours(text: str, name: str) -> float:
 
 def period_ends(starts: np.ndarray, unit: str) -> np.ndarray:
     """Return the day after each period."""
-    if unit == "day":
-        return starts + 1
+    if unit in ("day", "week"):
+        return starts + (7 if unit == "week" else 1)
     months = {"month": 1, "quarter": 3, "year": 12}[unit]
     return (starts.astype("datetime64[M]") + months).astype("datetime64[D]")
 
@@ -140,6 +156,10 @@ def _parts(text: str) -> _Parts | None:
     if quarter := re.fullmatch(r"(\d{4})[- /]?q([1-4])|q([1-4])[- /]?(\d{4})", text):
         year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
         return _Parts((year, 3 * number - 2, 1), "quarter")
+    if week := re.fullmatch(r"(\d{4})[- ]?w(\d\d?)", text, re.A):
+        with suppress(ValueError):
+            monday = datetime.date.fromisocalendar(int(week[1]), int(week[2]), 1)
+            return _Parts((monday.year, monday.month, monday.day), "week")
     if re.fullmatch(r"\d+", text, re.A):
         return _packed(text)
     text = _FILLER.sub("", text)

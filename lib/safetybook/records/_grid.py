@@ -11,6 +11,9 @@ from safetybook.records._cells import MISSING, Cells, is_date, is_value, name_ke
 HEAD = 60  # the header is looked for in this many rows
 _TOTAL_WORD = r"(grand |sub-? ?)?(totals?|sum)|gesamt|summe|合计|总计|小计"
 TOTAL = re.compile(rf"({_TOTAL_WORD})\s*(:.*|\(.*|\d{{4}}|(for|of|all|accidents|incidents|hours|rows)\b.*)?", re.I)
+SUMMARY = re.compile(
+    rf"{_TOTAL_WORD}|average|mean|national|全国|all( (sites|mines|plants|depots|regions|workers))?", re.I
+)
 _NOTE = re.compile(r"[*#†`]|(notes?|sources?|end of|generated|exported|printed|page)\b|注|数据来源", re.I)
 _UNIT = re.compile(r"[(\[].*[)\]]|[dmy]+([-/.][dmy]+)+|h|hrs?|hours|days|mph|km/h|n|no\.|count|number|%|\$|usd", re.I)
 
@@ -54,7 +57,12 @@ def find_header(head: Sequence[Sequence[str]], known: Collection[str]) -> int | 
 
 def is_total(row: Sequence[str]) -> bool:
     cells = filled(row)
-    return bool(cells and TOTAL.fullmatch(cells[0])) and not any(map(is_date, cells))
+    words = [cell for cell in cells if not is_value(cell)]
+    return (
+        bool(words and TOTAL.fullmatch(words[0]))
+        and (words[0] == cells[0] or len(words) == 1)
+        and not any(map(is_date, cells))
+    )
 
 
 def is_units(row: Sequence[str]) -> bool:

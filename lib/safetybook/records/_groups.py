@@ -8,7 +8,7 @@ import pandas as pd
 from safetybook._words import counted
 from safetybook.methods.timeline import Timeline
 from safetybook.records._cells import label_key
-from safetybook.records._hours import Hours
+from safetybook.records._hours import Hours, periods_as_hours
 from safetybook.records._table import Table
 from safetybook.records._when import Window, as_days
 
@@ -52,9 +52,17 @@ def collect_groups(
     cells, place = np.unique(codes * len(timeline) + bins, return_inverse=True)
     counts = np.bincount(place, accidents["events"], len(cells))
     (group, bins), counts = np.divmod(cells[counts > 0], len(timeline)), counts[counts > 0]
+    in_hours = bool(hours and hours.by_group)
+    if hours and not in_hours:
+        table.note("The hours are not split by the column in by, so the groups are compared without them.")
+    if (
+        not in_hours
+        and (accidents["events"] == 0).any()
+        and len(cells) < len(names) * np.count_nonzero(timeline.exposure)
+    ):
+        table.note("The table writes out its zeros, so each group is measured over the periods for which it has a row.")
+        hours = periods_as_hours(accidents, timeline.days)
     if not (hours and hours.by_group):
-        if hours:
-            table.note("The hours are not split by the column in by, so the groups are compared without them.")
         share = timeline.clock / timeline.total
         events = pd.DataFrame({"group": group, "count": counts, "lower": share[bins], "upper": share[bins + 1]})
         return Groups(events, pd.Series(timeline.total, names), False, pd.Series(dtype=int))
@@ -77,4 +85,4 @@ def collect_groups(
             "upper": (upper[covered] / totals[group]).clip(0, 1),
         }
     )
-    return Groups(events, pd.Series(totals[timed], names[timed]), True, unmatched[unmatched > 0])
+    return Groups(events, pd.Series(totals[timed], names[timed]), in_hours, unmatched[unmatched > 0])

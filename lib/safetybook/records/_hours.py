@@ -9,7 +9,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.timeline import Timeline
-from safetybook.records._cells import label_key, name_key
+from safetybook.records._cells import label_key, name_key, words_of
 from safetybook.records._periods import find_end, period_edges, read_periods
 from safetybook.records._table import Reading, Table
 from safetybook.records._when import DATE_NAMES, Window, as_days, find_date
@@ -74,11 +74,42 @@ class Hours:
         return np.interp(origin + (days - window.start).astype(int), points, total) - np.interp(origin, points, total)
 
 
-def hours_in_log(periods: pd.DataFrame, hours: pd.Series, groups: pd.Series | None, edges: np.ndarray) -> Hours:
+def hours_in_log(table: Table, periods: pd.DataFrame, edges: np.ndarray) -> Hours:
     """Take the hours from a column of the table of counts itself."""
-    label = "" if groups is None else groups.astype(object)
-    frame = periods[["first", "after"]].assign(hours=hours, site="", label=label).dropna(subset="hours")
-    return Hours(frame.assign(group=frame["label"].map(label_key)), edges, False, groups is not None, None)
+    frame = _keyed(periods).assign(hours=periods["hours"], site=periods.get("site", ""))
+    frame = _once_each(table, frame.dropna(subset="hours")).assign(site="")
+    return Hours(frame, edges, False, "group" in periods, None)
+
+
+def periods_as_hours(periods: pd.DataFrame, edges: np.ndarray) -> Hours:
+    """Let the days for which each group has a row stand in for its hours."""
+    frame = _keyed(periods).drop_duplicates(["first", "group"])
+    return Hours(frame.assign(hours=(frame["after"] - frame["first"]).dt.days, site=""), edges, False, True, None)
+
+
+def _keyed(periods: pd.DataFrame) -> pd.DataFrame:
+    frame = periods[["first", "after"]].assign(label=periods["group"].astype(object) if "group" in periods else "")
+    return frame.assign(group=frame["label"].map(label_key))
+
+
+def _once_each(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Hours that differ between periods, but never within one, are the period's total written on each of its rows."""
+    key = ["first", "site", "group"]
+    extra = frame.duplicated(key)
+    if extra.mean() > 0.3 and frame["hours"].nunique() > 1 and extra.equals(frame.duplicated([*key, "hours"])):
+        table.warn(
+            f"All the rows for one period in {table.name} give the same hours, so they were counted once. If each "
+            "row has hours of its own, add them up into one row."
+        )
+        return frame[~extra]
+    if extra.any():
+        table.note(f"Hours for the same site and period were added together ({counted(extra.sum(), 'extra row')}).")
+    return frame
+
+
+def _find_hours(table: Table, given: str | None) -> str:
+    likely = [name for name in table.columns if {"hours", "hrs", "manhours"} & set(words_of(name).split())]
+    return table.require([*HOURS, *likely * (len(likely) == 1)], given, "exposure_column", "hours worked")
 
 
 def _counterpart(table: Table, column: str | None) -> str | None:
@@ -88,16 +119,18 @@ def _counterpart(table: Table, column: str | None) -> str | None:
     return table.find([column, *SITES] if name_key(column) in map(name_key, SITES) else [column])
 
 
-def read_hours(log: Table, path: str | Path, site: str | None, by: str | None, window: Window) -> Hours:
+def read_hours(
+    log: Table, path: str | Path, given: str | None, site: str | None, by: str | None, window: Window
+) -> Hours:
     """Read the hours that belong with a log, after the log's own filter."""
     if not Path(str(path).partition("#")[0]).expanduser().exists() and not Path(path).suffix:
         raise InputError(
             f"exposure is {quoted(path)}, which is neither a file nor a column of {log.name}. "
             "Give a table with a row for each period and its hours worked."
         )
-    table = log.companion(path, [*HOURS, *DATE_NAMES, *SITES])
-    amount = table.require(HOURS, None, "", "hours worked")
-    date = find_date(table, None)
+    table = log.companion(path, [*HOURS, *DATE_NAMES, *SITES, given])
+    amount = _find_hours(table, given)
+    date = find_date(table, None, required=any(window.inferred))
     closing, own_site, own_group = find_end(table, date), _counterpart(table, site), _counterpart(table, by)
     shared = {condition.column: _counterpart(table, condition.column) for condition in log.conditions}
     table.load(amount, *date, closing, own_site, own_group, table.find(SITES), *shared.values())
@@ -115,7 +148,12 @@ def read_hours(log: Table, path: str | Path, site: str | None, by: str | None, w
         raise InputError(
             f"{table.name} has no hours for the rows that where selects. Check its IDs, or leave exposure out."
         )
-    periods, unit = read_periods(table, date, closing, None, None)
+    table.drop_totals()
+    if date:
+        periods, unit = read_periods(table, date, closing, None, None)
+    else:
+        periods, unit = pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows), "period"
+        table.warn(f"{table.name} has no dates, so its hours were taken as totals from {window.start} to {window.end}.")
     hours = table.hours(amount)
     frame = periods.loc[table.rows].assign(hours=hours)
     for role, column in [("site", own_site), ("group", own_group)]:
@@ -132,11 +170,7 @@ def read_hours(log: Table, path: str | Path, site: str | None, by: str | None, w
         raise InputError(
             f"{table.name} has no hours between {window.start} and {window.end}. Check its dates, or set start and end."
         )
-    if repeats := frame.duplicated(["first", "site", "group"]).sum():
-        table.note(
-            f"Hours for the same {'site and ' * bool(own_site)}period were added together "
-            f"({counted(repeats, 'extra row')})."
-        )
+    frame = _once_each(table, frame)
     table.note(f"Hours come from {quoted(amount)}, a row per {unit}, and were spread evenly over its days.")
     if site and own_site:
         _check_sites(log, table, frame, site)

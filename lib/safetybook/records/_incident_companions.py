@@ -1,5 +1,6 @@
 """The two tables that may come with an incident table: its regions, and its freight by month."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
-from safetybook.records._cells import is_value, label_key
+from safetybook.records._cells import is_id_name, is_value, label_key, words_of
 from safetybook.records._dates import MONTHS
 from safetybook.records._table import Reading, Table
 from safetybook.records._when import DATE_NAMES, Window, find_date, read_dates
@@ -32,10 +33,15 @@ def read_regions(
     """Return the regions' numeric features, and their accidents: from a column, or counted from ``places``."""
     table = incidents.companion(path, REGIONS)
     numeric = [column for column in table.columns if table.mostly(column, is_value)]
+    codes = [column for column in numeric if is_id_name(column) or re.search(r"\b(code|fips|rank)\b", words_of(column))]
     name = table.find(REGIONS) or next((column for column in table.columns if column not in numeric), None)
     if not name:
         raise InputError(f"{table.name} has no column of region names. Call it 'region'. {table.describe()}")
+    numeric = [column for column in numeric if column not in codes]
     table.load(name, *numeric)
+    table.drop_totals()
+    if codes:
+        table.note(f"Not used because they label a region and measure nothing: {listed(map(quoted, codes))}.")
     features = pd.DataFrame(
         {column: table.numbers(column, optional=True, signed=True) for column in numeric if column != name}, table.rows
     )

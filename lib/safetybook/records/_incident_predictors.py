@@ -8,22 +8,15 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.methods.levels import restates
-from safetybook.records._cells import is_date
+from safetybook.records._cells import is_date, is_id_name, words_of
 from safetybook.records._lists import split_list
 from safetybook.records._table import Table
 
 MOST_CATEGORIES = 60
 _OUTCOME = re.compile(
-    r"fatal|death|dead|kill|kld\b|injur|inj\b|casualt|serious|significant|severity|hospital|evacuat|cost|\bloss|damages|dmg"
-    r"|consequence|outcome|^(accident |incident )?level$"
+    r"fatal|death|\bdead\b|\bkill|kld\b|injur|inj\b|casualt|serious|significant|severity|hospital|evacuat|cost|\bloss"
+    r"|damages|dmg|consequence|outcome|^(accident |incident )?level$"
 )
-_ID = re.compile(
-    r"\b(id|ids|uuid|key|no|number|num|ref|reference|serial|record|row|index)$|rptid|gxid|^column \d+$|^unnamed"
-)
-
-
-def _words(column: str) -> str:
-    return " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).lower()))
 
 
 def named_predictors(table: Table, predictors: str, derived: list[str], outcomes: list[str]) -> list[str]:
@@ -41,11 +34,11 @@ def named_predictors(table: Table, predictors: str, derived: list[str], outcomes
 
 def unfit_by_name(table: Table, column: str) -> str | None:
     """Return why a column is no predictor, as far as its name and first rows tell."""
-    if _OUTCOME.search(_words(column)):
+    if _OUTCOME.search(words_of(column)):
         return "part of the outcome"
-    if _ID.search(_words(column)):
+    if is_id_name(column):
         return "an ID"
-    if table.mostly(column, is_date) or re.search(r"\b(date|dt|datetime)\b", _words(column)):
+    if table.mostly(column, is_date) or re.search(r"\b(date|dt|datetime)\b", words_of(column)):
         return "a date"
     return "a copy of another column" if re.search(r" \(\d+\)$", column) else None
 
@@ -53,7 +46,7 @@ def unfit_by_name(table: Table, column: str) -> str | None:
 def values_of(table: Table, column: str) -> pd.Series:
     """Return a column as numbers if it holds quantities, and otherwise as text. Missing values are NaN."""
     blank = table.text(column).isin(["", "NA"])
-    coded = re.search(r"(code|cd|type|cause|state|county|region|zip|class)$", _words(column))
+    coded = re.search(r"(code|cd|type|cause|state|county|region|zip|class)$", words_of(column))
     if not coded and table.mostly(column, lambda cell: cell[-1].isdigit() or cell == "NA"):
         try:
             numbers = table.floats(column)
@@ -85,4 +78,4 @@ def unfit_by_values(values: pd.Series, outcomes: list[np.ndarray]) -> str | None
             return "an ID"
     elif distinct > min(MOST_CATEGORIES, max(len(values) / 2, 2)):
         return "too varied to group"
-    return "part of the outcome" if restates(values, outcomes) else None
+    return "all but the same as the outcome" if restates(values, outcomes) else None

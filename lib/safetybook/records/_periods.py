@@ -5,7 +5,7 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import quoted
-from safetybook.records._cells import name_key
+from safetybook.records._cells import name_key, words_of
 from safetybook.records._dates import parse_bound, period_ends
 from safetybook.records._table import Table
 from safetybook.records._when import ENDS, STARTS, as_days, read_dates
@@ -37,16 +37,17 @@ def read_periods(
     return pd.DataFrame({"first": first, "after": after}, table.rows), unit
 
 
-def calendar_unit(days: np.ndarray) -> tuple[np.ndarray, str]:
-    """Recognise dates that stand for months, quarters or years. Return the periods' first days and the unit."""
-    months = days.astype("datetime64[M]")
-    offsets = np.unique(days - months)
-    if len(np.unique(days)) < 2 or not (len(offsets) == 1 or np.all((days + 1).astype("datetime64[M]") > months)):
-        return days, "day"
-    step = np.gcd.reduce(np.diff(np.unique(months.astype(int))))
-    size = 12 if step % 12 == 0 else 3 if step % 3 == 0 else 1
-    first = months - (size - 1 if offsets.min() > np.timedelta64(26, "D") else 0)
-    return first.astype("datetime64[D]"), {1: "month", 3: "quarter", 12: "year"}[size]
+def calendar_unit(days: np.ndarray) -> tuple[np.ndarray, np.ndarray, str] | None:
+    """Recognise dates that stand for months or longer. Return the periods' first days, the days after, and the unit."""
+    months, distinct = days.astype("datetime64[M]"), len(np.unique(days))
+    offsets = np.unique(days - months).astype(int)
+    closing = distinct > 1 and offsets.min() >= 27 and len(np.unique(months)) == distinct
+    if not (closing or (len(offsets) == 1 and distinct > 1 + bool(offsets[0]))):
+        return None
+    size = int(np.gcd.reduce([12, *np.diff(np.unique(months.astype(int)))]))
+    first = months - (size - 1) * closing
+    unit = {1: "month", 3: "quarter", 12: "year"}.get(size, "period")
+    return first.astype("datetime64[D]"), (first + size).astype("datetime64[D]"), unit
 
 
 def _from_days(
@@ -56,9 +57,14 @@ def _from_days(
     opens, closes = (name_key(column) in map(name_key, names) for names in (STARTS, ENDS))
     distinct, place = np.unique(days, return_inverse=True)
     steps = np.diff(distinct).astype(int)
-    first, unit = calendar_unit(days)
-    if unit != "day" and not ((opens or closes) and len(steps) and steps.max() > 1.2 * steps.min()):
-        return first, period_ends(first, unit), unit
+    if "week" in words_of(column).split() and (steps % 7).any() and np.median(steps) > 4:
+        anchor = np.bincount(days.astype(int) % 7).argmax()
+        table.note(f"Some dates in {quoted(column)} fall on another weekday, and were moved to the nearest week.")
+        first = days - ((days.astype(int) - anchor + 3) % 7 - 3) - 6 * closes
+        return first, first + 7, "week"
+    calendar = calendar_unit(days)
+    if calendar and not ((opens or closes) and len(steps) and steps.max() > 1.2 * steps.min()):
+        return calendar
     if (
         len(steps) > 1
         and steps.min() > 1

@@ -1,13 +1,14 @@
 """Who worked when: a roster's spells of employment, cut to the window."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from safetybook import InputError
-from safetybook._words import counted
-from safetybook.records._cells import label_key
+from safetybook._words import counted, listed, quoted
+from safetybook.records._cells import is_date, label_key, words_of
 from safetybook.records._dates import period_ends
 from safetybook.records._table import Reading, Table
 from safetybook.records._when import Window, as_days
@@ -15,13 +16,20 @@ from safetybook.records._when import Window, as_days
 WORKERS = [
     *(
         f"{noun}{suffix}"
+        for suffix in (" id", " number", " no", "", " name")
         for noun in ("worker", "employee", "driver", "staff", "person")
-        for suffix in ("", " id", " number", " no", " name")
     ),
     *("badge", "name"),
 ]
 _JOINED = ["joined", "join date", "joining date", "date joined", "start", "start date", "hired", "hire date", "from"]
 _LEFT = ["left", "leave date", "leaving date", "date left", "end", "end date", "termination date", "to"]
+
+
+def _find_dated(table: Table, usual: list[str], pattern: str) -> str | None:
+    likely = [
+        name for name in table.columns if re.search(pattern, words_of(name)) and any(map(is_date, table.sample(name)))
+    ]
+    return table.find([*usual, *likely * (len(likely) == 1)])
 
 
 def read_roster(
@@ -34,9 +42,22 @@ def read_roster(
     table = log.companion(path, [*WORKERS, *_JOINED, *_LEFT, worker])
     name, joined, left = (
         table.require([worker, *WORKERS, "id"], None, "", "workers"),
-        table.find(_JOINED),
-        table.find(_LEFT),
+        _find_dated(table, _JOINED, r"join|hire|start|commence|employed (from|since)|entry"),
+        _find_dated(table, _LEFT, r"le(ft|av)|terminat|\bend|exit|resign|separat|finish|until"),
     )
+    for column, what in [(joined, "Joining"), (left, "Leaving")]:
+        table.note(f"{what} dates come from {quoted(column)}." if column else f"There are no {what.lower()} dates.")
+    if not (joined or left) and (
+        others := [
+            column
+            for column in table.columns
+            if re.search(r"date|years", words_of(column)) and not re.search("birth", words_of(column))
+        ]
+    ):
+        table.warn(
+            f"Everyone in {table.name} is taken to have worked throughout, and {listed(map(quoted, others))} went "
+            "unused. Call the dates 'joined' and 'left' if they say otherwise."
+        )
     group = table.find([by]) if by else None
     shared = {condition.column: table.find([condition.column]) for condition in log.conditions}
     table.load(name, joined, left, group, *shared.values())

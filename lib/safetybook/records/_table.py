@@ -12,14 +12,15 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted, suggestion
 from safetybook.records import _limits, _shared
-from safetybook.records._cells import Cells, label_key, name_key
+from safetybook.records._cells import Cells, is_value, label_key, name_key
 from safetybook.records._dates import ORDERS, UnclearOrderError, parse_dates
-from safetybook.records._grid import filled
+from safetybook.records._grid import SUMMARY, filled
 from safetybook.records._numbers import UnclearMarkError, parse_numbers
 from safetybook.records._source import Source
 from safetybook.records._where import Condition, parse_where
 
 NOT_GIVEN = "(not given)"
+NONE = "none"  # as a column parameter: the file has no such column, whatever it may seem
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Reading:
     sha256: str
     rows: int
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]  # the notes that belong among a report's findings
     skipped: pd.DataFrame  # row, column, value, reason
 
 
@@ -63,9 +65,10 @@ class Table:
         self._source = _shared.source(
             f"{path.absolute()}#{sheet}#{main}", lambda: Source(path, sheet, options.encoding, keys)
         )
-        self.options, self._main = options, main
+        self.options, self.main = options, main
         self.name, self.columns = self._source.name, self._source.columns
         self.notes: list[str] = []
+        self._warnings: list[str] = []
         self._keys = [name_key(column) for column in self.columns]
         self._kept: np.ndarray | None = None
         self._skipped: list[pd.DataFrame] = []
@@ -96,7 +99,7 @@ class Table:
     def find(self, usual: Sequence[str], given: str | None = None, parameter: str = "") -> str | None:
         """Return the column that the user named, or else the first with one of the usual names."""
         if given:
-            return self.column(given, parameter)
+            return None if given == NONE and given not in self.columns else self.column(given, parameter)
         for name in usual:
             if (key := name_key(name)) in self._keys:
                 found = self.columns[self._keys.index(key)]
@@ -120,10 +123,13 @@ class Table:
                     + (f", or set {parameter} to {quoted(column)} or {quoted(twin)}." if parameter else ".")
                 )
 
-    def mostly(self, column: str, test: Callable[[str], bool]) -> bool:
-        """Say whether most of a column's first filled cells pass a test. It needs no `load`."""
+    def sample(self, column: str) -> list[str]:
+        """Return the filled cells among a column's first rows. It needs no `load`."""
         place = self.columns.index(column)
-        cells = filled([row[place] for row in self._source.sample if len(row) > place])
+        return filled([row[place] for row in self._source.sample if len(row) > place])
+
+    def mostly(self, column: str, test: Callable[[str], bool]) -> bool:
+        cells = self.sample(column)
         return sum(map(test, cells)) > len(cells) / 2
 
     def describes(self, column: str, key: str) -> bool:
@@ -135,6 +141,15 @@ class Table:
             }
         ).drop_duplicates()
         return len(pairs) <= 1.02 * pairs["key"].nunique() and len(pairs) < len(self._mask)
+
+    def repeats(self) -> pd.Index:
+        """Return the rows that equal an earlier one in every column. A wide file is not searched."""
+        if len(self.columns) > 15:
+            return self.rows[:0]
+        self._source.load(self.columns)
+        return self.rows[
+            pd.DataFrame({name: self._cells(name).codes[self._mask] for name in self.columns}).duplicated()
+        ]
 
     def describe(self) -> str:
         return f"Its columns are {listed(map(quoted, self.columns), 25)}."
@@ -209,6 +224,27 @@ class Table:
     def drop(self, rows: pd.Index) -> None:
         """Leave out rows whose absence the caller reports."""
         self._mask[np.searchsorted(self._source.rows, rows)] = False
+
+    def drop_totals(self) -> None:
+        """In a table of sums, leave out the rows that add up others, whichever column says so."""
+        labels = [name for name in self.columns if not self.mostly(name, is_value)]
+        self._source.load(labels)
+        for name in labels:
+            totals = self.mapped(name, lambda text: bool(SUMMARY.fullmatch(text)), bool)
+            if totals.any() and not totals.all():
+                rows = totals.index[totals]
+                self.note(
+                    f"Not read as records: {counted(len(rows), 'row')} of totals in {quoted(name)} ({listed(rows)})."
+                )
+                self.drop(rows)
+
+    def fill_down(self, column: str) -> None:
+        """Give each blank cell the value above it, as when a year is written once for all its months."""
+        cells = self._cells(column)
+        if (blank := cells.texts[cells.codes] == "").any():
+            above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+            self._source.cells[column] = Cells(cells.codes[above], cells.texts)
+            self.note(f"A blank in {quoted(column)} was read as the value above it.")
 
     def reject(self, bad: pd.Series, column: str | None, reason: str, remedy: str = "Correct it") -> None:
         """Stop at the marked rows or, with ``skip_bad_rows``, leave them out and list them."""
@@ -302,7 +338,7 @@ class Table:
     def dates(self, column: str, optional: bool = False) -> tuple[pd.Series, pd.Series, str]:
         """Return the days, the seconds since midnight, and the period that a cell names ("day", "month", ...)."""
         try:
-            dates = parse_dates(list(self._cells(column).texts), self.options.date_order, self._main)
+            dates = parse_dates(list(self._cells(column).texts), self.options.date_order, self.main)
         except UnclearOrderError as doubt:
             examples = self._examples(column, doubt.args[1:])
             cause = {
@@ -318,9 +354,14 @@ class Table:
         days, missing = (self._series(column, dates.days.astype("datetime64[s]")), self.text(column).isin(["", "NA"]))
         if not optional:
             self.reject(missing, column, "has no date", "Fill it in")
-        self.reject(
-            days.isna() & ~missing, column, "is not a date like the others" if days.notna().any() else "is not a date"
-        )
+        days, missing = days[self.rows], missing[self.rows]
+        if days.isna().all() and not missing.all():
+            raise InputError(
+                f"The column {quoted(column)} of {self.name} is not a date: row {days.index[~missing][0]} has "
+                f"{quoted(self.text(column)[~missing].iloc[0])}. Write dates as YYYY-MM-DD"
+                + (", or name another column with date_column." if self.main else ".")
+            )
+        self.reject(days.isna() & ~missing, column, "is not a date like the others")
         return days[self.rows], self._series(column, dates.seconds), dates.unit
 
     def combine(self, columns: Sequence[str], join: Callable[..., str]) -> str:
@@ -345,10 +386,21 @@ class Table:
         if text not in self.notes:
             self.notes.append(text)
 
+    def warn(self, text: str) -> None:
+        """Note something that could make the whole report wrong."""
+        self.note(text)
+        self._warnings.append(text)
+
+    @property
+    def skipped_any(self) -> bool:
+        return bool(self._skipped)
+
     def reading(self) -> Reading:
         empty = pd.DataFrame(columns=["row", "column", "value", "reason"])
         skipped = pd.concat(self._skipped).sort_values("row", ignore_index=True) if self._skipped else empty
         notes = [*self._source.notes, *self.notes]
         if len(skipped):
             notes.append(f"Skipped as unreadable: {counted(len(skipped), 'row')} ({listed(skipped['row'])}).")
-        return Reading(self.name, self._source.sha256, len(self._source.rows), tuple(notes), skipped)
+        return Reading(
+            self.name, self._source.sha256, len(self._source.rows), tuple(notes), tuple(self._warnings), skipped
+        )

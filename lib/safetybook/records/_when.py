@@ -45,23 +45,28 @@ def find_date(table: Table, given: str | None, required: bool = True) -> list[st
     year, month, quarter = (table.find(names) for names in (_YEARS, _MONTHS, _QUARTERS))
     if year and month and (day := table.find(["day"])) and not table.mostly(day, is_date):
         return [year, month, day]
-    if bound := table.find([*STARTS, *ENDS]):
-        return [bound]
     dated = [column for column in table.columns if table.mostly(column, is_date)]
+    bounds = {name_key(name) for name in [*STARTS, *ENDS]}
+    if (bound := table.find([*STARTS, *ENDS])) and all(name_key(column) in bounds for column in dated):
+        return [bound]
     if len(dated) > 1:
         raise _several(table, dated)
-    part = month or quarter
+    part = month or quarter or table.find(["week"])
     if not dated and year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
         return [year, part]
     if chosen := next(iter(dated), None) or table.find(_PERIODS) or part or year:
         return [chosen]
-    return [table.require(["date"], None, "date_column", "dates")] if required else []
+    return [table.require(["date"], None, "date_column" * table.main, "dates")] if required else []
 
 
 def _several(table: Table, columns: list[str]) -> InputError:
     return InputError(
-        f"Several columns of {table.name} could be the date: {listed(map(quoted, columns))}. Choose one with "
-        "date_column."
+        f"Several columns of {table.name} could be the date: {listed(map(quoted, columns))}. "
+        + (
+            "Choose one with date_column."
+            if table.main
+            else "Call the right one 'accident date', or remove the others."
+        )
     )
 
 
@@ -71,13 +76,17 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> tupl
         raise InputError("date_column takes one column, or the year, month and day columns with commas.")
     quarterly = name_key(columns[-1]) in map(name_key, _QUARTERS)
 
+    weekly = name_key(columns[-1]) == "week"
+    if len(columns) > 1:
+        table.fill_down(columns[0])
+
     def join(year: str, *rest: str) -> str:
         year, *rest_ = (text.removesuffix(".0") for text in (year, *rest))
         if len(year) in (1, 2) and year.isdecimal():
             year = str(full_year(int(year)))
             table.note("Two-digit years were read in the hundred years up to next year.")
-        if quarterly:
-            return f"{year}-q{rest_[0].lower().lstrip('q')}"
+        if quarterly or weekly:
+            return f"{year}-{'w' if weekly else 'q'}{rest_[0].lower().lstrip('qw')}"
         return "-".join([year, str(MONTHS.get(rest_[0].lower(), rest_[0])), *rest_[1:]])
 
     column = columns[0] if len(columns) == 1 else table.combine(columns, join)
@@ -86,8 +95,8 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> tupl
 
 
 def find_time(table: Table, given: str | None) -> list[str]:
-    if column := table.find(_TIMES, given, "time_column"):
-        return [column]
+    if (column := table.find(_TIMES, given, "time_column")) or given:
+        return [column] if column else []
     parts = [table.find([name]) for name in ("TIMEHR", "TIMEMIN", "AMPM")]
     return [part for part in parts if part] if all(parts) else []
 
@@ -157,7 +166,7 @@ def find_window(table: Table, days: pd.Series, start: str | None, end: str | Non
     )
     _limits.check(window.days, _limits.WINDOW_DAYS, f"The window from {window.start} to {window.end}", "days")
     if window.end > np.datetime64("today") + 1:
-        table.note(
+        table.warn(
             f"The window ends in the future, on {window.end}. Days still to come count as days without an event."
         )
     return window
@@ -170,7 +179,8 @@ def _strays(days: pd.Series, latest: bool) -> pd.Series:
     for count in range(min(few, len(values) - 2), 0, -1):
         rest = ordered[:-count]
         span = rest[-1] - rest[min(few, len(rest) // 10)]
-        if ordered[-count] - rest[-1] > (max(span, 730) if len(rest) >= 20 else max(5 * span, 7300)):
+        future = latest and ordered[-count] > np.datetime64("today").astype(int) + 1
+        if ordered[-count] - rest[-1] > (max(span, 730) if len(rest) >= 20 or future else max(5 * span, 7300)):
             return pd.Series(values > rest[-1], days.index)
     return pd.Series(False, days.index)
 

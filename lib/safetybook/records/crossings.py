@@ -113,6 +113,12 @@ def read_crossings(
     rows = Exclusions(table)
     check_status(table, extras, rows)
     ids = table.text(columns["id"][0])
+    today = in_years(np.array([parse_bound(str(end), "end", None) + 1 if end else np.datetime64("today")]))[0]
+    if planned := int((upgraded > in_years(np.array([np.datetime64("today")]))[0]).sum()):
+        table.warn(
+            f"The upgrade date of {counted(planned, 'crossing')} is still to come, but the device listed was "
+            "taken as in place."
+        )
     rows.leave_out(ids == "", "no crossing ID")
     frame = read_inputs(table, columns, rows)
     frame.insert(0, "crossing_id", ids)
@@ -141,7 +147,6 @@ def read_crossings(
             )
             history.loc[~from_file, "earlier_years"] = 0
     else:
-        today = in_years(np.array([parse_bound(str(end), "end", None) + 1 if end else np.datetime64("today")]))[0]
         recent, from_file = upgraded > today - YEARS, np.zeros(len(frame), bool)
         if not counts:
             table.note(
@@ -153,7 +158,7 @@ def read_crossings(
         "accident history missing or impossible",
         next(iter(counts), None),
     )
-    apply_upgrades(table, frame, history, extras, recent.where(upgraded.notna()), from_file)
+    apply_upgrades(table, frame, history, extras, recent.where(upgraded.notna()), today - upgraded, from_file)
 
     frame[["past_accidents", "history_years"]] = history[["past_accidents", "history_years"]]
     add_places(table, frame, extras, rows.kept)

@@ -10,11 +10,12 @@ from safetybook import InputError
 from safetybook._words import counted, quoted
 from safetybook.methods.timeline import Timeline
 from safetybook.records import _shared
-from safetybook.records._cells import is_value
+from safetybook.records._cells import is_date, is_value
+from safetybook.records._counts import COUNTS, ask, named_like_counts, tallies
 from safetybook.records._dates import parse_hours
 from safetybook.records._table import Options, Table
 from safetybook.records._when import DATE_NAMES, find_date
-from safetybook.records.logs import COUNTS, Log, read_log
+from safetybook.records.logs import Log, read_log
 
 __all__ = ["read_history"]
 
@@ -28,6 +29,7 @@ _CLOCKS = [
     "times",
     "age",
     "t",
+    "to",
 ]
 
 
@@ -43,6 +45,7 @@ def read_history(
     end: str | None = None,
     by: str | None = None,
     exposure: str | Path | None = None,
+    exposure_column: str | None = None,
     **options: Any,
 ) -> Log:
     """Read a log as `read_log` does, or one that gives operating hours where it would give dates.
@@ -54,14 +57,15 @@ def read_history(
         if data is not None and not date_column:
             table = Table(data, Options(**options), [*DATE_NAMES, *COUNTS, *_CLOCKS, hours_column, count_column])
             clock = table.find(_CLOCKS, hours_column, "hours_column")
-            if clock and (
-                hours_column or (table.mostly(clock, is_value) and not find_date(table, None, required=False))
-            ):
+            if clock and (hours_column or (table.mostly(clock, is_value) and not _has_dates(table, clock))):
                 if by or exposure:
                     raise InputError(
                         "by and exposure need a log with dates. With operating hours, pick one group with where."
                     )
-                return _read_hours(table, clock, table.find(COUNTS, count_column, "count_column"), start, end)
+                count = table.find(COUNTS, count_column, "count_column")
+                if not (count or count_column) and (likely := named_like_counts(tallies(table, [clock]))):
+                    raise ask(table, "may hold counts per period", likely, "each row is one event")
+                return _read_hours(table, clock, count, start, end)
         return read_log(
             data,
             date_column=date_column,
@@ -72,8 +76,16 @@ def read_history(
             end=end,
             by=by,
             exposure=exposure,
+            exposure_column=exposure_column,
             **options,
         )
+
+
+def _has_dates(table: Table, clock: str) -> bool:
+    if any(table.mostly(column, is_date) for column in table.columns):
+        return True
+    date = find_date(table, None, required=False)
+    return bool(date) and date[0] not in (clock, table.find(["from"]))
 
 
 def _read_hours(table: Table, clock: str, count: str | None, start: str | None, end: str | None) -> Log:
@@ -89,6 +101,18 @@ def _read_hours(table: Table, clock: str, count: str | None, start: str | None, 
     if last <= first:
         raise InputError(f"end ({last:g} hours) is not after start ({first:g} hours). Correct one.")
     table.note(f"{quoted(clock)} was read as hours on a running clock, and not as hours since the row before.")
+    if len(rows) > 4 and 0.25 < (rows["hours"].diff() < 0).mean() < 0.75:
+        table.warn(
+            f"{quoted(clock)} goes up and down from row to row. If it holds the hours between events, or the "
+            "clocks of several machines, this report is wrong: give one running total."
+        )
+    elif start is None and len(rows) > 4 and rows["hours"].min() > 0.5 * last:
+        table.warn(
+            f"The clock is taken to start at 0, but the first record is at {rows['hours'].min():g} hours. If "
+            "these are meter readings, set start to the reading when watching began."
+        )
+    if count and rows["hours"].duplicated().any():
+        table.note(f"Rows with the same {quoted(clock)} were added together.")
     inside = (rows["hours"] > first) & (rows["hours"] <= last)
     if at_start := int((rows["hours"] == first).sum()):
         table.note(f"Left out because it lies at the start and only sets the clock going: {counted(at_start, 'row')}.")

@@ -13,9 +13,10 @@ from safetybook._words import counted, quoted
 from safetybook.methods.fn import CRITERIA, Criterion
 from safetybook.methods.levels import consequence_levels
 from safetybook.records import _limits
-from safetybook.records._cells import is_value, label_key, name_key
+from safetybook.records._cells import label_key
 from safetybook.records._incident_cases import build_cases, find_candidates
-from safetybook.records._incident_companions import REGIONS, read_freight, read_regions
+from safetybook.records._incident_columns import NAMES, find_columns
+from safetybook.records._incident_companions import read_freight, read_regions
 from safetybook.records._lists import named_numbers, split_list
 from safetybook.records._table import Options, Reading, Table
 from safetybook.records._when import (
@@ -31,50 +32,6 @@ from safetybook.records._when import (
 )
 
 __all__ = ["Incidents", "read_incidents"]
-
-_NAMES = {
-    "deaths": [
-        "deaths",
-        "fatalities",
-        "killed",
-        "number of deaths",
-        "total deaths",
-        "total fatalities",
-        "dead",
-        "FATAL",
-        "FAT",
-        "Total Killed Form 57",
-        "TOTKLD",
-        "Total Hazmat Fatalities",
-        "死亡人数",
-    ],
-    "injuries": [
-        "serious injuries",
-        "seriously injured",
-        "injuries",
-        "injured",
-        "INJURE",
-        "INJ",
-        "Total Injured Form 57",
-        "TOTINJ",
-        "Total Hazmat Injuries",
-    ],
-    "loss": [
-        "loss yuan",
-        "loss",
-        "economic loss",
-        "direct economic loss",
-        "direct loss",
-        "TOTAL_COST",
-        "Total Amount Of Damages",
-        "cost",
-    ],
-    "id": ["Report Number", "RPTID", "incident id", "accident id", "id"],
-    "class": ["hazard class", "hazardous class", "hazmat class", "hazard classes", "class of hazmat", "class"],
-    "type": ["accident type", "incident type", "type", "MAP_CAUSE", "Failure Cause Description", "cause"],
-    "region": REGIONS,
-    "count": ["accidents", "number of accidents", "incidents", "count", "frequency", "number of HTAs"],
-}
 
 
 @dataclass(frozen=True)
@@ -145,7 +102,7 @@ def read_incidents(
     """Read a row per incident, or the number of incidents with each toll. None is the simulated example."""
     given = {name.removesuffix("_column"): value for name, value in locals().items() if name.endswith("_column")}
     lines = _criterion(criterion)
-    known = [name for names in _NAMES.values() for name in names]
+    known = [name for names in NAMES.values() for name in names]
     table = Table(
         data or data_file("hazmat/simulated-accidents.csv"), Options(**options), [*known, *DATE_NAMES, *given.values()]
     )
@@ -154,8 +111,8 @@ def read_incidents(
             "This is the example: simulated accidents that follow the totals published by Zhou and others (2020)."
         )
         start, end = start or "2004-01-01", end or "2018-12-31"
-    columns = _find_columns(table, given, loss_to_yuan)
-    date, time = find_date(table, date_column, required=bool(start or end)), find_time(table, time_column)
+    columns = find_columns(table, given, loss_to_yuan)
+    date, time = find_date(table, date_column, required=bool(start) != bool(end)), find_time(table, time_column)
     if by:
         columns["group"] = [table.column(by, "by")]
     outcome = [column for role in ("deaths", "injuries", "loss") for column in columns.get(role, [])]
@@ -219,33 +176,6 @@ def _criterion(text: str | None) -> Criterion:
     return Criterion("your own lines" if lower else "your own line", upper, lower[0] if lower else None, steepness)
 
 
-def _find_columns(table: Table, given: dict[str, str | None], loss_to_yuan: float | None) -> dict[str, list[str]]:
-    columns = {}
-    for role, names in _NAMES.items():
-        if (text := given[role]) and role in ("deaths", "injuries") and text not in table.columns:
-            columns[role] = [table.column(name, f"{role}_column") for name in split_list(text)]
-        elif column := table.find(names, text, f"{role}_column"):
-            columns[role] = [column]
-    keys = {role: name_key(found[0]) for role, found in columns.items() if not given[role]}
-    if keys.get("deaths") == "totalhazmatfatalities" and (others := table.find(["Non Hazmat Fatalities"])):
-        columns["deaths"].append(others)
-    if keys.get("class") == "class" and keys.get("id") == "rptid":  # PHMSA's class of location, and no hazard class
-        del columns["class"]
-    if "count" in keys and not (len(table.columns) <= 3 and table.mostly(columns["count"][0], is_value)):
-        table.note(
-            f"Each row is one incident. If {quoted(columns.pop('count')[0])} says how many it stands for, set "
-            "count_column."
-        )
-    if keys.get("loss") in ("totalcost", "totalamountofdamages", "cost") and not loss_to_yuan:
-        table.note(
-            f"{quoted(columns.pop('loss')[0])} does not count toward the level, whose limits are in yuan. To "
-            "count it, set loss_to_yuan."
-        )
-    if not columns.keys() & {"deaths", "injuries", "loss"}:
-        table.require(_NAMES["deaths"], None, "deaths_column", "each incident's deaths")
-    return columns
-
-
 def _read_rows(
     table: Table,
     columns: dict[str, list[str]],
@@ -265,6 +195,9 @@ def _read_rows(
         table.drop(outside.index[outside])
         rows["date" if unit in ("day", "month") else "period"] = days
         window = None if window.days == 1 and any(window.inferred) else window
+    elif start and end:
+        window = find_window(table, pd.Series(dtype="datetime64[s]"), start, end)
+        table.note(f"There are no dates, so every row is taken to lie between {window.start} and {window.end}.")
     if (hours := read_times(table, time, stamps) // 3600).notna().any():
         rows["hour"] = hours
     for role, found in columns.items():
@@ -309,7 +242,7 @@ def _one_row_each(table: Table, rows: pd.DataFrame) -> tuple[pd.Series, pd.DataF
     """Return each row's incident number, and the incidents. Rows that share an ID and a date are one."""
     incident = pd.Series(np.arange(len(rows)), rows.index)
     if "id" in rows:
-        shared = incident.groupby([rows[name] for name in ("id", "date") if name in rows]).transform("first")
+        shared = incident.groupby([rows[name] for name in ("id", "date", "period") if name in rows]).transform("first")
         incident = pd.Series(pd.factorize(shared.where(rows.pop("id") != "", incident))[0], rows.index)
     incidents = rows[~incident.duplicated()].reset_index(drop=True)
     if extra := len(rows) - len(incidents):

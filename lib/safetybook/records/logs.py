@@ -10,32 +10,22 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.timeline import Timeline
-from safetybook.records._cells import is_value, name_key
+from safetybook.records._cells import is_value, words_of
+from safetybook.records._counts import COUNTS, named_columns, named_like_counts, tallies
 from safetybook.records._dates import parse_bound, parse_hours
 from safetybook.records._groups import Groups, collect_groups
 from safetybook.records._hours import HOURS, SITES, hours_in_log, join_hours, read_hours
-from safetybook.records._log_rows import read_counts, read_events
+from safetybook.records._log_rows import check_repeats, read_counts, read_events
 from safetybook.records._mine import MINE_WINDOW, mine_table
 from safetybook.records._periods import find_end
-from safetybook.records._table import Options, Reading, Table
+from safetybook.records._table import NONE, Options, Reading, Table
 from safetybook.records._when import DATE_NAMES, Window, as_days, find_date, find_time
 
 __all__ = ["Log", "read_log"]
 
-COUNTS = [
-    "count",
-    "counts",
-    "accidents",
-    "events",
-    "mishaps",
-    "incidents",
-    "failures",
-    "number of accidents",
-    "accident count",
-]
-_PERIOD_COUNTS = ["injuries", "cases", "recordables", "n", "number", "total"]
 _SEVERITIES = ["DEGREE_INJURY", "severity", "degree of injury", "degree", "DEGREE_INJURY_CD"]
-_PLACES = [*SITES, "Grade Crossing ID", "GXID", "crossing id", "REPORT_NUMBER", "RPTID"]
+_INCIDENTS = [f"{noun} {word}" for noun in ("incident", "accident", "event") for word in ("id", "number", "no")]
+_PLACES = [*SITES, "location", "depot", "Grade Crossing ID", "GXID", "crossing id", "REPORT_NUMBER", "RPTID"]
 
 
 @dataclass(frozen=True)
@@ -103,6 +93,7 @@ def read_log(
     end: str | None = None,
     by: str | None = None,
     exposure: str | Path | None = None,
+    exposure_column: str | None = None,
     **options: Any,
 ) -> Log:
     """Read an accident log. The parameters are the chapters', and None for ``data`` is the mine of RI 9088.
@@ -122,14 +113,23 @@ def read_log(
     severity = table.find(_SEVERITIES, severity_column, "severity_column")
     group = table.column(by, "by") if by else None
     hours_column = table.find([str(exposure)]) if exposure and not Path(exposure).exists() else None
-    closing = find_end(table, date, end_column)
-    count = table.column(count_column, "count_column") if count_column else _find_count(table, date)
-    table.load(*date, *time, place, severity, group, count, closing if count else None, hours_column)
+    if exposure_column and not exposure:
+        hours_column = table.column(exposure_column, "exposure_column")
+    closing, incident = find_end(table, date, end_column), table.find(_INCIDENTS)
+    spare = tallies(table, [*date, *time, place, severity, group, hours_column, table.find(HOURS)])
+    count = _find_count(table, date, count_column, spare)
+    table.load(*date, *time, place, severity, group, *count, closing if count else incident, hours_column)
 
     if count:
         rows, window, edges = read_counts(table, date, closing, count, start, end)
     else:
-        rows, window, edges = read_events(table, date, time, start, end)
+        rows, window, edges = read_events(table, date, time, start, end, None if count_column else spare)
+        rows = rows.drop(columns="seconds", errors="ignore") if time_column == NONE else rows
+        # An ID that is never shared may number the people hurt, so only one that is shared tells accidents apart.
+        if incident and (ids := table.text(incident))[ids != ""].duplicated().any():
+            rows["incident"] = ids
+    if count or "seconds" not in rows or rows["seconds"].isna().all():
+        check_repeats(table, bool(count))
     for role, column in [("site", place), ("group", group), ("severity", severity)]:
         if column:
             rows[role] = table.labels(column, limit=role == "group")
@@ -145,9 +145,9 @@ def read_log(
 
     hours = None
     if own_hours is not None:
-        hours = hours_in_log(rows, own_hours, rows.get("group"), edges)
+        hours = hours_in_log(table, rows, edges)
     elif exposure:
-        hours = read_hours(table, exposure, table.find(SITES), group, window)
+        hours = read_hours(table, exposure, exposure_column, table.find(SITES), group, window)
     elif count and (unused := table.find(HOURS)):
         table.note(f"The column {quoted(unused)} was not used. Set exposure to its name for rates per hours worked.")
     worked, matched = join_hours(table, accidents, timeline, hours, window) if hours else (None, None)
@@ -166,15 +166,21 @@ def read_log(
     )
 
 
-def _find_count(table: Table, date: list[str]) -> str | None:
-    periodic = name_key(date[-1]) in {"month", "year", "quarter", "period", "week", "periodstart", "periodend"}
-    column = table.find(COUNTS + _PERIOD_COUNTS * periodic, parameter="count_column")
-    return column if column and table.mostly(column, is_value) else None
+def _find_count(table: Table, date: list[str], given: str | None, spare: list[str]) -> list[str]:
+    """Return the columns that add up to each row's number of events, or none if a row is one event."""
+    if given:
+        return [] if given == NONE and given not in table.columns else named_columns(table, given, "count_column")
+    if (column := table.find(COUNTS, parameter="count_column")) and table.mostly(column, is_value):
+        return [column]
+    if not {"week", "month", "quarter", "year", "period"} & set(words_of(date[-1]).split()):
+        return []
+    likely = [name for name in spare if words_of(name) == "total"] or named_like_counts(spare)
+    return likely if len(likely) == 1 else []
 
 
 def _merge_accidents(table: Table, rows: pd.DataFrame, window: Window) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Make one accident of the rows with the same date, time of day and place."""
-    same = [name for name in ("first", "seconds", "site", "group") if name in rows]
+    same = [name for name in ("first", "seconds", "site", "group", "incident") if name in rows]
     timed = rows["seconds"].notna() if "seconds" in rows else pd.Series(False, rows.index)
     repeated = timed & rows.duplicated(same) if timed.any() else timed
     if repeated.any():
@@ -182,6 +188,11 @@ def _merge_accidents(table: Table, rows: pd.DataFrame, window: Window) -> tuple[
             f"Rows with the same date and time of day{' at one place' * ('site' in rows)} are one accident, which "
             f"merged {counted(repeated.sum(), 'row')} into earlier ones (row {listed(rows.index[repeated])})."
         )
+        if repeated.mean() > 0.3:
+            table.warn(
+                f"{repeated.mean():.0%} of the rows were merged into others with the same date and time. If they "
+                "are separate accidents, set time_column to none."
+            )
     elif "seconds" in rows and len(rows) and not timed.any():
         table.note("There are no times of day, so each row counts as one accident, even where several share a date.")
     severities = None
@@ -217,4 +228,4 @@ def _understood(accidents: pd.DataFrame, periods: bool) -> pd.DataFrame:
             value: f"{value // 3600:02.0f}:{value % 3600 // 60:02.0f}" for value in shown["seconds"].dropna().unique()
         }
         shown.insert(1, "time", shown["seconds"].map(names))
-    return shown.drop(columns=["after", "seconds", *["events"] * (not periods)], errors="ignore")
+    return shown.drop(columns=["after", "seconds", "incident", *["events"] * (not periods)], errors="ignore")

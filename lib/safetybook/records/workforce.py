@@ -1,5 +1,6 @@
 """A workforce's accidents: a row per accident, a row per worker, or a frequency table."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError, data_file
-from safetybook._words import counted, quoted
+from safetybook._words import counted, listed, quoted
+from safetybook.methods.timeline import Timeline
 from safetybook.records import _limits
-from safetybook.records._cells import is_value, label_key
+from safetybook.records._cells import label_key
 from safetybook.records._dates import parse_bound
 from safetybook.records._roster import WORKERS, read_roster
 from safetybook.records._table import Options, Reading, Table
@@ -18,30 +20,16 @@ from safetybook.records._when import (
     DATE_NAMES,
     Window,
     as_days,
-    find_date,
+    find_time,
     find_window,
     note_inferred,
     outside_note,
     read_dates,
+    read_times,
 )
-from safetybook.records.logs import COUNTS
+from safetybook.records._workforce_layout import WORKER_COUNTS, find_layout
 
 __all__ = ["Workforce", "read_workforce"]
-
-_FREQUENCIES = [
-    "workers",
-    "number of workers",
-    "drivers",
-    "number of drivers",
-    "engine drivers",
-    "number of engine drivers",
-    "employees",
-    "people",
-    "frequency",
-    "count",
-]
-_COUNTS = ["accidents", "number of accidents", "failures", *COUNTS, "injuries"]
-_YEARS = ["years", "years observed", "years watched", "exposure"]
 
 
 @dataclass(frozen=True)
@@ -56,14 +44,14 @@ class Workforce:
     events
         With dates, a row per accident: the ``worker``'s position in ``table``, and the ``age``, which is
         the years for which they had been watched.
-    named
-        The workers have names or IDs of their own, and not just numbers given here.
+    timeline
+        With dates, the accidents by calendar month, with worker-years as the exposure.
     """
 
     table: pd.DataFrame
     events: pd.DataFrame | None
     window: Window | None
-    named: bool
+    timeline: Timeline | None
     readings: tuple[Reading, ...]
 
 
@@ -86,33 +74,26 @@ def read_workforce(
     >>> read_workforce().table["accidents"].agg(["size", "sum"]).tolist()
     [855, 780]
     """
-    known = [*WORKERS, *_COUNTS, *DATE_NAMES, worker_column, count_column]
+    known = [*WORKERS, *WORKER_COUNTS, *DATE_NAMES, worker_column, count_column]
     table = Table(data or data_file("railway-workers/drivers.csv"), Options(**options), known)
     if data is None:
         table.note("This is the example: Table 4 of Marković and others, with the drivers who had no accident.")
         years = years or 8
     heads = _head_count(workers)
-    count = None if date_column and not count_column else table.find(_COUNTS, count_column, "count_column")
-    count = count if count and (count_column or table.mostly(count, is_value)) else None
-    worker = table.find([*WORKERS, *["id"] * bool(count)], worker_column, "worker_column")
-    frequency = (
-        table.find([name for name in _FREQUENCIES if table.find([name]) != count], frequency_column, "frequency_column")
-        if count and (frequency_column or not worker)
-        else None
+    worker, count, frequency, span, date = find_layout(
+        table, worker_column, count_column, frequency_column, date_column
     )
-    if not (count or worker):
-        raise InputError(
-            f"{table.name} has no column that is known to hold workers or their accidents. Name it with worker_column "
-            f"(for a row per accident) or count_column (for a row per worker). {table.describe()}"
-        )
-    date = [] if count else find_date(table, date_column, required=False)
-    span, group = table.find(_YEARS) if count else None, table.find([by]) if by else None
-    table.load(worker, count, frequency, span, group, *date)
+    group, time = table.find([by]) if by else None, find_time(table, None) if date else []
+    table.load(worker, count, frequency, span, group, *date, *time)
+    if count:
+        table.drop_totals()
+        open_ended = table.mapped(count, lambda text: bool(re.fullmatch(r"[>≥]=? ?\d+|\d+ ?(\+|or more)", text)), bool)
+        table.reject(open_ended, count, "is not an exact count", "Give a row for each number of accidents")
     if worker:
         table.reject(table.text(worker) == "", worker, "names no worker", "Fill it in")
 
     rows, window = (
-        _dated(table, date, start, end, years)
+        _dated(table, date, time, worker, start, end, years)
         if date
         else (pd.DataFrame(index=table.rows), _bare_window(table, start, end))
     )
@@ -122,6 +103,7 @@ def read_workforce(
             rows[role] = table.numbers(column, whole=role == "times")
     if span:
         table.reject(rows["years"] == 0, span, "gives no time at risk")
+        table.reject(rows["years"] > 100, span, "is too long to be years")
     rows = rows.loc[table.rows]
     if group:
         rows["group"] = table.labels(group, limit=True).astype(object)
@@ -159,7 +141,14 @@ def read_workforce(
             "with that column."
         )
     people, events = _join(table, rows, spells, window, years)
-    return Workforce(people, events, window, bool(worker and not frequency), (table.reading(), *readings))
+    timeline = _by_month(rows["day"][table.rows], spells, window) if window and events is not None else None
+    return Workforce(people, events, window, timeline, (table.reading(), *readings))
+
+
+def _by_month(days: pd.Series, spells: pd.DataFrame, window: Window) -> Timeline:
+    joined, left = (np.bincount(spells[name].astype(int), minlength=window.days + 1) for name in ("first", "after"))
+    at_work, counts = np.cumsum(joined - left)[:-1] / 365.25, np.bincount(days, minlength=window.days)
+    return Timeline(np.arange(window.days + 1.0), counts, at_work, window.start).by_calendar(1)
 
 
 def _head_count(workers: int | str | Path | None) -> int | None:
@@ -181,9 +170,15 @@ def _bare_window(table: Table, start: str | None, end: str | None) -> Window | N
 
 
 def _dated(
-    table: Table, date: list[str], start: str | None, end: str | None, years: float | None
+    table: Table,
+    date: list[str],
+    time: list[str],
+    worker: str | None,
+    start: str | None,
+    end: str | None,
+    years: float | None,
 ) -> tuple[pd.DataFrame, Window]:
-    days, _, unit = read_dates(table, date)
+    days, stamps, unit = read_dates(table, date)
     if years and not (start and end) and (start or end or len(days)):
         length, order = round(365.25 * years), table.options.date_order
         last = (
@@ -209,6 +204,16 @@ def _dated(
     inside = days[table.rows].between(window.start, window.end)
     outside_note(table, int((~inside).sum()), window)
     table.drop(inside.index[~inside])
+    if worker:
+        moments = pd.DataFrame(
+            {"who": table.mapped(worker, label_key), "day": days[table.rows], "time": read_times(table, time, stamps)}
+        )
+        if len(twice := moments.index[moments.duplicated() & moments["time"].notna()]):
+            table.note(
+                f"Counted once because another has the same worker, date and time: {counted(len(twice), 'row')} "
+                f"({listed(twice)})."
+            )
+            table.drop(twice)
     rows = pd.DataFrame({"day": (as_days(days[table.rows]) - window.start).astype(int)}, table.rows)
     if unit != "day":
         table.note(f"The dates name a {unit} and no day, so the gaps between accidents are not studied.")
