@@ -82,7 +82,7 @@ def crow(rng, events, kind, truth):
         yield fires("Unusual month", len(find_spikes(growth.fitted.by_calendar())), effect=False, promised=smooth)
     if smooth:
         yield covers(
-            "Band of the curve, at its middle", growth.fit.band(MIDDLE), daily_means(truth, events)[:MIDDLE].sum()
+            "Band of the curve, at its middle", growth.band(log, MIDDLE), daily_means(truth, events)[:MIDDLE].sum()
         )
     if truth in ("steady", "rate doubles"):
         levelled = growth.rhythm.levelled

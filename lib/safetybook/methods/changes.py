@@ -154,8 +154,9 @@ def _locate(
 ) -> tuple[int, Interval]:
     """Return the likeliest edge, and all those within Siegmund's limit of it."""
     profile = _profile(timeline, step.edge, smooth)
-    # A step that was only just found owes part of its sharpness to luck, so its limit is raised.
-    limit = -2 * np.log(1 - np.sqrt(confidence)) * (1 + 5 / step.evidence) * dispersion.allowance(confidence)
+    # A step that was only just found, or found among few events, owes part of its sharpness to luck.
+    luck = 1 + 5 / step.evidence + 10 / timeline.events
+    limit = -2 * np.log(1 - np.sqrt(confidence)) * luck * dispersion.allowance(confidence)
     plausible = np.flatnonzero(profile >= profile.max() - limit)
     return int(profile.argmax()), Interval(int(plausible[0]), int(plausible[-1]))
 
@@ -259,6 +260,6 @@ def compare_at(timeline: Timeline, position: float, confidence: float = 0.95, di
         first,
         second,
         float(odds * after / before) if before else np.inf,
-        Interval(float(odds * low / (1 - low)), float(odds * high / (1 - high)) if before else np.inf),
+        Interval(float(odds * low / (1 - low)), float(odds * high / (1 - high)) if high < 1 else np.inf),
         float(min(1, 2 * min(rise, fall))),
     )

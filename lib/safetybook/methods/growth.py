@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from safetybook.methods.changes import Change, find_changes, regimes, stepped
 from safetybook.methods.poisson import Regime
@@ -59,6 +60,13 @@ class Growth:
         if timeline.origin is not None:
             return timeline.by_calendar()
         return timeline if timeline.times is None else timeline.merged(np.linspace(0, len(timeline), 25).astype(int))
+
+    def band(self, timeline: Timeline, at: np.ndarray | float) -> Interval:
+        """Return the band of ``fit`` for the expected running count, widened for a rhythm as beta's interval is."""
+        assert self.fit
+        fits = self.fit, _thinned(self.fit, timeline, self.rhythm.levelled)
+        low, high = zip(*(fit.band(at, self.confidence) for fit in fits), strict=True)
+        return Interval(np.minimum(*low), np.maximum(*high))
 
     @property
     def _models(self) -> list[PowerLaw | Regime]:
@@ -118,7 +126,8 @@ def assess_growth(
     cusps = find_changes(levelled, confidence, dispersion, smooth=True, seed=seed)
     allowance = dispersion.allowance(confidence)
     fit, even = replace(fit, dispersion=allowance), replace(even, dispersion=allowance)
-    interval = fit.beta_interval(confidence).spanning(even.beta_interval(confidence))
+    readings = (fit, even, _thinned(fit, timeline, levelled))
+    interval = reduce(Interval.spanning, [reading.beta_interval(confidence) for reading in readings])
     curve = even if even.events >= LEAST_FOR_CURVE else None
     if cusps:
         expected = []
@@ -130,6 +139,19 @@ def assess_growth(
     return Growth(
         fit, even, "", interval, _verdict(interval), dispersion, rhythm, cusps, current, curve, fitted, confidence
     )
+
+
+def _thinned(fit: PowerLaw, timeline: Timeline, levelled: Timeline) -> PowerLaw:
+    """Correct beta, by one Newton step, for a power law on the plain clock whose events a rhythm thins out.
+
+    Beta hangs on the first days, so it matters whether they were a weekend.
+    """
+    if levelled is timeline:
+        return fit
+    weights = levelled.exposure / np.maximum(timeline.exposure, 1e-300)
+    curve = (timeline.clock / timeline.total) ** fit.beta
+    pull = weights @ np.diff(special.xlogy(curve, curve)) / (weights @ np.diff(curve))
+    return replace(fit, beta=float(fit.beta * np.exp(-pull)))
 
 
 def _own_trend(stretch: Timeline, dispersion: Dispersion, confidence: float) -> PowerLaw | None:

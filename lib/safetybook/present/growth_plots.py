@@ -24,7 +24,7 @@ def plot_log_log(ax: Axes, timeline: Timeline, growth: Growth, clock_name: str =
     x, y = x[shown], y[shown]
     apart = np.unique(np.round(120 * np.log(x) / np.log(timeline.total / x[0] + 1)), return_index=True)[1]
     grid = np.geomspace(x[0], timeline.total, 24)
-    ax.fill_between(grid, *growth.fit.band(grid, growth.confidence), color=ORANGE, alpha=0.15, linewidth=0)
+    ax.fill_between(grid, *growth.band(timeline, grid), color=ORANGE, alpha=0.15, linewidth=0)
     ax.plot(x[apart], y[apart], "o", color=BLUE, markersize=3.5, label="Recorded")
     ax.plot(grid, growth.fit.expected(grid), "--", color=ORANGE, label=f"Slope {growth.fit.beta:.2f}")
     if growth.cusps:

@@ -162,7 +162,10 @@ def _show_times(incidents: Incidents) -> None:
 
 
 def show_clusters(
-    clustering: Clustering | None, regions: pd.DataFrame | None = None, accidents: pd.Series | None = None
+    clustering: Clustering | None,
+    regions: pd.DataFrame | None = None,
+    accidents: pd.Series | None = None,
+    confidence: float = 0.95,
 ) -> None:
     """Show the correlations, the choice of k, and the clusters."""
     if clustering is None:
@@ -217,9 +220,12 @@ def show_clusters(
         else "weak groups, more a convenience than a discovery"
     )
     say(
-        f"The elbow and Tukey's test give **k = {clustering.k}**. Such tests are biased toward passing, because the "
-        "clusters were formed on the very features being tested.",
-        f"The silhouette has no such bias. It is {width:.2f} here, which means {reading},",
+        f"The elbow and Tukey's test give **k = {clustering.k}**."
+        if trials["tukey_p"][clustering.k] < 1 - confidence
+        else f"Tukey's test does not tell these clusters apart, so **k = {clustering.k}** rests on the elbow alone.",
+        "Such tests are biased toward passing, because the clusters were formed on the very features being tested.",
+        f"The silhouette is less easily pleased, though shapeless data can reach 0.4 or so. It is {width:.2f} "
+        f"here, which means {reading},",
         f"and is highest at k = {trials['silhouette'].idxmax()}.",
     )
     members = found.groupby("cluster")

@@ -18,7 +18,7 @@ COUNTS += [
     for pattern in ("number of {}s", "no of {}s", "{} count")
 ]
 _COUNT_WORD = re.compile(
-    r"\b(accidents|incidents|injuries|mishaps|events|failures|crashes|cases|recordables?|ltis?|count|n)\b"
+    r"\b(accidents|incidents|injuries|mishaps|events|failures|crashes|collisions|cases|recordables?|ltis?|count|n)\b"
 )
 
 

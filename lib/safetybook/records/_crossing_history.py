@@ -81,9 +81,9 @@ def join_accidents(
     table = inventory.companion(path, [*_IDS, *DATE_NAMES])
     key, date, time = (table.require(_IDS, None, "", "crossing IDs"), find_date(table, None), find_time(table, None))
     state = table.find(EXTRAS["state"])
-    if (count := table.find(COUNTS)) and count in tallies(table, []) and set(table.sample(count)) != {"1"}:
+    if (tally := table.find(COUNTS)) and tally in tallies(table, []) and set(table.sample(tally)) != {"1"}:
         raise InputError(
-            f"{table.name} seems to hold counts, in {quoted(count)}, where a row per accident is needed. List "
+            f"{table.name} seems to hold counts, in {quoted(tally)}, where a row per accident is needed. List "
             "each accident with its date, or put the counts into the inventory."
         )
     table.load(key, *date, *time, state)

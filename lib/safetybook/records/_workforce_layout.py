@@ -27,10 +27,10 @@ _YEARS = ["years", "years observed", "years watched", "years employed", "years o
 
 
 class Layout(NamedTuple):
-    """The columns. With a ``frequency`` a row is a number of workers, with a ``count`` one worker, and else an accident."""
+    """With a ``frequency`` a row is a number of workers, with ``accidents`` one worker, and else an accident."""
 
     worker: str | None
-    count: str | None
+    accidents: str | None
     frequency: str | None
     years: str | None
     date: list[str]
