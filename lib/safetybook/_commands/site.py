@@ -70,7 +70,7 @@ def _jupyter_book(source: Path, builder: str) -> None:
         ) as build:
             try:
                 for line in build.stdout or []:
-                    log.append(line)
+                    log.append(re.sub(r"\x1b\[[\d;]*m", "", line))
                     if page := re.search(r"([\w-]+)\.ipynb: Executing", line):
                         print(f"Executing {page[1]}", file=sys.stderr)
             except KeyboardInterrupt:

@@ -14,7 +14,7 @@ from safetybook.methods.rates import Interval, Rate, estimate_rate, tail
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion
 
-__all__ = ["Change", "Comparison", "change_p_value", "compare_at", "find_changes", "stepped"]
+__all__ = ["Change", "Comparison", "compare_at", "find_changes", "stepped"]
 
 _CANDIDATES = np.sin(np.linspace(0, np.pi / 2, 66)[1:-1]) ** 2  # closer together near the ends
 _LEAST_SHARE = 0.02

@@ -12,7 +12,7 @@ from safetybook.methods.rates import Interval, estimate_rate, tail
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import TestResult, pearson_test
 
-__all__ = ["CRITERIA", "Criterion", "CurveFit", "TailFit", "fit_curve", "fit_tail", "fn_curve", "point_slopes"]
+__all__ = ["CRITERIA", "Criterion", "CurveFit", "TailFit", "fit_curve", "fit_tail", "fn_curve"]
 
 ZONES = ("broadly acceptable", "tolerable if ALARP", "unacceptable")
 

@@ -11,7 +11,7 @@ from safetybook.methods._monte_carlo import simulated_p
 from safetybook.methods.rates import Interval, Rate, checked_counts, tail
 from safetybook.methods.trend import TestResult
 
-__all__ = ["GammaPoisson", "fit_gamma_poisson", "heterogeneity_test", "updated_rate"]
+__all__ = ["GammaPoisson", "fit_gamma_poisson"]
 
 _SPREADS = np.geomspace(1e-4, 300, 66)  # variances of the rate over its squared mean, 1 / size
 

@@ -9,7 +9,7 @@ from scipy import special
 from safetybook.methods.rates import tail
 from safetybook.methods.timeline import Timeline
 
-__all__ = ["Dispersion", "TestResult", "estimate_dispersion", "laplace_test", "pearson_test"]
+__all__ = ["Dispersion", "TestResult", "estimate_dispersion", "laplace_test"]
 
 
 class TestResult(NamedTuple):

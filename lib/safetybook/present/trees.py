@@ -14,7 +14,7 @@ from safetybook.present._show import lacks, say, show_figure, show_table
 from safetybook.present._style import GREY, canvas
 from safetybook.present._text import percent, plain, shorten
 
-__all__ = ["plot_tree", "rules", "show_causes"]
+__all__ = ["rules", "show_causes"]
 
 _MOST_NODES = 28
 
