@@ -30,7 +30,8 @@ def _markdown(text: str) -> str:
 
 def page(title: str, body: str) -> str:
     style = "".join(
-        (BOOK / "_static" / name).read_text(encoding="utf-8") for name in ("outputs.css", "report/page.css")
+        path.read_text(encoding="utf-8")
+        for path in (BOOK / "_static" / "outputs.css", Path(__file__).with_name("report.css"))
     )
     return (
         f'<!doctype html>\n<html lang="en"><head><meta charset="utf-8">\n'

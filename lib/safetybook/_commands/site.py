@@ -50,7 +50,7 @@ def build_site(folder: Path, pdf: bool = False) -> None:
                 encoding="utf-8",
             )
             _jupyter_book(source, "singlehtml")
-            _print(browser, built / "singlehtml" / "chapters" / "intro.html", built / "html" / "safetybook.pdf")
+            _print(browser, built / "singlehtml", built / "html" / "safetybook.pdf")
         _install(built / "html", folder)
 
 
@@ -83,14 +83,13 @@ def _jupyter_book(source: Path, builder: str) -> None:
         )
 
 
-def _print(browser: str, page: Path, target: Path) -> None:
+def _print(browser: str, folder: Path, target: Path) -> None:
     print("Printing the PDF", file=sys.stderr)
-    page.write_text(
-        page.read_text(encoding="utf-8").replace(
-            '<details class="admonition hide', '<details open class="admonition hide'
-        ),
-        encoding="utf-8",
+    text = re.sub(
+        r"(tag_solution[^>]*>\s*<details)", r"\1 open", (folder / "chapters" / "intro.html").read_text(encoding="utf-8")
     )
+    page = folder / "book.html"  # its links to styles and figures start from the top folder
+    page.write_text(text.replace("<body", '<body id="sb-whole-book"', 1), encoding="utf-8")
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     options = ["--headless", *QUIET, *as_root, f"--user-data-dir={page.parent / 'profile'}", "--no-pdf-header-footer"]
     options += ["--virtual-time-budget=60000", "--generate-pdf-document-outline", f"--print-to-pdf={target}"]

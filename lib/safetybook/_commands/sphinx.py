@@ -1,5 +1,6 @@
-"""A Sphinx extension that gives each figure the description which its notebook wrote for it."""
+"""A Sphinx extension that gives each figure its notebook's description, and tidies the library reference."""
 
+import re
 from typing import Any
 
 from docutils import nodes
@@ -16,6 +17,17 @@ def _describe_figures(app: Any, doctree: nodes.document) -> None:
                 image["classes"] += ["sb-figure", "dark-light"]
 
 
+def _join_shared_attributes(app: Any, what: str, name: str, member: Any, options: Any, lines: list[str]) -> None:
+    """Sphinx reads the first name of "a, b" as a type, so attributes that share a description get a slash."""
+    lines[:] = [re.sub(r"^:ivar [\w, ]+:", lambda field: field[0].replace(", ", "/"), line) for line in lines]
+
+
+def _skip_tuple_fields(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool | None:
+    return True if str(getattr(member, "__doc__", "")).startswith("Alias for field") else None
+
+
 def setup(app: Any) -> dict[str, bool]:
     app.connect("doctree-read", _describe_figures)
+    app.connect("autodoc-process-docstring", _join_shared_attributes, priority=900)
+    app.connect("autodoc-skip-member", _skip_tuple_fields)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

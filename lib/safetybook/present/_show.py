@@ -63,6 +63,7 @@ def _cell(value: Any, write: Callable[[Any], str] | None) -> str:
 def table_html(table: pd.DataFrame, caption: str, formats: Mapping[str, Callable[[Any], str]] | None = None) -> str:
     columns = [[_cell(value, (formats or {}).get(name)) for value in table[name]] for name in table]
     kinds = [' class="number"' if all(map(_NUMERIC.fullmatch, column)) else "" for column in columns]
+    kinds = [' class="verdict"' if name == "Verdict" else kind for name, kind in zip(table, kinds, strict=True)]
     head = "".join(
         f'<th scope="col"{kind}>{html.escape(str(name))}</th>' for name, kind in zip(table, kinds, strict=True)
     )

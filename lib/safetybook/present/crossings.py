@@ -295,7 +295,7 @@ def show_back_test(inventory: Inventory, shares: pd.DataFrame | None) -> None:
     table = shares.iloc[[5, 10, 20, 50]]
     show_table(
         table.rename_axis("Top").reset_index(),
-        "Share of the later accidents at the top of each ranking.",
+        "Simulated data. " * inventory.simulated + "Share of the later accidents at the top of each ranking.",
         dict.fromkeys(["Top", *table], percent),
     )
     say(
@@ -328,7 +328,7 @@ def show_upgrades(
         ]
         show_table(
             table.set_axis(["Crossing", "Rank", "Upgrade", "Cost", "Accidents prevented a year"], axis=1),
-            "The upgrades; upgrades.csv has them all.",
+            "Simulated data. " * inventory.simulated + "The upgrades; upgrades.csv has them all.",
             most=15,
         )
     if any(benefits.values()):
