@@ -63,7 +63,6 @@ def visit(browser, address):
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("response", lambda response: response.ok or faults.append(response.url))
         page.goto(f"{address}{name}", wait_until="load")
-        page.evaluate("window.MathJax?.startup?.promise")
         return page
 
     yield open_page
@@ -74,6 +73,7 @@ def visit(browser, address):
 @pytest.mark.parametrize("name", [*PAGES, "report/report"])
 def test_page(visit, site, name):
     page = visit(f"{name}.html")
+    page.evaluate("window.MathJax?.startup?.promise")
     content = "main" if name.startswith("report") else "article.bd-article"
     assert page.locator(f"{content} .math:not(:has(mjx-container, math)), mjx-merror").count() == 0
     assert not re.search(r"\\(frac|lambda|beta)|\$\$", page.inner_text(content))
@@ -96,7 +96,11 @@ def test_page(visit, site, name):
     for scheme in ("light", "dark"):
         page.emulate_media(color_scheme=scheme)
         page.wait_for_timeout(300)  # the theme fades from one to the other
-        found = Axe().run(page, context=content).response["violations"]
+        found = (
+            Axe()
+            .run(page, context=content, options={"resultTypes": ["violations"], "preload": False})
+            .response["violations"]
+        )
         assert [
             (each["id"], each["nodes"][0]["html"][:200], each["nodes"][0]["failureSummary"])
             for each in found
@@ -110,6 +114,7 @@ def test_page(visit, site, name):
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_chapter_has_maths_figures_a_slider_and_hidden_solutions(visit, site, chapter):
     page = visit(f"chapters/{chapter}.html")
+    page.evaluate("window.MathJax.startup.promise")
     assert page.locator("mjx-container").count() > 3
     assert page.locator("img.sb-figure").count() > 3
     assert page.locator("script[src*='explore.js']").count() == 1

@@ -1,4 +1,4 @@
-"""A Sphinx extension that gives each figure its notebook's description, and tidies the library reference."""
+"""A Sphinx extension for the book: figures' descriptions, a tidier library reference, and no unused scripts."""
 
 import re
 from typing import Any
@@ -26,8 +26,16 @@ def _skip_tuple_fields(app: Any, what: str, name: str, member: Any, skip: bool, 
     return True if str(getattr(member, "__doc__", "")).startswith("Alias for field") else None
 
 
+def _drop_live_code(app: Any, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """Jupyter Book adds Thebe's scripts, twice, though the book runs no code in the browser."""
+    context["script_files"][:] = [
+        script for script in context["script_files"] if "thebe" not in f"{script.filename}{script.attributes}".lower()
+    ]
+
+
 def setup(app: Any) -> dict[str, bool]:
     app.connect("doctree-read", _describe_figures)
     app.connect("autodoc-process-docstring", _join_shared_attributes, priority=900)
     app.connect("autodoc-skip-member", _skip_tuple_fields)
+    app.connect("html-page-context", _drop_live_code, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -355,7 +355,7 @@ class Table:
         if not optional:
             self.reject(missing, column, "has no date", "Fill it in")
         days, missing = days[self.rows], missing[self.rows]
-        if days.isna().all() and not missing.all():
+        if len(days) > 1 and days.isna().all() and not missing.all():
             raise InputError(
                 f"The column {quoted(column)} of {self.name} is not a date: row {days.index[~missing][0]} has "
                 f"{quoted(self.text(column)[~missing].iloc[0])}. Write dates as YYYY-MM-DD"
