@@ -102,7 +102,8 @@ class Outlook:
                 cuts.append(count + 1)
                 pending = 0
         cells = Timeline(np.arange(len(table) + 1), table["observed"].to_numpy(), table[name].to_numpy())
-        return pearson_test(cells.merged(cuts), fitted=1 if name == "poisson" else 2)
+        # The size was fitted to the unpooled counts, so among few cells it takes up next to no degree of freedom.
+        return pearson_test(cells.merged(cuts), fitted=2 if name != "poisson" and len(cuts) >= 5 else 1)
 
 
 def assess_workforce(workers: pd.DataFrame, confidence: float = 0.95, seed: int = 0) -> Outlook:
