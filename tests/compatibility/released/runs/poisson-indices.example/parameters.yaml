@@ -1,0 +1,1 @@
+# The chapter's example, with every default.

@@ -1,0 +1,9 @@
+data: tests/compatibility/released/inputs/simulated-log.csv
+start: 2021
+end: 2023-12-31
+by: site
+skip_bad_rows: true
+workers: tests/compatibility/released/inputs/simulated-roster.csv
+horizon_years: 3
+future_workers: 50
+rate_reduction: 0.15
