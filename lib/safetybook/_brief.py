@@ -12,7 +12,7 @@ _MOST_LETTERS = 90
 
 
 def brief(cls: _Class) -> _Class:
-    """Make a dataclass print its numbers, and only the size or the kind of whatever else it holds.
+    """Make a dataclass or a named tuple print its numbers, and only the size or the kind of whatever else it holds.
 
     >>> from dataclasses import dataclass
     >>> @brief
@@ -28,13 +28,14 @@ def brief(cls: _Class) -> _Class:
 
 
 def _summary(result: Any) -> str:
-    shown = [field.name for field in fields(result) if field.repr and not field.name.startswith("_")]
-    return _call(result, shown)
+    arguments = ", ".join(f"{name}={_short(getattr(result, name))}" for name in _shown(result))
+    return f"{type(result).__name__}({arguments})"
 
 
-def _call(value: Any, names: list[str]) -> str:
-    arguments = ", ".join(f"{name}={_short(getattr(value, name))}" for name in names)
-    return f"{type(value).__name__}({arguments})"
+def _shown(result: Any) -> list[str]:
+    if isinstance(result, tuple):
+        return list(result._fields)  # type: ignore[attr-defined]
+    return [field.name for field in fields(result) if field.repr and not field.name.startswith("_")]
 
 
 def _short(value: Any) -> str:
@@ -51,10 +52,8 @@ def _written(value: Any) -> str:
         return f"<table of {len(value):,} rows>"
     if isinstance(value, np.ndarray | pd.Series | pd.Index):
         return f"<{value.size:,} values>"
-    if is_dataclass(value):
+    if is_dataclass(value) or hasattr(value, "_fields"):
         return _summary(value)
-    if hasattr(value, "_fields"):
-        return _call(value, list(value._fields))
     if isinstance(value, list | tuple | dict) and len(value) > _MOST_ITEMS:
         return f"<{len(value):,} values>"
     if isinstance(value, list | tuple):

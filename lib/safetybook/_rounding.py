@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 #: A float has about 16 digits, and a long sum spoils the last two or three.
 TRUSTED_DIGITS = 12
+_NOISE = 10.0**-TRUSTED_DIGITS
 
 
 def denoised(values: ArrayLike) -> Any:
@@ -23,3 +24,37 @@ def denoised(values: ArrayLike) -> Any:
     places = TRUSTED_DIGITS - 1 - np.floor(np.log10(np.abs(safe)))
     up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
     return np.where(ordinary, np.round(safe * up / down) * down / up, numbers)[()]
+
+
+def exceeds(values: Any, limit: Any) -> Any:
+    """Say where values lie above a limit by more than noise.
+
+    >>> 0.1 + 0.2 > 0.3, bool(exceeds(0.1 + 0.2, 0.3))
+    (True, False)
+    """
+    return values > limit * (1 + _NOISE * np.sign(limit))
+
+
+def falls_short(values: Any, limit: Any) -> Any:
+    """Say where values lie below a limit by more than noise."""
+    return values < limit * (1 - _NOISE * np.sign(limit))
+
+
+def first_largest(values: ArrayLike) -> Any:
+    """Return the position of the largest value along the last axis, and of the first if several tie.
+
+    >>> int(first_largest([0.3, 0.1 + 0.2]))
+    0
+    """
+    numbers = np.asarray(values, dtype=float)
+    return np.argmin(falls_short(numbers, numbers.max(axis=-1, keepdims=True)), axis=-1)
+
+
+def largest_first(values: ArrayLike) -> np.ndarray:
+    """Return the positions of the values from the largest down. Ties keep their order."""
+    return np.argsort(-denoised(values), kind="stable")
+
+
+def nearest_whole(values: ArrayLike) -> Any:
+    """Round to integers. What is a half on paper goes to the even one."""
+    return np.round(denoised(values)).astype(int)

@@ -5,27 +5,36 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
-from safetybook import InputError
-from safetybook.methods.rates import Interval, estimate_rate, tail
-from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import TestResult, pearson_test
+from safetybook._brief import brief
+from safetybook._rounding import denoised, exceeds, falls_short
+from safetybook.methods._inputs import checked, require_columns
+from safetybook.methods._tolls import Tolls, curve_points, evident_starts, fit_tails
+from safetybook.methods.rates import Interval, tail
+from safetybook.methods.trend import LEAST_EXPECTED, TestResult, cells, pearson_test
 
 __all__ = ["CRITERIA", "Criterion", "CurveFit", "TailFit", "fit_curve", "fit_tail", "fn_curve"]
 
-ZONES = ("broadly acceptable", "tolerable if ALARP", "unacceptable")
+ZONES: tuple[str, ...] = ("broadly acceptable", "tolerable if ALARP", "unacceptable")
+_SIDES = ("below the line", "above the line")
+_LEAST_POINTS = 3  # two parameters, and a degree of freedom for the error
+_MOST_BINS = 6
+_MOST_DOUBLINGS = 20  # of the toll within one bin, however shallow the slope
 
 
-def _fatal(deaths: ArrayLike) -> np.ndarray:
-    values = np.asarray(deaths, dtype=float)
-    if not np.all((values >= 0) & (values % 1 == 0)):
-        raise InputError("Each accident's deaths must be a whole number of zero or more.")
-    return values[values > 0].astype(int)
-
-
+@checked()
 def fn_curve(deaths: ArrayLike, years: float | None = None, confidence: float = 0.95) -> pd.DataFrame:
     """Return the curve at each number of deaths that occurred, with exact intervals point by point.
+
+    Parameters
+    ----------
+    deaths
+        The deaths in each accident. Accidents without any are passed over.
+    years
+        The length of the record, if it is known.
+    confidence
+        The level of the intervals.
 
     Returns
     -------
@@ -38,31 +47,16 @@ def fn_curve(deaths: ArrayLike, years: float | None = None, confidence: float = 
     >>> fn_curve([0, 1, 1, 2, 5], years=10)[["deaths", "probability", "per_year"]].values.tolist()
     [[1.0, 1.0, 0.4], [2.0, 0.5, 0.2], [5.0, 0.25, 0.1]]
     """
-    values, counts = np.unique(_fatal(deaths), return_counts=True)
-    more, total = counts[::-1].cumsum()[::-1], counts.sum()
-    rate = estimate_rate(more, 1, confidence).per(1 / years if years else np.nan)
-    high = special.betaincinv(more + 1, np.maximum(total - more, 1), 1 - tail(confidence))
-    return pd.DataFrame(
-        {
-            "deaths": values,
-            "probability": more / max(total, 1),
-            "per_year": rate.value,
-            "accidents": more,
-            "probability_low": np.where(values == 1, 1, special.betaincinv(more, total - more + 1, tail(confidence))),
-            "probability_high": np.where(more == total, 1, high),
-            "per_year_low": rate.interval.low,
-            "per_year_high": rate.interval.high,
-        }
-    )
+    return curve_points(Tolls.count(deaths), years, confidence)
 
 
 def point_slopes(curve: pd.DataFrame) -> np.ndarray:
     """Return the slope from the curve's first point to each later one: the paper's lg F / lg N."""
-    return np.log(curve["probability"].to_numpy()[1:]) / np.log(
-        curve["deaths"].to_numpy()[1:] / curve["deaths"].iloc[0]
-    )
+    deaths = curve["deaths"].to_numpy()
+    return np.log(curve["probability"].to_numpy()[1:]) / np.log(deaths[1:] / deaths[0])
 
 
+@brief
 @dataclass(frozen=True)
 class CurveFit:
     """The paper's fit of F = constant * N ** slope. Its intervals are far too narrow; see `fit_tail`."""
@@ -75,24 +69,47 @@ class CurveFit:
     rmse: float
 
 
+@checked()
 def fit_curve(curve: pd.DataFrame, confidence: float = 0.95) -> CurveFit | None:
-    """Fit the cumulative points by least squares on F itself, as the paper does. None with under three."""
-    if len(curve) < 3:
+    """Fit the cumulative points by least squares on F itself, as the paper does. None with under three.
+
+    Parameters
+    ----------
+    curve
+        The result of `fn_curve`.
+    confidence
+        The level of the intervals.
+    """
+    from scipy import optimize
+
+    require_columns(curve, ["deaths", "probability"])
+    if len(curve) < _LEAST_POINTS:
         return None
-    deaths, share = curve["deaths"].to_numpy(float), curve["probability"].to_numpy()
-    slope = -abs(point_slopes(curve)[0])
-    fit = optimize.least_squares(
-        lambda p: p[0] * deaths ** p[1] - share, [deaths[0] ** -slope, slope], x_scale="jac", ftol=1e-12, xtol=1e-12
+    deaths = curve["deaths"].to_numpy(float)
+    share = curve["probability"].to_numpy()
+
+    def errors(parameters: np.ndarray) -> np.ndarray:
+        constant, slope = parameters
+        return constant * deaths**slope - share
+
+    steepness = abs(point_slopes(curve)[0])
+    fit = optimize.least_squares(errors, [deaths[0] ** steepness, -steepness], x_scale="jac", ftol=1e-12, xtol=1e-12)
+    squares = 2 * fit.cost
+    df = len(curve) - 2
+    variances = np.abs(np.diag(np.linalg.pinv(fit.jac.T @ fit.jac))) * squares / df
+    constant, slope = fit.x
+    constant_margin, slope_margin = special.stdtrit(df, 1 - tail(confidence)) * np.sqrt(variances)
+    return CurveFit(
+        slope=slope,
+        constant=constant,
+        slope_interval=Interval(slope - slope_margin, slope + slope_margin),
+        constant_interval=Interval(constant - constant_margin, constant + constant_margin),
+        r_squared=1 - squares / np.sum((share - share.mean()) ** 2),
+        rmse=np.sqrt(squares / df),
     )
-    squares, df = 2 * fit.cost, len(curve) - 2
-    margin = special.stdtrit(df, 1 - tail(confidence)) * np.sqrt(
-        np.abs(np.diag(np.linalg.pinv(fit.jac.T @ fit.jac))) * squares / df
-    )
-    (constant, slope), (constant_ends, slope_ends) = fit.x, np.column_stack([fit.x - margin, fit.x + margin])
-    r_squared = 1 - squares / np.sum((share - share.mean()) ** 2)
-    return CurveFit(slope, constant, Interval(*slope_ends), Interval(*constant_ends), r_squared, np.sqrt(squares / df))
 
 
+@brief
 @dataclass(frozen=True)
 class TailFit:
     """P(N >= n) = (n / least) ** slope, fitted to the accidents themselves by maximum likelihood.
@@ -114,65 +131,82 @@ class TailFit:
     share: float
     fit_test: TestResult | None
 
+    @checked()
     def probability(self, deaths: ArrayLike, slope: float | None = None) -> np.ndarray:
-        """Return the share of fatal accidents with that many deaths or more."""
+        """Return the share of fatal accidents with that many deaths or more.
+
+        Parameters
+        ----------
+        deaths
+            The tolls at which to read the curve.
+        slope
+            Another slope than the fitted one, such as an end of its interval.
+        """
         return self.share * (np.asarray(deaths) / self.least) ** (self.slope if slope is None else slope)
 
 
 def evident_least(deaths: ArrayLike) -> int:
     """Return the toll from which a list seems complete: its commonest, if under a tenth lie below that."""
-    values, counts = np.unique(_fatal(deaths), return_counts=True)
-    return int(values[counts.argmax()] if counts[: counts.argmax()].sum() < counts.sum() / 10 else values[0])
+    return int(evident_starts(Tolls.count(deaths))[0])
 
 
+@checked()
 def fit_tail(deaths: ArrayLike, least: int | None = None, confidence: float = 0.95) -> TailFit | None:
-    """Fit the discrete power law from ``least`` deaths up. None unless two different tolls lie there."""
-    fatal = _fatal(deaths)
-    if not len(fatal):
+    """Fit the discrete power law from ``least`` deaths up. None unless two different tolls lie there.
+
+    Parameters
+    ----------
+    deaths
+        The deaths in each accident. Accidents without any are passed over.
+    least
+        The smallest toll to fit. By default, the one from which the list seems complete.
+    confidence
+        The level of the intervals.
+    """
+    tolls = Tolls.count(deaths)
+    start, slope, low, high = (values.item() for values in fit_tails(tolls, least, confidence))
+    if np.isnan(slope):
         return None
-    least = least or evident_least(fatal)
-    values, counts = np.unique(fatal[fatal >= least], return_counts=True)
-    if len(values) < 2:
-        return None
-    above, widths, total = np.log(values / least), np.log1p(1 / values), int(counts.sum())
-
-    def log_likelihood(a: float) -> float:
-        return float(counts @ (np.log(-np.expm1(-a * widths)) - a * above))
-
-    def score(a: float) -> float:
-        return float(counts @ (widths / np.expm1(np.minimum(a * widths, 700)) - above))
-
-    best = optimize.brentq(score, 1e-9, 1e12, maxiter=500)
-    floor = log_likelihood(best) - special.chdtri(1, 2 * tail(confidence)) * (1 + 1 / total) / 2
-    steep, shallow = (
-        optimize.brentq(lambda a: log_likelihood(a) - floor, best, end, maxiter=500) for end in (1e12, 1e-12)
-    )
-    return TailFit(
-        -best, Interval(-steep, -shallow), least, total, total / len(fatal), _fit_test(values, counts, least, best)
-    )
+    used = tolls.only(tolls.deaths >= start)
+    accidents = int(used.accidents.sum())
+    share = accidents / int(tolls.accidents.sum())
+    return TailFit(slope, Interval(low, high), start, accidents, share, _fit_test(used, start, -slope))
 
 
-def _fit_test(values: np.ndarray, counts: np.ndarray, least: int, a: float) -> TestResult | None:
-    total, edges = counts.sum(), [least]
-    while len(edges) < 6:  # each bin takes about half of what is left
-        left = total * (edges[-1] / least) ** -a
-        following = max(edges[-1] + 1, round(edges[-1] * 2 ** min(1 / a, 20)))
-        rest = total * (following / least) ** -a
-        if min(rest, left - rest) < 5:
+def _bin_starts(accidents: int, least: int, steepness: float) -> np.ndarray:
+    """Return bins of tolls that each take about half of what is left, while both halves expect enough."""
+    starts = [least]
+    while len(starts) < _MOST_BINS:
+        halfway = starts[-1] * 2 ** min(1 / steepness, _MOST_DOUBLINGS)
+        following = max(starts[-1] + 1, round(halfway))
+        left = accidents * (starts[-1] / least) ** -steepness
+        beyond = accidents * (following / least) ** -steepness
+        if falls_short(min(beyond, left - beyond), LEAST_EXPECTED):
             break
-        edges.append(following)
-    observed = np.bincount(np.searchsorted(edges, values, "right") - 1, counts, len(edges))
+        starts.append(following)
+    return np.array(starts)
 
-    def test(slope: float) -> TestResult | None:
-        shares = -np.diff((np.array(edges) / least) ** -slope, append=0)
-        return pearson_test(Timeline(np.arange(len(edges) + 1), observed, shares), fitted=1)
 
-    if test(a) is None:
+def _fit_test(tolls: Tolls, least: int, steepness: float) -> TestResult | None:
+    from scipy import optimize
+
+    starts = _bin_starts(int(tolls.accidents.sum()), least, steepness)
+    if len(starts) < _LEAST_POINTS:
         return None
+    observed = np.bincount(np.searchsorted(starts, tolls.deaths, "right") - 1, tolls.accidents, len(starts))
+
+    def test(trial: float) -> TestResult:
+        shares = -np.diff((starts / least) ** -trial, append=0)
+        result = pearson_test(cells(observed, shares), fitted=1)
+        assert result
+        return result
+
     # The slope is fitted again to the bins, or the statistic would not have its chi-squared distribution.
-    return test(optimize.minimize_scalar(lambda slope: (test(slope) or [0])[0], bounds=(a / 2, 2 * a)).x)
+    refit = optimize.minimize_scalar(lambda trial: test(trial).statistic, bounds=(steepness / 2, 2 * steepness))
+    return test(refit.x)
 
 
+@brief
 @dataclass(frozen=True)
 class Criterion:
     """Lines F = C / N ** steepness that part the unacceptable from the tolerable and the broadly acceptable.
@@ -194,21 +228,40 @@ class Criterion:
     measure: str = "per_year"
     least: int = 1
 
+    @checked()
     def zones(self, curve: pd.DataFrame) -> pd.DataFrame:
-        """Return each point's ``zone``, and the ``best_zone`` and ``worst_zone`` that its band allows."""
-        names = np.array(ZONES if self.lower else ("", "below the line", "above the line"), dtype=object)
+        """Return each point's ``zone``, and the ``best_zone`` and ``worst_zone`` that its band allows.
+
+        Parameters
+        ----------
+        curve
+            The result of `fn_curve`. A point exactly on a line has not crossed it.
+        """
+        require_columns(curve, ["deaths", self.measure, f"{self.measure}_low", f"{self.measure}_high"])
         applies = (curve["deaths"] >= self.least) & curve[self.measure].notna()
+        if self.lower:
+            names, lines = ZONES, [self.lower, self.upper]
+        else:
+            names, lines = _SIDES, [self.upper]
 
         def zone(suffix: str) -> pd.Series:
-            constant = curve[self.measure + suffix] * curve["deaths"].astype(float) ** self.steepness
-            return pd.Series(
-                names[(constant > (self.lower or 0)).to_numpy(int) + (constant > self.upper)], curve.index
-            ).where(applies)
+            constant = curve[self.measure + suffix].to_numpy() * curve["deaths"].to_numpy(float) ** self.steepness
+            lines_crossed = np.sum([exceeds(constant, line) for line in lines], axis=0)
+            return pd.Series(np.array(names, dtype=object)[lines_crossed], curve.index).where(applies)
 
         return pd.DataFrame({"zone": zone(""), "best_zone": zone("_low"), "worst_zone": zone("_high")})
 
+    @checked()
     def crossing(self, constant: float, slope: float) -> float:
-        """Return the N at which F = constant * N ** slope meets the upper line, or infinity if parallel."""
+        """Return the N at which F = constant * N ** slope meets the upper line, or infinity if parallel.
+
+        Parameters
+        ----------
+        constant, slope
+            Of the fitted curve.
+        """
+        if denoised(-slope) == denoised(self.steepness):
+            return np.inf
         with np.errstate(divide="ignore", over="ignore"):
             return float(np.exp(np.log(self.upper / constant) / np.float64(slope + self.steepness)))
 

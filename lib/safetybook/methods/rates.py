@@ -5,24 +5,36 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from safetybook import InputError
+from safetybook._brief import brief
+from safetybook.methods._inputs import checked
+from safetybook.methods._quantiles import count_quantile, predictive_cdf
 
 __all__ = ["Forecast", "Interval", "Rate", "estimate_rate", "forecast_count"]
 
 
+@brief
 class Interval(NamedTuple):
     """The two ends of an interval, both included. They are arrays when the input was."""
 
     low: Any
     high: Any
 
+    @checked()
     def spanning(self, other: "Interval") -> "Interval":
-        """Return the shortest interval that holds both."""
+        """Return the shortest interval that holds both.
+
+        Parameters
+        ----------
+        other
+            Another interval between two single numbers.
+        """
         return Interval(min(self.low, other.low), max(self.high, other.high))
 
 
+@brief
 @dataclass(frozen=True)
 class Rate:
     """Events per unit of exposure, with a confidence interval."""
@@ -30,11 +42,19 @@ class Rate:
     value: Any
     interval: Interval
 
-    def per(self, units: float) -> "Rate":
-        """Return the rate per that many units of exposure."""
+    @checked()
+    def per(self, units: ArrayLike) -> "Rate":
+        """Return the rate on another base.
+
+        Parameters
+        ----------
+        units
+            The base, in units of exposure: 365 turns a rate per day into one per year.
+        """
         return Rate(self.value * units, Interval(self.interval.low * units, self.interval.high * units))
 
 
+@brief
 @dataclass(frozen=True)
 class Forecast:
     """The expected count in a coming period, and a prediction interval for the count itself."""
@@ -60,6 +80,7 @@ def checked_counts(events: ArrayLike, exposure: ArrayLike) -> tuple[np.ndarray, 
     return counts, amounts
 
 
+@checked(paired=("events", "exposure", "dispersion"))
 def estimate_rate(
     events: ArrayLike, exposure: ArrayLike, confidence: float = 0.95, dispersion: float | np.ndarray = 1.0
 ) -> Rate:
@@ -82,12 +103,14 @@ def estimate_rate(
     0.1 (0.04795 to 0.18390)
     """
     counts, amounts = checked_counts(events, exposure)
-    effective, scale = counts / dispersion, dispersion / amounts
+    effective = counts / np.asarray(dispersion)
+    scale = np.asarray(dispersion) / amounts
     low = np.where(counts > 0, special.gammaincinv(effective, tail(confidence)), 0.0)
     high = special.gammainccinv(effective + 1, tail(confidence))
     return Rate(counts / amounts, Interval(low * scale, high * scale))
 
 
+@checked()
 def forecast_count(
     events: float, exposure: float, future: float, confidence: float = 0.95, dispersion: float = 1.0
 ) -> Forecast:
@@ -97,6 +120,17 @@ def forecast_count(
     total of the two periods, the coming count is binomial whatever the rate is; the limits are the
     counts which that exact test does not reject, and these are negative binomial quantiles.
 
+    Parameters
+    ----------
+    events, exposure
+        The count so far, and the time at risk in which it arose.
+    future
+        The time at risk to come, in the same unit.
+    confidence
+        The interval holds the coming count at least this often.
+    dispersion
+        Variance of the counts over their mean.
+
     Examples
     --------
     >>> forecast_count(23, 43, 12).interval
@@ -104,10 +138,14 @@ def forecast_count(
     """
     checked_counts(events, [exposure, future])
     ratio = future / exposure
-    spread = dispersion * (1 + ratio)  # variance over mean of the predictive distribution
+    low, high = forecast_limits(events, ratio, confidence, dispersion)
+    return Forecast(float(events * ratio), Interval(int(low), int(high)))
 
-    def quantile(level: float, past: float) -> int:
-        return int(stats.nbinom.ppf(level, past * ratio / (spread - 1), 1 / spread)) if past else 0
 
-    limits = quantile(tail(confidence), events), quantile(1 - tail(confidence), events + dispersion)
-    return Forecast(float(events * ratio), Interval(*limits))
+def forecast_limits(events: ArrayLike, ratio: ArrayLike, confidence: float, dispersion: float = 1.0) -> Interval:
+    """Return the limits of `forecast_count` for arrays of records. ``ratio`` is future over past exposure."""
+
+    def quantile(level: float, past: ArrayLike) -> np.ndarray:
+        return count_quantile(lambda count: predictive_cdf(count, past, ratio, dispersion), level, np.shape(events))
+
+    return Interval(quantile(tail(confidence), events), quantile(1 - tail(confidence), np.add(events, dispersion)))

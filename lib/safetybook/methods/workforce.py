@@ -1,19 +1,28 @@
 """Are some workers more prone to accidents than others, and how many will a workforce have?"""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
-from safetybook.methods.rates import Forecast, Interval, estimate_rate, forecast_count
+from safetybook._brief import brief
+from safetybook._rounding import falls_short, largest_first
+from safetybook.methods._gamma_poisson import Fits, Units, fit_groups, total_rates
+from safetybook.methods._inputs import checked, require_columns
+from safetybook.methods._monte_carlo import significant
+from safetybook.methods.rates import Forecast, Interval, checked_counts, estimate_rate, forecast_count, forecast_limits
 from safetybook.methods.shrinkage import GammaPoisson, fit_gamma_poisson, heterogeneity_test
-from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import TestResult, pearson_test
+from safetybook.methods.trend import LEAST_EXPECTED, TestResult, cells, pearson_test
 
 __all__ = ["Outlook", "assess_workforce"]
 
+_LARGEST_COUNT_SHOWN = 60
+_MANY_CELLS = 6
+_GROUPS_AT_ONCE = 250  # enough to spread numpy's overhead, and few enough to stay in the processor's cache
 
+
+@brief
 @dataclass(frozen=True)
 class Outlook:
     """A workforce's record, and what follows from it.
@@ -36,84 +45,178 @@ class Outlook:
     prone: bool | None
     confidence: float
 
+    @checked()
     def individuals(self, horizon: float) -> pd.DataFrame:
-        """Return each worker's ``expected`` accidents in ``horizon`` years of work, with ``low`` and ``high``."""
+        """Return each worker's ``expected`` accidents in ``horizon`` years of work, with ``low`` and ``high``.
+
+        Parameters
+        ----------
+        horizon
+            The years of work to come.
+        """
         if self.model:
             rate = self.model.estimate(self.accidents, self.years, self.confidence).per(horizon)
         else:
             rate = estimate_rate(self.accidents, self.years.sum(), self.confidence).per(horizon)
         return pd.DataFrame({"expected": rate.value, "low": rate.interval.low, "high": rate.interval.high})
 
+    @checked()
     def forecast(self, horizon: float, workers: float | None = None, reduction: float = 0) -> Forecast:
         """Forecast the total of the active workers, allowing for chance and for the uncertainty of the fit.
 
         Parameters
         ----------
+        horizon
+            The years of work to come.
         workers
             Another head count. Those who go are picked at random, and those who come are like any other.
         reduction
             The share by which everyone's rate falls.
         """
-        present, horizon = int(self.active.sum()), horizon * (1 - reduction)
-        workers = present if workers is None else workers
+        horizon = horizon * (1 - reduction)
+        if workers is None:
+            workers = int(self.active.sum())
         if not workers or not horizon:
             return Forecast(0.0, Interval(0, 0))
         if not self.model:
             return forecast_count(0, self.years.sum(), workers * horizon, self.confidence)
-        pairs, times = np.unique(self.accidents[self.active] + 1j * self.years[self.active], return_counts=True)
-        kept = min(1, workers / present) if present else 0
-        counts, years, times = (
-            np.append(pairs.real, 0),
-            np.append(pairs.imag, 0),
-            np.append(kept * times, max(0, workers - present)),
+        fits = Fits(*(np.array([field]) for field in astuple(self.model)))
+        events, exposure = _equivalent_record(fits, self._staff(workers))
+        return forecast_count(events.item(), exposure.item(), horizon, self.confidence)
+
+    def _staff(self, workers: float) -> Units:
+        """Return the active workers, thinned out to that head count or joined by newcomers without a record."""
+        present = Units.tally(self.accidents[self.active], self.years[self.active])
+        staying = min(workers, self.active.sum())
+        return Units(
+            group=np.append(present.group, 0),
+            events=np.append(present.events, 0),
+            exposure=np.append(present.exposure, 0),
+            copies=np.append(present.copies * staying / max(self.active.sum(), 1), workers - staying),
+            groups=1,
         )
-        mean, own, shared = self.model.moments(counts, years)
-        totals, weights = mean @ times, self.model.weights
-        variance = weights @ (own @ times + (shared @ times) ** 2 + (totals - weights @ totals) ** 2)
-        expected = float(self.model.shrunk(counts, years) @ times)
-        worth = expected**2 / variance  # the count that would fix a single rate as well
-        return forecast_count(worth, 1, horizon * expected / worth, self.confidence)
 
     def frequencies(self) -> pd.DataFrame:
         """Return the workers ``observed`` with each count, and as many as each model expects.
 
         The last row is for that count or more.
         """
-        top = int(min(self.accidents.max(), 60))
-        table = pd.DataFrame(
-            {"accidents": np.arange(top + 1), "observed": np.bincount(np.minimum(self.accidents, top))}
-        )
-        years, times = np.unique(self.years, return_counts=True)
-        models = {"poisson": stats.poisson(years * self.accidents.sum() / self.years.sum())}
+        top = int(min(self.accidents.max(), _LARGEST_COUNT_SHOWN))
+        observed = np.bincount(np.minimum(self.accidents, top))
+        table = pd.DataFrame({"accidents": np.arange(top + 1), "observed": observed})
+        years, workers = np.unique(self.years, return_counts=True)
+        counts = np.arange(1, top + 1)[:, None]
+
+        def expected(chances_of_as_many: np.ndarray) -> np.ndarray:
+            return -np.diff(chances_of_as_many @ workers, prepend=workers.sum(), append=0)
+
+        table["poisson"] = expected(special.gammainc(counts, years * self.accidents.sum() / self.years.sum()))
         if self.model and np.isfinite(self.model.size):
-            models["negative_binomial"] = stats.nbinom(
-                self.model.size, self.model.size / (self.model.size + self.model.rate * years)
-            )
-        for name, model in models.items():
-            table[name] = -np.diff(model.sf(np.arange(-1, top)[:, None]) @ times, append=0)
+            means = self.model.rate * years
+            size = self.model.size
+            table["negative_binomial"] = expected(special.betainc(counts, size, means / (size + means)))
         return table
 
+    @checked(labels=("name",))
     def fit_test(self, name: str) -> TestResult | None:
-        """Test a column of `frequencies` by chi-squared, with rare counts pooled until each expects five."""
-        table, cuts, pending = self.frequencies(), [], 0.0
-        for count, expected in table[name].items():
-            pending += expected
-            if pending >= 5 and table[name][count + 1 :].sum() >= 5:
-                cuts.append(count + 1)
-                pending = 0
-        cells = Timeline(np.arange(len(table) + 1), table["observed"].to_numpy(), table[name].to_numpy())
+        """Test a column of `frequencies` by chi-squared, with rare counts pooled until each expects five.
+
+        Parameters
+        ----------
+        name
+            "poisson" or "negative_binomial".
+        """
+        table = self.frequencies()
+        expected = table[name].to_numpy()
+        cuts = [0]
+        for cut in range(1, len(expected)):
+            if not falls_short(min(expected[cuts[-1] : cut].sum(), expected[cut:].sum()), LEAST_EXPECTED):
+                cuts.append(cut)
+        pooled = cells(table["observed"].to_numpy(), expected).merged(cuts)
         # The size was fitted to the unpooled counts, so among few cells it takes up next to no degree of freedom.
-        return pearson_test(cells.merged(cuts), fitted=2 if name != "poisson" and len(cuts) >= 5 else 1)
+        size_counts = name != "poisson" and len(pooled) >= _MANY_CELLS
+        return pearson_test(pooled, fitted=2 if size_counts else 1)
 
 
-def assess_workforce(workers: pd.DataFrame, confidence: float = 0.95, seed: int = 0) -> Outlook:
-    """Fit and test a table with each worker's ``accidents`` and ``years``, and perhaps ``active``."""
-    accidents, years = workers["accidents"].to_numpy(int), workers["years"].to_numpy(float)
+def _equivalent_record(fits: Fits, staff: Units) -> tuple[np.ndarray, np.ndarray]:
+    """Return the accidents and years of a plain Poisson record that would fix each staff's total rate as well."""
+    rate, variance = total_rates(fits, staff)
+    return rate**2 / variance, rate / variance
+
+
+def _columns(workers: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each worker's accidents, years, and whether they are active."""
+    require_columns(workers, ["accidents", "years"], optional=["active"])
     active = workers["active"].to_numpy(bool) if "active" in workers else np.ones(len(workers), bool)
+    return workers["accidents"].to_numpy(int), workers["years"].to_numpy(float), active
+
+
+@checked()
+def assess_workforce(workers: pd.DataFrame, confidence: float = 0.95, seed: int = 0) -> Outlook:
+    """Fit the gamma-Poisson model to a workforce, and test whether its workers differ.
+
+    Parameters
+    ----------
+    workers
+        A row for each worker, with ``accidents``, the ``years`` watched, and perhaps ``active``.
+    confidence
+        The level of the intervals. The test is at 1 - ``confidence``.
+    seed
+        Of the random draws, so that a run can be repeated.
+    """
+    accidents, years, active = _columns(workers)
     model = fit_gamma_poisson(accidents, years) if accidents.any() else None
-    test = (
-        heterogeneity_test(accidents, years, seed, 1 - confidence, model)
-        if min(accidents.sum(), len(accidents)) > 1
-        else None
+    if accidents.sum() < 2 or len(accidents) < 2:
+        return Outlook(accidents, years, active, model, None, None, confidence)
+    test = heterogeneity_test(accidents, years, seed, 1 - confidence, model)
+    prone = significant(test.p_value, 1 - confidence)
+    return Outlook(accidents, years, active, model, test, prone, confidence)
+
+
+@checked()
+def forecast_by_group(workers: pd.DataFrame, horizon: float, confidence: float = 0.95) -> pd.DataFrame:
+    """Do what `Outlook.forecast` does for every ``group`` at once, each from its own workers' records.
+
+    As in ``groupby``, a worker without a group is in none.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``group``, ``workers``, ``accidents``, ``forecast``, ``forecast_low`` and ``forecast_high``. The highest
+        forecast comes first, and ties are in the groups' sorted order.
+    """
+    workers = workers[workers["group"].notna()]
+    group, names = pd.factorize(workers["group"], sort=True)
+    accidents, years, active = _columns(workers)
+    checked_counts(accidents, years)
+    totals = np.bincount(group, accidents, len(names)).astype(int)
+    present = np.bincount(group, active, len(names))
+
+    # A group without accidents has no fit, and its record is its years for each worker who is still there.
+    events = np.zeros(len(names))
+    exposure = np.bincount(group, years, len(names)) / np.maximum(present, 1)
+    fitted = np.flatnonzero((totals > 0) & (present > 0))
+    for start in range(0, len(fitted), _GROUPS_AT_ONCE):
+        batch = fitted[start : start + _GROUPS_AT_ONCE]
+        rows = np.flatnonzero(np.isin(group, batch))
+        everyone, staff = (
+            Units.tally(accidents[some], years[some], np.searchsorted(batch, group[some]), len(batch))
+            for some in (rows, rows[active[rows]])
+        )
+        events[batch], exposure[batch] = _equivalent_record(fit_groups(everyone), staff)
+
+    ratio = horizon / exposure
+    at_risk = (present > 0) & (horizon > 0)
+    limits = np.zeros((2, len(names)), int)
+    limits[:, at_risk] = forecast_limits(events[at_risk], ratio[at_risk], confidence)
+    table = pd.DataFrame(
+        {
+            "group": names.tolist(),
+            "workers": np.bincount(group, minlength=len(names)),
+            "accidents": totals,
+            "forecast": events * ratio,
+            "forecast_low": limits[0],
+            "forecast_high": limits[1],
+        }
     )
-    return Outlook(accidents, years, active, model, test, test and test.p_value < 1 - confidence, confidence)
+    return table.iloc[largest_first(table["forecast"])].reset_index(drop=True)
