@@ -13,7 +13,6 @@ from safetybook._paths import BOOK
 from tests.benchmarks.files import write_inventory
 from tests.commands import COMMAND, run, strict_json
 
-pytestmark = pytest.mark.notebook
 YEAR = {"start": "2024-01-01", "end": "2024-12-31"}
 TEMPLATES = BOOK / "docs" / "templates"
 
@@ -86,6 +85,7 @@ def test_the_example_county_is_labelled_and_can_be_recalibrated(tmp_path):
     assert features[0]["geometry"]["coordinates"][0] < 0 < features[0]["geometry"]["coordinates"][1]
 
 
+@pytest.mark.notebook
 @pytest.mark.skipif(os.name != "posix", reason="measures memory with wait4")
 def test_a_national_inventory_gives_an_ordinary_report_in_under_2_gb(tmp_path):
     write_inventory(tmp_path / "national.csv", 440_000)
@@ -108,7 +108,7 @@ def test_a_national_inventory_gives_an_ordinary_report_in_under_2_gb(tmp_path):
     assert status == 0
     assert strict_json(tmp_path / "report" / "results.json")["crossings"] == 440_000
     assert (tmp_path / "report" / "report.html").stat().st_size < 2_000_000
-    assert 300e6 < usage.ru_maxrss * (1 if os.uname().sysname == "Darwin" else 1024) < 2e9  # the kernel's peak
+    assert 300e6 < usage.ru_maxrss * (1 if os.uname().sysname == "Darwin" else 1024) < 2e9
 
 
 @pytest.mark.parametrize(

@@ -31,16 +31,23 @@ class Chapter:
         return BOOK / "chapters" / f"{self.name}.ipynb"
 
     @cached_property
+    def notebook(self) -> dict[str, Any]:
+        return json.loads(self.path.read_text(encoding="utf-8"))
+
+    @cached_property
     def parameters(self) -> dict[str, Parameter]:
         """The notebook's parameters cell is the one place where they are declared and explained."""
-        cells = json.loads(self.path.read_text(encoding="utf-8"))["cells"]
-        source = next("".join(cell["source"]) for cell in cells if "parameters" in tags(cell))
+        source = next(source_of(cell) for cell in self.notebook["cells"] if "parameters" in tags(cell))
         lines, found = source.splitlines(), {}
         for statement in ast.parse(source).body:
             assert isinstance(statement, ast.Assign) and isinstance(statement.targets[0], ast.Name)
             meaning = lines[statement.lineno - 1].partition("  # ")[2]
             found[statement.targets[0].id] = Parameter(ast.literal_eval(statement.value), meaning)
         return found
+
+    @property
+    def analysis(self) -> Callable[..., Any]:
+        return getattr(importlib.import_module("safetybook"), self.name.replace("-", "_"))
 
     @property
     def reader(self) -> Callable[..., Any]:
@@ -84,3 +91,7 @@ def find_chapter(name: str) -> Chapter:
 
 def tags(cell: dict[str, Any]) -> set[str]:
     return set(cell["metadata"].get("tags", []))
+
+
+def source_of(cell: dict[str, Any]) -> str:
+    return "".join(cell["source"])

@@ -1,7 +1,10 @@
 """Parameters arrive as text, as YAML or as papermill's guesses. Here they become what the chapters expect."""
 
+import datetime
 import inspect
 import math
+import numbers
+import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -9,6 +12,7 @@ from typing import Any
 
 from safetybook import InputError
 from safetybook._catalog import Chapter
+from safetybook._paths import user_path
 from safetybook._words import quoted, suggestion
 
 _Rule = tuple[Callable[[float], bool], str]
@@ -28,6 +32,7 @@ _NUMBERS: dict[str, _Rule] = {
     "loss_to_yuan": _POSITIVE,
 }
 FILE_PARAMETERS = ("data", "exposure", "accidents", "regions", "freight", "workers")
+A_TABLE = "<DataFrame>"
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -43,32 +48,72 @@ def check_names(chapter: Chapter, names: Iterable[str]) -> None:
 def settle(chapter: Chapter, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return every parameter of the chapter, checked and in its proper type."""
     check_names(chapter, given)
-    settled = {name: _convert(name, given.get(name)) for name in chapter.parameters}
-    return {name: chapter.parameters[name].default if value is None else value for name, value in settled.items()}
+    settled = {}
+    for name, parameter in chapter.parameters.items():
+        value = _convert(name, given.get(name))
+        settled[name] = parameter.default if value is None else value
+    return settled
+
+
+def recorded(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return settled parameters as ``results.json`` keeps them: a file by its name, and a table by a mark."""
+    return {name: _file_name(value) if name in FILE_PARAMETERS else value for name, value in parameters.items()}
+
+
+def _file_name(value: Any) -> str | None:
+    if value is None:
+        return None
+    return A_TABLE if _is_table(value) else str(value)
+
+
+def _is_table(value: Any) -> bool:
+    return getattr(value, "ndim", 0) > 0
 
 
 def _convert(name: str, value: Any) -> Any:
+    if name in FILE_PARAMETERS and not isinstance(value, str | os.PathLike | numbers.Number):
+        return value  # records in memory, which the reader takes or refuses
+    if _is_table(value) and value.ndim > 1:
+        raise InputError(f"{name} is a table. Only a parameter that names a file takes one.")
+    if _is_table(value):
+        value = list(value)
     if value is None or str(value).strip() in ("", "None"):
         return None
     if name == "skip_bad_rows":
-        if str(value).lower() not in _SWITCH:
-            raise InputError(f"{name} is {quoted(value)}. Give true or false.")
-        return _SWITCH[str(value).lower()]
+        return _switch(name, value)
     if name in _NUMBERS:
-        allowed, wanted = _NUMBERS[name]
-        try:
-            number = float(str(value))
-        except ValueError:
-            number = math.nan
-        if not (math.isfinite(number) and allowed(number)):
-            raise InputError(f"{name} is {quoted(value)}. Give {wanted}.")
-        return int(number) if number.is_integer() else number
+        return _number(name, value)
+    if name in ("date_order", "decimal"):
+        return str(value).lower()
+    return _text(value, ";" if name == "where" else ",")
+
+
+def _switch(name: str, value: Any) -> bool:
+    if str(value).lower() not in _SWITCH:
+        raise InputError(f"{name} is {quoted(value)}. Give true or false.")
+    return _SWITCH[str(value).lower()]
+
+
+def _number(name: str, value: Any) -> float:
+    allowed, wanted = _NUMBERS[name]
+    try:
+        number = float(str(value))
+    except ValueError:
+        number = math.nan
+    if not (math.isfinite(number) and allowed(number)):
+        raise InputError(f"{name} is {quoted(value)}. Give {wanted}.")
+    return int(number) if number.is_integer() else number
+
+
+def _text(value: Any, separator: str) -> str:
+    """Write a value as it would be typed after ``-p``."""
     if isinstance(value, Mapping):
-        return (";" if name == "where" else ",").join(f"{key}={_convert('', item)}" for key, item in value.items())
-    if isinstance(value, list | tuple):
-        return (";" if name == "where" else ",").join(map(str, value))
-    text = str(value)
-    return text.lower() if name in ("date_order", "decimal") else text
+        return separator.join(f"{key}={_text(item, ',')}" for key, item in value.items())
+    if isinstance(value, list | tuple) or _is_table(value):
+        return separator.join(map(str, value))
+    if isinstance(value, datetime.datetime):
+        return str(value.date())
+    return str(value)
 
 
 def read_with(reader: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
@@ -84,11 +129,12 @@ def load_yaml(path: Path) -> dict[str, Any]:
     import yaml
 
     try:
-        given = yaml.load(path.expanduser().read_bytes(), yaml.BaseLoader) or {}
+        given = yaml.load(user_path(path).read_bytes(), yaml.BaseLoader) or {}
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path after -f.") from None
     except yaml.YAMLError as error:
-        line = f" at line {mark.line + 1}" if (mark := getattr(error, "problem_mark", None)) else ""
+        mark = getattr(error, "problem_mark", None)
+        line = f" at line {mark.line + 1}" if mark else ""
         raise InputError(f"{path} is not valid YAML{line}. Write one 'name: value' on each line.") from None
     if not isinstance(given, dict):
         raise InputError(f"{path} does not hold parameters. Write one 'name: value' on each line.")

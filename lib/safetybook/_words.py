@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+from safetybook._digits import rounded
+
 
 def counted(number: float, noun: str, plural: str | None = None) -> str:
     """Write a count with its noun.
@@ -10,7 +12,10 @@ def counted(number: float, noun: str, plural: str | None = None) -> str:
     >>> counted(1, "row"), counted(1461, "day")
     ('1 row', '1,461 days')
     """
-    return f"{number:,.0f} {noun if number == 1 else plural or noun + 's'}"
+    whole = rounded(number, 0)
+    if whole == 1:
+        return f"1 {noun}"
+    return f"{whole:,f} {plural or noun + 's'}"
 
 
 def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:

@@ -4,19 +4,17 @@ import ast
 import base64
 import json
 import math
-import os
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 from IPython.display import display
 
-import safetybook
-from safetybook import _output
 from safetybook._catalog import find_chapter
-from safetybook._parameters import FILE_PARAMETERS, check_names, read_with, settle
+from safetybook._digits import significant
+from safetybook._parameters import check_names, read_with, settle
+from safetybook.analyses import _saving
 from safetybook.present import number, say
 
 __all__ = ["Report", "answer", "check"]
@@ -25,7 +23,7 @@ Records = TypeVar("Records")
 
 
 class Report:
-    """A chapter's parameters and results.
+    """A notebook's parameters, gathered in ``parameters`` for its chapter's function.
 
     Parameters
     ----------
@@ -44,46 +42,37 @@ class Report:
         self._readings: tuple[Any, ...] = ()
 
     def read(self, reader: Callable[..., Records]) -> Records:
-        """Call one of `safetybook.records`' readers with the parameters that concern it."""
+        """Read the files that the parameters name.
+
+        Parameters
+        ----------
+        reader
+            One of `safetybook.records`' readers. It is given the parameters that concern it.
+        """
         records = read_with(reader, self.parameters)
         self._readings = records.readings
         return records
 
     def save(self, results: dict[str, Any], **tables: pd.DataFrame | dict[str, Any] | None) -> None:
-        """Write ``results.json`` and each table as CSV (a dict as GeoJSON), if ``output_dir`` is set."""
+        """Write a notebook's own results into ``output_dir``, if that is set.
+
+        Parameters
+        ----------
+        results
+            What goes into ``results.json``.
+        **tables
+            By name. A DataFrame is written as CSV, and a dict as GeoJSON.
+        """
         if not self.parameters["output_dir"]:
             return
-        if stage := os.environ.get(_output.STAGE_VARIABLE):
-            self._write(Path(stage), results, tables)
-            return
-        folder = Path(self.parameters["output_dir"]).expanduser()
-        with _output.staging(folder) as scratch:
-            self._write(scratch, results, tables)
-            _output.publish(scratch, folder, map(self.parameters.get, FILE_PARAMETERS))
-
-    def _write(self, folder: Path, results: dict[str, Any], tables: dict[str, Any]) -> None:
-        if skipped := [r.skipped.assign(file=r.name) for r in self._readings if len(r.skipped)]:
-            tables["skipped"] = pd.concat(skipped)
-        for name, table in tables.items():
+        files = {}
+        for name, table in {"skipped": _saving.skipped_rows(self._readings), **tables}.items():
             if isinstance(table, dict):
-                (folder / f"{table.get('name', name)}.geojson").write_text(
-                    json.dumps(table, allow_nan=False), encoding="utf-8"
-                )
+                files[f"{table.get('name', name)}.geojson"] = _saving.geojson_file(table)
             elif table is not None:
-                text = _output.to_csv(table)  # Excel needs a byte-order mark to see that text is UTF-8
-                (folder / f"{name}.csv").write_text(
-                    text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline=""
-                )
-        inputs = [{"name": r.name, "sha256": r.sha256, "rows": r.rows, "notes": r.notes} for r in self._readings]
-        about = {
-            "chapter": self._chapter.name,
-            "format": 1,
-            "version": safetybook.__version__,
-            "parameters": self.parameters,
-            "input_sha256": inputs[0]["sha256"] if inputs else None,
-            "inputs": inputs,
-        }
-        _output.write_json(folder / _output.RESULTS, results | about)
+                files[f"{name}.csv"] = _saving.csv_file(table)
+        results = results | _saving.provenance(self._chapter.name, self.parameters, self._readings)
+        _saving.write_folder(self.parameters["output_dir"], results, files, _saving.input_paths(self.parameters))
 
 
 def _injected_only(history: list[str]) -> list[str]:
@@ -104,14 +93,27 @@ def _injected_only(history: list[str]) -> list[str]:
 def answer(name: str, value: float, hint: str) -> None:
     """Show an exercise's numeric answer. The course kit turns this call into a student's check.
 
-    ``name`` is the variable that the student is asked to set, and ``hint`` is shown for a wrong value.
+    Parameters
+    ----------
+    name, value
+        The variable that the student is asked to set, and what it should be.
+    hint
+        Shown for a wrong value.
     """
-    key = {"name": name, "value": float(f"{value:.6g}"), "hint": hint}
+    key = {"name": name, "value": float(significant(value, 6)), "hint": hint}
     display({"text/markdown": f"`{name}` is **{number(value)}**."}, metadata={"answer": key}, raw=True)
 
 
 def check(value: Any, key: str) -> None:
-    """Tell a student whether an answer is within 1% of the solution's, and give a hint when it is not."""
+    """Tell a student whether an answer is within 1% of the solution's, and give a hint when it is not.
+
+    Parameters
+    ----------
+    value
+        The student's answer.
+    key
+        The solution, as the course kit encoded it.
+    """
     wanted = json.loads(base64.b64decode(key))
     if value is None:
         say(f"`{wanted['name']}` is not answered yet.")

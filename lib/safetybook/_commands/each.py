@@ -18,11 +18,11 @@ from tqdm import tqdm
 import safetybook
 from safetybook import InputError, _output
 from safetybook._catalog import Chapter
-from safetybook._commands.html import page
 from safetybook._commands.run import run_chapter
 from safetybook._parameters import read_with
 from safetybook._words import counted, quoted
 from safetybook.present import number
+from safetybook.present._html import page
 from safetybook.records import _limits, _shared
 from safetybook.records._table import NOT_GIVEN
 from safetybook.records._where import equals
@@ -76,12 +76,13 @@ def run_each(chapter: Chapter, parameters: Mapping[str, Any], folder: Path, colu
             settings = {**parameters, "where": ";".join(filter(None, [parameters["where"], condition]))}
             if not _is_current(own, chapter, settings, checksums):
                 try:
-                    run_chapter(chapter, settings, own, {_shared.VARIABLE: str(shared)}, stop_if_asked)
+                    stop_if_asked()
+                    run_chapter(chapter, settings, own)
                 except (InputError, ChildProcessError) as error:
                     failures[group] = str(error).partition("\n")[0]
 
         folder.mkdir(parents=True, exist_ok=True)
-        with ThreadPoolExecutor(jobs) as pool:
+        with ThreadPoolExecutor(1) as pool:  # matplotlib draws one figure at a time
             try:
                 for done in tqdm(
                     as_completed([pool.submit(report, group) for group in groups]),

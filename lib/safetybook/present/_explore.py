@@ -4,22 +4,33 @@ import html
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from safetybook.present._show import emit, render
-from safetybook.present._style import canvas
+from safetybook.present._blocks import render
+from safetybook.present._show import emit
+from safetybook.present._style import canvas, house_style
 
 
 def explore(draw: Callable[[Any, Any], str], values: Sequence[Any], label: str, caption: str, first: int = 0) -> None:
     """Show one figure for each value, with a slider to move between them on the website.
 
-    ``draw(ax, value)`` draws a frame and returns a sentence about it, which is also its alt text.
-    Elsewhere only frame number ``first`` is seen.
+    Parameters
+    ----------
+    draw
+        ``draw(ax, value)`` draws a frame and returns a sentence about it, which is also its alt text.
+    values
+        The slider's stops.
+    label, caption
+        The slider's name, and the line below the figure.
+    first
+        The position of the frame that is seen at first, and the only one seen away from the website.
     """
     frames = []
     for index, value in enumerate(values):
         ax = canvas()
-        sentence = html.escape(draw(ax, value))
+        with house_style():
+            sentence = html.escape(draw(ax, value))
+        hidden = "" if index == first else " hidden"
         frames.append(
-            f'<div class="sb-frame" data-value="{html.escape(str(value))}"{" hidden" * (index != first)}>'
+            f'<div class="sb-frame" data-value="{html.escape(str(value))}"{hidden}>'
             f'<img src="data:image/svg+xml;base64,{render(ax, "svg")}" alt="{sentence}"><p>{sentence}</p></div>'
         )
     slider = f'<input type="range" min="0" max="{len(values) - 1}" value="{first}" aria-label="{html.escape(label)}">'

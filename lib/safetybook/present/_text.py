@@ -7,47 +7,112 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from safetybook._digits import rounded, significant, trusted
+
+MONTHS = pd.date_range("2001-01", periods=12, freq="MS").month_name()
+_MARKUP = re.compile(
+    r"""[\\`*_{}\[\]<>$|~&#!@^]            # special anywhere
+    | ^[-+=:%]                             # special at the start of a line
+    | :(?=[/:]) | (?<=www)\. | (?<=\w)\.(?=[A-Za-z]{2})  # would be turned into a link
+    """,
+    re.VERBOSE,
+)
+
 
 def plain(text: object) -> str:
     r"""Escape text from a file, so that Markdown, HTML and maths leave it as it is.
 
+    Parameters
+    ----------
+    text
+        Anything that is to stand in a sentence given to `say`.
+
+    Examples
+    --------
     >>> print(plain("<b>$5 *pit*"))
     \<b\>\$5 \*pit\*
     """
-    flat = "".join(letter if letter.isprintable() else " " for letter in str(text))
-    escaped = re.sub(
-        r"([\\`*_{}\[\]<>$|~&#!@^]|^[-+=:%]|:(?=[/:])|(?<=www)\.|(?<=\w)\.(?=[A-Za-z]{2}))", r"\\\1", flat.strip()
-    )
+    escaped = _MARKUP.sub(r"\\\g<0>", _printable(text).strip())
     return re.sub(r"^(\d+)([.)])(?= )", r"\1\\\2", escaped)
 
 
-def number(value: float, digits: int = 3) -> str:
-    """Write a number to so many significant digits, without an exponent. Whole numbers are not rounded.
+def unmarked(markdown: str) -> str:
+    r"""Return one of our own sentences without its emphasis, and with what `plain` escaped as it was.
 
+    >>> unmarked(r"**12 accidents** at Pit\_1: set `end`.")
+    '12 accidents at Pit_1: set end.'
+    """
+    return re.sub(r"\\(.)|[*`]", r"\1", markdown)
+
+
+def sentences(*parts: str) -> str:
+    """Join the parts of a paragraph, leaving out the empty ones."""
+    return " ".join(filter(None, parts))
+
+
+def fixed(value: float, places: int = 0) -> str:
+    """Write a number with so many decimals.
+
+    >>> fixed(1234.5), fixed(-0.125, 2)
+    ('1,235', '−0.13')
+    """
+    if not math.isfinite(value):
+        return "no limit" if value == math.inf else "–"
+    return f"{rounded(value, places):,f}".replace("-", "−")
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Write a number without an exponent.
+
+    Parameters
+    ----------
+    value
+        An integer is written whole, and so is the part of any number before its decimal point.
+    digits
+        The significant digits.
+
+    Examples
+    --------
     >>> number(0.173169), number(12345.6), number(7)
     ('0.173', '12,346', '7')
     """
-    if isinstance(value, int | np.integer) or value == 0:
+    if isinstance(value, int | np.integer):
         return f"{value:,.0f}"
-    if not math.isfinite(value):
-        return "no limit" if value == math.inf else "–"
+    if value == 0 or not math.isfinite(value):
+        return fixed(value)
     if abs(value) < 1e-9:
-        return f"{value:.0e}"
-    places = digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
-    return f"{value:,.{max(places, 0)}f}".replace("-", "−")
+        return f"{float(significant(value, 1)):.0e}"
+    places = digits - 1 - significant(value, digits).adjusted()
+    return fixed(value, max(places, 0))
 
 
 def percent(share: float) -> str:
     """Write a share as a percentage that is never rounded to a certainty.
 
+    Parameters
+    ----------
+    share
+        A fraction, in which 1 is the whole.
+
+    Examples
+    --------
     >>> percent(0.841), percent(0.0123), percent(0.99999), percent(1)
     ('84%', '1.2%', 'over 99.9%', '100%')
     """
-    if share in (0, 1) or 0.095 <= share < 0.99 or share > 1:
-        return f"{share:.0%}"
     if not math.isfinite(share):
         return "–"
-    return "under 0.1%" if share < 0.001 else "over 99.9%" if share > 0.999 else f"{share:.1%}"
+    share = float(trusted(share))
+    if share == 0 or share >= 1 or 0.095 <= share < 0.99:
+        return f"{fixed(100 * share)}%"
+    if share < 0.001:
+        return "under 0.1%"
+    if share > 0.999:
+        return "over 99.9%"
+    return fine_percent(share)
+
+
+def fine_percent(share: float) -> str:
+    return f"{fixed(100 * share, 1)}%"
 
 
 def chance(probability: float) -> str:
@@ -62,6 +127,15 @@ def level(confidence: float) -> str:
 def span(interval: Sequence[float], write: Callable[[float], str] = number) -> str:
     """Write an interval, the lower end first.
 
+    Parameters
+    ----------
+    interval
+        Its two ends, in either order.
+    write
+        Writes one end.
+
+    Examples
+    --------
     >>> span((2, 13)), span((0.5, float("inf")))
     ('2 to 13', '0.500 or more')
     """
@@ -81,17 +155,26 @@ def with_interval(value: float, interval: Sequence[float], write: Callable[[floa
 
 
 def two_places(value: float) -> str:
-    return f"{value:.2f}".replace("-", "−")
+    return fixed(value, 2)
+
+
+def short_number(value: float) -> str:
+    """Write two significant digits and no trailing zero, as suits a rough length of time.
+
+    >>> short_number(4.997), short_number(2.25)
+    ('5', '2.3')
+    """
+    return f"{significant(value, 2).normalize():,f}"
 
 
 def p_value(value: float | None) -> str:
     if value is None or math.isnan(value):
         return "–"
-    return "under 0.001" if value < 0.001 else number(value, 2)
+    return "under 0.001" if float(trusted(value)) < 0.001 else number(value, 2)
 
 
 def p_phrase(value: float) -> str:
-    return "p < 0.001" if value < 0.001 else f"p = {number(value, 2)}"
+    return "p < 0.001" if float(trusted(value)) < 0.001 else f"p = {number(value, 2)}"
 
 
 def day(date: np.datetime64 | pd.Timestamp) -> str:
@@ -103,12 +186,18 @@ def duration(days: float) -> str:
     """Write a length of time in the unit that suits it."""
     if days == math.inf:
         return "no limit"
-    if days >= 730:
+    if trusted(days) >= 730:
         return f"{number(days / 365.25)} years"
-    return f"{number(days)} days" if days >= 1 else f"{number(days * 24)} hours"
+    if trusted(days) >= 1:
+        return f"{number(days)} days"
+    return f"{number(days * 24)} hours"
 
 
 def shorten(text: object, most: int = 28) -> str:
     """Cut a label down for a figure."""
-    flat = " ".join("".join(letter if letter.isprintable() else " " for letter in str(text)).split())
+    flat = " ".join(_printable(text).split())
     return flat if len(flat) <= most else flat[: most - 1] + "…"
+
+
+def _printable(text: object) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in str(text))

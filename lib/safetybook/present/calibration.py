@@ -1,10 +1,12 @@
 """The calibration's results as tables, with a column for each size of record."""
 
-import html
+import math
 
 import pandas as pd
 
-from safetybook.present._show import emit, show_table, table_html
+from safetybook.present._ledger import fold
+from safetybook.present._show import emit, show_table
+from safetybook.present._text import fine_percent, two_places
 
 __all__ = ["show_cells", "show_rivals", "show_summary"]
 
@@ -14,31 +16,54 @@ _CHAPTERS = {
     "hazmat-risk": "F-N risk",
     "worker-renewal": "Workforces",
 }
+_HEADINGS = {"claim": "What", "kind": "Measure", "truth": "Truth", "method": "Method", "records": "Records"}
+
+
+def _entry(rate: float, width: float) -> str:
+    if math.isnan(width):
+        return fine_percent(rate)
+    return f"{fine_percent(rate)} ({two_places(width)})"
 
 
 def _by_size(cells: pd.DataFrame, rows: list[str], summary: str) -> pd.DataFrame:
     cells = cells.assign(claim=cells["chapter"].map(_CHAPTERS) + ": " + cells["claim"])
     found = cells.groupby([*rows, "events"]).agg(rate=("rate", summary), width=("width", "median"))
-    text = found["rate"].map("{:.1%}".format) + found["width"].map(
-        lambda width: f" ({width:.2f})" if width >= 0 else ""
-    )
-    table = text.unstack().rename(columns="{:,} events".format).reset_index()
-    return table.rename(
-        columns={"claim": "What", "kind": "Measure"}
-        | {name: name.capitalize() for name in ("truth", "method", "records")}
-    )
+    entries = pd.Series(list(map(_entry, found["rate"], found["width"])), found.index)
+    return entries.unstack().rename(columns="{:,} events".format).reset_index().rename(columns=_HEADINGS)
 
 
 def show_summary(cells: pd.DataFrame, summary: str, caption: str, by_truth: bool = False) -> None:
-    """Show each claim's "min", "max" or "mean" over the ways of keeping a record."""
-    rows = ["claim", *["truth"] * by_truth, *["kind"] * (cells["kind"].nunique() > 1)]
+    """Show each claim in one row, over all the ways of keeping a record.
+
+    Parameters
+    ----------
+    cells
+        Rows of the stored calibration.
+    summary
+        "min", "max" or "mean".
+    caption
+        The line that says what the table shows.
+    by_truth
+        Give each simulated truth its own row.
+    """
+    rows = ["claim"]
+    if by_truth:
+        rows.append("truth")
+    if cells["kind"].nunique() > 1:
+        rows.append("kind")
     show_table(_by_size(cells, rows, summary), f"Simulated data. {caption}", most=len(cells))
 
 
 def show_rivals(cells: pd.DataFrame) -> None:
-    """Show every other method beside ours, on the same records."""
+    """Show every other method beside ours, on the same records.
+
+    Parameters
+    ----------
+    cells
+        Rows of the stored calibration.
+    """
     shared = ["chapter", "claim", "kind", "truth", "records", "events"]
-    paired = cells.merge(cells.loc[cells["method"] != "ours", shared].drop_duplicates()).assign(width=float("nan"))
+    paired = cells.merge(cells.loc[cells["method"] != "ours", shared].drop_duplicates()).assign(width=math.nan)
     show_table(
         _by_size(paired, ["claim", "kind", "method"], "mean"),
         "Simulated data. Means over the cells that both methods have.",
@@ -46,8 +71,13 @@ def show_rivals(cells: pd.DataFrame) -> None:
 
 
 def show_cells(cells: pd.DataFrame) -> None:
-    """Show all the cells, in a fold for each chapter."""
+    """Show all the cells, in a fold for each chapter.
+
+    Parameters
+    ----------
+    cells
+        Rows of the stored calibration.
+    """
     for chapter, title in _CHAPTERS.items():
-        table = _by_size(cells[cells["chapter"] == chapter], ["claim", "kind", "method", "truth", "records"], "mean")
-        body = table_html(table, "Simulated data. Widths are in brackets.")
-        emit({"text/html": f'<details class="sb-fold"><summary>{html.escape(title)}</summary>\n{body}</details>'})
+        rows = _by_size(cells[cells["chapter"] == chapter], ["claim", "kind", "method", "truth", "records"], "mean")
+        emit({"text/html": fold(title, rows, "Simulated data. Widths are in brackets.")})

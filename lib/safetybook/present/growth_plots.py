@@ -7,94 +7,113 @@ from matplotlib.axes import Axes
 from safetybook.methods.changes import regimes
 from safetybook.methods.growth import Growth
 from safetybook.methods.timeline import Timeline
-from safetybook.present import logs
+from safetybook.present._log_plots import middles, places, plot_rate, time_axis
 from safetybook.present._style import BLUE, GREEN, GREY, ORANGE, legend_above, log_axis, whole_ticks
+from safetybook.present._text import two_places
+from safetybook.present.logs import Unit
 
 __all__ = ["plot_log_log"]
 
+_MOST_DOTS = 120  # more would only overlap
+_TICKS = [("Y", "%Y", 1), ("M", "%b\n%Y", 1), ("D", "%d %b\n%Y", 1.3)]  # the unit, its label, and that label's width
+
 
 def plot_log_log(ax: Axes, timeline: Timeline, growth: Growth, clock_name: str = "time") -> None:
-    """Draw the Crow-AMSAA plot: the running count, one power law with its band, and the stretches between cusps."""
+    """Draw the Crow-AMSAA plot: the running count, one power law with its band, and the stretches between cusps.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    timeline, growth
+        The record, and what `assess_growth` made of it.
+    clock_name
+        What the timeline's exposure counts, for the label of the x axis.
+    """
     assert growth.fit
-    at = np.flatnonzero(timeline.counts)
-    x, y = timeline.clock[at + 1], np.cumsum(timeline.counts)[at]
-    if timeline.times is not None:
-        x, y = (np.interp(np.sort(timeline.times), timeline.edges, timeline.clock), np.arange(1, timeline.events + 1))
-    shown = x >= min(timeline.total / 1000, x[len(x) // 10])  # the first hours would take half of the plot
-    x, y = x[shown], y[shown]
-    apart = np.unique(np.round(120 * np.log(x) / np.log(timeline.total / x[0] + 1)), return_index=True)[1]
-    grid = np.geomspace(x[0], timeline.total, 24)
+    clock, count = _running_count(timeline)
+    first = clock[0]
+    apart = np.unique(np.round(_MOST_DOTS * np.log(clock) / np.log(timeline.total / first + 1)), return_index=True)[1]
+    grid = np.geomspace(first, timeline.total, 24)
     ax.fill_between(grid, *growth.band(timeline, grid), color=ORANGE, alpha=0.15, linewidth=0)
-    ax.plot(x[apart], y[apart], "o", color=BLUE, markersize=3.5, label="Recorded")
-    ax.plot(grid, growth.fit.expected(grid), "--", color=ORANGE, label=f"Slope {growth.fit.beta:.2f}")
+    ax.plot(clock[apart], count[apart], "o", color=BLUE, markersize=3.5, label="Recorded")
+    ax.plot(grid, growth.fit.expected(grid), "--", color=ORANGE, label=f"Slope {two_places(growth.fit.beta)}")
     if growth.cusps:
-        shown = timeline.clock >= x[0]
+        shown = timeline.clock >= first
         ax.plot(timeline.clock[shown], growth.fitted.clock[shown], color=GREEN, label="Between cusps")
-        for cusp in growth.cusps:
-            ax.axvline(
-                timeline.clock[cusp.edge], color=GREY, linestyle=":", label="Cusp" if cusp is growth.cusps[0] else None
-            )
-    ax.set(ylabel="Accidents so far", xlim=(x[0] / 1.2, timeline.total * 1.2), ylim=(0.7 * y[0], 1.5 * y[-1]))
+        lines = [ax.axvline(timeline.clock[cusp.edge], color=GREY, linestyle=":") for cusp in growth.cusps]
+        lines[0].set_label("Cusp")
+    ax.set(ylabel="Accidents so far", xlim=(first / 1.2, timeline.total * 1.2), ylim=(0.7 * count[0], 1.5 * count[-1]))
     log_axis(ax, "xy")
-    ax.set_xlabel(
-        "Operating hours" if timeline.origin is None else f"Date, spaced by the logarithm of {clock_name} so far"
-    )
-    if timeline.origin is not None:
-        _calendar_ticks(ax, timeline, x[0])
+    if timeline.origin is None:
+        ax.set_xlabel("Operating hours")
+    else:
+        ax.set_xlabel(f"Date, spaced by the logarithm of {clock_name} so far")
+        _calendar_ticks(ax, timeline, first)
     legend_above(ax, 4)
+
+
+def _running_count(timeline: Timeline) -> tuple[np.ndarray, np.ndarray]:
+    """Return the clock and the count at each event, without the very first, which would take half of the plot."""
+    if timeline.times is None:
+        busy = np.flatnonzero(timeline.counts)
+        clock = timeline.clock[busy + 1]
+        count = np.cumsum(timeline.counts)[busy]
+    else:
+        clock = np.interp(np.sort(timeline.times), timeline.edges, timeline.clock)
+        count = np.arange(1, timeline.events + 1)
+    shown = clock >= min(timeline.total / 1000, clock[len(clock) // 10])
+    return clock[shown], count[shown]
 
 
 def _calendar_ticks(ax: Axes, timeline: Timeline, first: float) -> None:
     """Label the starts of years where there is room, then of months, then days."""
-    room, ticks = np.log(1.44 * timeline.total / first) / 7.5, dict[float, str]()
-    for unit, pattern in [("Y", "%Y"), ("M", "%b\n%Y"), ("D", "%d %b\n%Y")]:
-        starts = np.flatnonzero(
-            (timeline.days == timeline.days.astype(f"datetime64[{unit}]")) & (timeline.clock >= first)
-        )
-        places = np.log(timeline.clock[starts])
+    room = np.log(1.44 * timeline.total / first) / 7.5  # the axis, with its margins, holds about seven labels
+    ticks: dict[float, str] = {}
+    for unit, pattern, width in _TICKS:
+        is_start = timeline.days == timeline.days.astype(f"datetime64[{unit}]")
+        starts = np.flatnonzero(is_start & (timeline.clock >= first))
+        positions = np.log(timeline.clock[starts])
         while True:
-            free = np.all(np.abs(places[:, None] - np.array(list(ticks))) >= room * (1 if unit != "D" else 1.3), axis=1)
-            if not free.any():
+            distances = np.abs(positions[:, None] - np.array(list(ticks)))
+            free = np.flatnonzero(np.all(distances >= room * width, axis=1))
+            if not len(free):
                 break
-            pick = np.flatnonzero(free)[-1]
-            ticks[places[pick]] = pd.Timestamp(timeline.days[starts[pick]]).strftime(pattern).lstrip("0")
+            ticks[positions[free[-1]]] = pd.Timestamp(timeline.days[starts[free[-1]]]).strftime(pattern).lstrip("0")
     ax.set_xticks(np.exp(list(ticks)), list(ticks.values()))
 
 
-def plot_rate_over_time(ax: Axes, timeline: Timeline, growth: Growth, unit: logs.Unit) -> str:
-    """Draw the recorded and the fitted rate on ordinary axes. Returns the name of the periods shown."""
-    name = logs.plot_rate(ax, timeline, unit)
+def plot_rate_over_time(ax: Axes, timeline: Timeline, growth: Growth, unit: Unit) -> None:
+    """Draw the recorded and the fitted rate on ordinary axes."""
+    plot_rate(ax, timeline, unit.per, unit.name)
     top = ax.get_ylim()[1]
-    expected = regimes(growth.fitted, growth.cusps)
-    for index, (part, fitted) in enumerate(zip(regimes(growth.rhythm.levelled, growth.cusps), expected, strict=True)):
-        open_, at = part.exposure > 0, logs.places(part)
-        rate = unit.per * fitted.exposure[open_] / part.exposure[open_]
-        ax.plot(
-            (at[:-1] + np.diff(at) / 2)[open_], rate, color=ORANGE, linewidth=2, label=None if index else "Fitted rate"
-        )
+    stretches = zip(regimes(growth.rhythm.levelled, growth.cusps), regimes(growth.fitted, growth.cusps), strict=True)
+    lines = []
+    for stretch, fitted in stretches:
+        watched = stretch.exposure > 0
+        rate = unit.per * fitted.exposure[watched] / stretch.exposure[watched]
+        lines += ax.plot(middles(stretch)[watched], rate, color=ORANGE, linewidth=2)
+    lines[0].set_label("Fitted rate")
     now = growth.current_rate().per(unit.per)
-    end = logs.places(timeline)[-1:]
+    end = places(timeline)[-1:]
     ax.vlines(end, *now.interval, color=BLUE, linewidth=2)
     ax.plot(end, [now.value], "D", color=BLUE, markersize=6, label="Rate now")
-    ax.set_ylim(0, max(top, 1.05 * min(now.interval.high, 3 * top)))
+    ax.set_ylim(0, max(top, 1.05 * min(now.interval.high, 3 * top)) if timeline.events else 1.05 * now.interval.high)
     legend_above(ax)
-    return name
 
 
 def plot_back_test(ax: Axes, timeline: Timeline, trials: pd.DataFrame) -> None:
-    at = logs.places(timeline)
-    middles = at[trials["first"]] + (at[trials["last"]] - at[trials["first"]]) / 2
-    ax.vlines(middles, trials["low"], trials["high"], color=GREY, linewidth=7, alpha=0.4, label="Forecast interval")
+    edges = places(timeline)
+    starts, ends = edges[trials["first"]], edges[trials["last"]]
+    at = starts + (ends - starts) / 2
+    ax.vlines(at, trials["low"], trials["high"], color=GREY, linewidth=7, alpha=0.4, label="Forecast interval")
     for inside, colour, marker, name in [(True, BLUE, "o", "Actual, inside"), (False, ORANGE, "X", "Actual, outside")]:
-        if (some := (trials["inside"] == inside).to_numpy()).any():
-            ax.plot(
-                middles[some], trials["actual"][some], marker, color=colour, markersize=7, label=name, clip_on=False
-            )
-    ax.set(
-        ylabel="Accidents",
-        ylim=(0, 1.08 * max(min(trials["high"].max(), 4 * trials["actual"].max() + 10), trials["actual"].max())),
-        xlim=(at[trials["first"].iloc[0]], at[-1]),
-    )
-    logs.time_axis(ax, timeline)
+        some = (trials["inside"] == inside).to_numpy()
+        if some.any():
+            ax.plot(at[some], trials["actual"][some], marker, color=colour, markersize=7, label=name, clip_on=False)
+    most = trials["actual"].max()
+    top = np.clip(trials["high"].max(), most, 4 * most + 10)  # one vast interval must not flatten the rest
+    ax.set(ylabel="Accidents", ylim=(0, 1.08 * top), xlim=(starts[0], edges[-1]))
+    time_axis(ax, timeline)
     whole_ticks(ax, "y")
     legend_above(ax)

@@ -6,110 +6,24 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from safetybook._digits import significant
+from safetybook._rounding import denoised
 from safetybook._words import counted, listed
-from safetybook.methods.fn import Criterion, point_slopes
+from safetybook.methods.fn import Criterion, TailFit, point_slopes
 from safetybook.methods.severity import Severity
-from safetybook.present._show import lacks, say, show_figure, show_table
+from safetybook.present._blocks import Blocks, Hint, Paragraph, Picture, Table, paragraph, picture, table
+from safetybook.present._incident_findings import law_rejected
+from safetybook.present._released import shown
 from safetybook.present._style import BLUE, COLOURS, GREY, INK, MARKERS, ORANGE, canvas, legend_above, log_axis
-from safetybook.present._text import level, number, p_phrase, percent, shorten, span, two_places, with_interval
+from safetybook.present._text import level, p_phrase, percent, shorten, span, two_places, with_interval
 from safetybook.records import Incidents
 
 __all__ = ["plot_criterion", "plot_fn", "show_criterion", "show_curve", "show_groups"]
 
 _AXES = {"probability": "Share of fatal accidents with N or more", "per_year": "Accidents a year with N or more"}
-
-
-def _rejected(severity: Severity) -> bool:
-    return bool(severity.tail and severity.tail.fit_test and severity.tail.fit_test.p_value < 1 - severity.confidence)
-
-
-def _standing(severity: Severity, criterion: Criterion) -> str:
-    curve = severity.curve.dropna(subset="zone")
-    if curve.empty:
-        reason = (
-            "the file has no dates; set `years`"
-            if criterion.measure == "per_year" and not severity.years
-            else f"no accident reached the {criterion.least} deaths at which it starts"
-        )
-        return f"The curve cannot be held against {criterion.name}, because {reason}."
-    worst = "unacceptable" if criterion.lower else "above the line"
-    above, sure = (int((curve[name] == worst).sum()) for name in ("zone", "best_zone"))
-    text = (
-        f"Against {criterion.name}, **{above} of the curve's {counted(len(curve), 'point')} "
-        f"{'is' if above == 1 else 'are'} {worst}**"
-    )
-    text += (
-        f" ({sure} even at the low end of the band)."
-        if above
-        else f", though the band allows it for {(curve['worst_zone'] == worst).sum()}."
-    )
-    if criterion.measure == "probability":
-        return (
-            f"{text} That says little: those lines judge shares of fatal accidents, and every curve starts above "
-            "them. Set `criterion` to judge frequencies."
-        )
-    return text
-
-
-def _scope(incidents: Incidents) -> str:
-    if incidents.criterion.measure != "per_year":
-        return ""
-    places = incidents.table["region"].nunique() if "region" in incidents.table else 0
-    if places > 1:
-        return (
-            f"**Such a line is meant for one site or route, and this file spans {places:,} regions.** Add up "
-            "enough safe sites "
-            "and their total crosses any line, so this is no verdict on any one of them."
-        )
-    return (
-        "Such a line is meant for **one site or route**. If this file covers many, their total will cross it even if "
-        "each is safe."
-    )
-
-
-def findings(incidents: Incidents, severity: Severity) -> list[str]:
-    if not severity.fatal:
-        return []
-    tail, years, lines = severity.tail, severity.years, []
-    if years:
-        lines.append(
-            f"That is **{number(severity.deaths / years)} deaths a year** on average, in "
-            f"{number(severity.fatal / years)} fatal accidents."
-        )
-        if (least := incidents.table["deaths"].min()) > 1:
-            lines[-1] += f" The file has none with fewer than {least} deaths, so any smaller ones are not counted."
-        if (
-            incidents.window
-            and any(incidents.window.inferred)
-            and len(incidents.table) < 30
-            and years == incidents.window.days / 365.25
-        ):
-            lines[-1] += (
-                " The years were measured between the first and last records, which overstates the rate: set "
-                "`start` and `end`."
-            )
-        if severity.trend and severity.trend.p_value < 1 - severity.confidence:
-            lines[-1] += (
-                f" **But the rate was not steady**: the last {number(years / 4, 2)} years had "
-                f"{number(4 * severity.recent / years)} fatal accidents a year. "
-                "For today's risk, set `start` to a recent date."
-            )
-    if tail:
-        lines.append(
-            f"From {counted(tail.least, 'death')} up, the F-N curve has a slope of **{two_places(tail.slope)}** "
-            f"({level(severity.confidence)} interval {span(tail.interval, two_places)}): "
-            f"an accident with twice the toll or more is about {number(2**-tail.slope, 2)} times rarer."
-            + " A straight line does not fit these tolls well, so go by the curve's own points."
-            * _rejected(severity)
-        )
-    elif len(severity.curve) == 1:
-        lines.append(
-            f"Every fatal accident killed {severity.curve['deaths'].iloc[0]}, so the curve is a single point and "
-            "**no slope can be fitted**."
-        )
-    else:
-        lines.append("Fewer than two different tolls reach `least_deaths`, so **no slope can be fitted**.")
-    return [*lines, " ".join(filter(None, [_standing(severity, incidents.criterion), _scope(incidents)]))]
+_MEASURES = {"probability": "a share of fatal accidents", "per_year": "a frequency"}
+_MOST_POINTS = 14
+_SHALLOW = -1.2  # at -1 the mean toll is infinite, and near it the rare disasters dominate
 
 
 def plot_fn(
@@ -120,194 +34,232 @@ def plot_fn(
     colour: str = BLUE,
     marker: str = "o",
 ) -> None:
-    """Draw a curve's points and its band."""
-    ax.fill_between(
-        curve["deaths"], curve[f"{measure}_low"], curve[f"{measure}_high"], color=colour, alpha=0.15, linewidth=0
-    )
+    """Draw a curve's points and its band.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    curve, measure
+        What `fn_curve` returned, and its column to draw: "probability" or "per_year".
+    label, colour, marker
+        As matplotlib takes them.
+    """
+    band = curve["deaths"], curve[f"{measure}_low"], curve[f"{measure}_high"]
+    ax.fill_between(*band, color=colour, alpha=0.15, linewidth=0)
     if len(curve) == 1:
-        ax.vlines(curve["deaths"], curve[f"{measure}_low"], curve[f"{measure}_high"], color=colour)
+        ax.vlines(*band, color=colour)
     ax.plot(curve["deaths"], curve[measure], marker, color=colour, label=label)
     ax.set(xlabel="Deaths, N", ylabel=_AXES[measure])
 
 
 def plot_criterion(ax: Axes, criterion: Criterion, most: float) -> None:
-    """Draw a criterion's lines up to ``most`` deaths."""
+    """Draw a criterion's lines.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    criterion
+        Such as one of `CRITERIA`.
+    most
+        The toll up to which the lines run.
+    """
     deaths = np.array([criterion.least, max(most, 2 * criterion.least)], float)
-    ax.plot(
-        deaths,
-        criterion.upper / deaths**criterion.steepness,
-        color=INK,
-        linewidth=1.2,
-        label="Unacceptable above" if criterion.lower else "Criterion",
-    )
+    fall = deaths**-criterion.steepness
+    label = "Unacceptable above" if criterion.lower else "Criterion"
+    ax.plot(deaths, criterion.upper * fall, color=INK, linewidth=1.2, label=label)
     if criterion.lower:
-        ax.plot(
-            deaths, criterion.lower / deaths**criterion.steepness, ":", color=GREY, label="Broadly acceptable below"
-        )
+        ax.plot(deaths, criterion.lower * fall, ":", color=GREY, label="Broadly acceptable below")
 
 
-def show_curve(incidents: Incidents, severity: Severity | None) -> None:
+def plot_curve(ax: Axes, severity: Severity, criterion: Criterion, measure: str) -> None:
+    """Draw the curve with its fit, and the criterion if that judges this measure."""
+    largest = severity.curve["deaths"].max()
+    plot_fn(ax, severity.curve, measure)
+    if severity.tail:
+        ends = np.array([severity.tail.least, largest])
+        label = f"Power law, slope {two_places(severity.tail.slope)}"
+        ax.plot(ends, severity.fitted(ends, measure), "--", color=ORANGE, label=label)
+    if measure == criterion.measure:
+        plot_criterion(ax, criterion, largest)
+    log_axis(ax, "xy")
+    legend_above(ax, 2)
+
+
+def curve(incidents: Incidents, severity: Severity | None) -> Blocks:
     """Show the curve with its band and the criterion, and the three fits of its slope."""
-    if severity is None or not severity.fatal:
-        lacks(
-            "There is no F-N curve, because "
-            + ("nobody was killed." if severity else "the file gives no deaths (`deaths_column`).")
-        )
+    if severity is None:
+        yield Hint("There is no F-N curve, because the file gives no deaths (`deaths_column`).")
         return
-    curve, tail, criterion = severity.curve, severity.tail, incidents.criterion
-    for measure in ["probability", *["per_year"] * bool(severity.years)]:
-        plot_fn(ax := canvas(height=4.2), curve, measure)
-        if tail:
-            ends = np.array([tail.least, curve["deaths"].max()])
-            ax.plot(
-                ends,
-                severity.fitted(ends, measure),
-                "--",
-                color=ORANGE,
-                label=f"Power law, slope {two_places(tail.slope)}",
-            )
-        if measure == criterion.measure:
-            plot_criterion(ax, criterion, curve["deaths"].max())
-        log_axis(ax, "xy")
-        legend_above(ax, 2)
-        against = f", against {criterion.name}" * (measure == criterion.measure)
-        show_figure(
-            ax,
-            "The F-N curve as "
-            f"{'a share of fatal accidents' if measure == 'probability' else 'a frequency'}{against}. The band is "
-            f"a {level(severity.confidence)} interval at each N.",
-            f"On log axes, {counted(len(curve), 'point')} from {curve['deaths'].min()} to "
-            f"{curve['deaths'].max()} deaths.",
-            incidents.simulated,
-        )
-    if not tail:
+    if not severity.fatal:
+        yield Hint("There is no F-N curve, because nobody was killed.")
         return
-    rows = [
-        (
-            "Maximum likelihood, on the accidents",
-            two_places(tail.slope),
-            span(tail.interval, two_places),
-            "Use this one",
-        )
-    ]
+    yield _figure(incidents, severity, "probability")
+    if severity.years:
+        yield _figure(incidents, severity, "per_year")
+    if severity.tail:
+        yield _slopes(severity, severity.tail)
+        yield _remarks(severity, severity.tail)
+
+
+def _figure(incidents: Incidents, severity: Severity, measure: str) -> Picture:
+    tolls = severity.curve["deaths"]
+    ax = canvas(height=4.2)
+    plot_curve(ax, severity, incidents.criterion, measure)
+    subject = f"The F-N curve as {_MEASURES[measure]}"
+    if measure == incidents.criterion.measure:
+        subject += f", against {incidents.criterion.name}"
+    return picture(
+        ax,
+        f"{subject}. The band is a {level(severity.confidence)} interval at each N.",
+        f"On log axes, {counted(len(tolls), 'point')} from {tolls.min()} to {tolls.max()} deaths.",
+        incidents.simulated,
+    )
+
+
+def _slopes(severity: Severity, tail: TailFit) -> Table:
+    rows = [("Maximum likelihood, on the accidents", tail.slope, tuple(tail.interval), "Use this one")]
     if fit := severity.least_squares:
-        slopes = point_slopes(curve)
+        slopes = point_slopes(severity.curve)
         spread = slopes.mean() + 1.96 * slopes.std(ddof=1) * np.array([-1, 1])
         rows += [
-            (
-                "Least squares, on the curve's points",
-                two_places(fit.slope),
-                span(fit.slope_interval, two_places),
-                "Interval far too narrow",
-            ),
-            (
-                "Mean of the points' own slopes",
-                two_places(slopes.mean()),
-                span(spread, two_places),
-                "A spread, and no interval",
-            ),
+            ("Least squares, on the curve's points", fit.slope, tuple(fit.slope_interval), "Interval far too narrow"),
+            ("Mean of the points' own slopes", slopes.mean(), tuple(spread), "A spread, and no interval"),
         ]
-    show_table(
+    return table(
         pd.DataFrame(rows, columns=["Fit", "Slope", "Interval", "Remark"]),
         "The slope, beside the two fits of Zhou and others.",
-    )
-    test = tail.fit_test
-    say(
-        f"The fit uses the {counted(tail.accidents, 'accident')} with {counted(tail.least, 'death')} or more.",
-        "The list seems to start at that toll; set `least_deaths` if it is complete from another." * (tail.least > 1),
-        f"A chi-squared test {'**rejects**' if _rejected(severity) else 'does not reject'} the power law "
-        f"({p_phrase(test.p_value)})."
-        if test
-        else "There are too few to test the power law itself.",
-        f"The worst accident alone accounts for {percent(curve['deaths'].max() / severity.deaths)} of all the deaths.",
-        "The slope may be shallow enough for rare disasters to dominate. Then the average of past years would "
-        "probably understate the deaths to come." * bool(tail.interval.high > -1.2),
+        {"Slope": two_places, "Interval": lambda ends: span(ends, two_places)},
     )
 
 
-def show_criterion(incidents: Incidents, severity: Severity | None) -> None:
+def _remarks(severity: Severity, tail: TailFit) -> Paragraph:
+    parts = [f"The fit uses the {counted(tail.accidents, 'accident')} with {counted(tail.least, 'death')} or more."]
+    if tail.least > 1:
+        parts.append("The list seems to start at that toll; set `least_deaths` if it is complete from another.")
+    if tail.fit_test:
+        verdict = "**rejects**" if law_rejected(severity) else "does not reject"
+        parts.append(f"A chi-squared test {verdict} the power law ({p_phrase(tail.fit_test.p_value)}).")
+    else:
+        parts.append("There are too few to test the power law itself.")
+    worst = severity.curve["deaths"].max() / severity.deaths
+    parts.append(f"The worst accident alone accounts for {percent(worst)} of all the deaths.")
+    if tail.interval.high > _SHALLOW:
+        parts.append(
+            "The slope may be shallow enough for rare disasters to dominate. Then the average of past years would "
+            "probably understate the deaths to come."
+        )
+    return paragraph(*parts)
+
+
+def zones(incidents: Incidents, severity: Severity | None) -> Blocks:
     """Show the zone at each N, and where the fitted line meets the criterion."""
     if severity is None or not severity.fatal:
         return
-    curve, criterion = severity.curve, incidents.criterion
-    picks = np.unique(
-        np.searchsorted(curve["deaths"], np.geomspace(curve["deaths"].min(), curve["deaths"].max(), 14) - 1e-6)
-    )
-    shown = curve if len(curve) <= 14 else curve.iloc[picks]
-    table = pd.DataFrame(
-        {
-            "Deaths, N or more": shown["deaths"],
-            "Accidents": shown["accidents"],
-            "Share": shown["probability"].map(percent),
-        }
+    criterion, points = incidents.criterion, _spread_out(severity.curve)
+    rows = pd.DataFrame(
+        {"Deaths, N or more": points["deaths"], "Accidents": points["accidents"], "Share": points["probability"]}
     )
     if severity.years:
-        table["A year"] = [
-            with_interval(row.per_year, (row.per_year_low, row.per_year_high)) for row in shown.itertuples()
+        rows["A year"] = [
+            with_interval(point.per_year, (point.per_year_low, point.per_year_high)) for point in points.itertuples()
         ]
-    if curve["zone"].notna().any():
-        others = [
-            listed(dict.fromkeys(zone for zone in (row.best_zone, row.worst_zone) if zone != row.zone), last="or")
-            if isinstance(row.zone, str)
-            else ""
-            for row in shown.itertuples()
-        ]
-        table = table.assign(Zone=shown["zone"], **{"The band also allows": [other or "–" for other in others]})
-    alarp = " ALARP is as low as reasonably practicable." * bool(criterion.lower)
-    show_table(
-        table,
-        "Simulated data. " * incidents.simulated
-        + f"The curve against {criterion.name}; fn.csv has every point.{alarp}",
-    )
+    if severity.curve["zone"].notna().any():
+        rows["Zone"] = points["zone"]
+        rows["The band also allows"] = list(
+            map(_other_zones, points["zone"], points["best_zone"], points["worst_zone"])
+        )
+    caption = f"The curve against {criterion.name}; fn.csv has every point."
+    if criterion.lower:
+        caption += " ALARP is as low as reasonably practicable."
+    yield table(rows, caption, {"Share": percent}, simulated=incidents.simulated)
     if severity.crossing:
-        largest = curve["deaths"].max()
-        where = (
-            f"about {float(f'{severity.crossing:.2g}'):,.0f} deaths"
-            if severity.crossing < 1e6
-            else "more than a million deaths"
-        )
-        beyond = (
+        yield _meeting(severity.crossing, severity.curve["deaths"].max(), criterion)
+
+
+def _spread_out(points: pd.DataFrame) -> pd.DataFrame:
+    """Pick no more points than a table has room for, evenly on a logarithmic scale."""
+    if len(points) <= _MOST_POINTS:
+        return points
+    tolls = denoised(np.geomspace(points["deaths"].min(), points["deaths"].max(), _MOST_POINTS))
+    return points.iloc[np.unique(np.searchsorted(points["deaths"], tolls))]
+
+
+def _other_zones(zone: str | float, best: str, worst: str) -> str:
+    if pd.isna(zone):
+        return "–"
+    return listed([other for other in (best, worst) if other != zone], last="or") or "–"
+
+
+def _meeting(toll: float, largest: int, criterion: Criterion) -> Paragraph:
+    line = "upper line" if criterion.lower else "line"
+    where = f"about {counted(float(significant(toll, 2)), 'death')}" if toll < 1e6 else "more than a million deaths"
+    text = f"The fitted line meets the {line} at {where}."
+    if toll > largest:
+        text += (
             f" **That is beyond the data**, whose worst accident killed {largest:,}, so it is a guess and no finding."
-            * bool(severity.crossing > largest)
         )
-        say(f"The fitted line meets the {'upper ' * bool(criterion.lower)}line at {where}.{beyond}")
+    return paragraph(text)
 
 
-def show_groups(incidents: Incidents, groups: Mapping[str, Severity]) -> None:
+def groups_compared(incidents: Incidents, groups: tuple[pd.DataFrame, pd.DataFrame] | None) -> Blocks:
+    """Show several groups' curves on one plot, and their slopes. ``groups`` is what `severity_by_group` returned."""
+    if groups is None:
+        yield Hint("Set `by` to a column to compare the F-N curves of its groups.")
+        return
+    summary, curves = groups
+    summary = summary.sort_values("fatal", ascending=False, kind="stable")
+    drawn = summary["group"][summary["fatal"] > 0].head(5).tolist()
+    if drawn:
+        yield _group_figure(incidents, {name: curves[curves["group"] == name] for name in drawn})
+    rows = {
+        "Group": summary["group"],
+        "Fatal accidents": summary["fatal"],
+        "Deaths": summary["deaths"],
+        "Slope": list(zip(summary["slope"], summary["slope_low"], summary["slope_high"], strict=True)),
+    }
+    caption = "The groups; fn_groups.csv has their curves."
+    yield table(pd.DataFrame(rows), caption, {"Slope": _group_slope}, most=20, simulated=incidents.simulated)
+
+
+def _group_slope(fit: tuple[float, ...]) -> str:
+    slope, *interval = fit
+    return "no fit" if np.isnan(slope) else with_interval(slope, interval, two_places)
+
+
+def _group_figure(incidents: Incidents, curves: dict[str, pd.DataFrame]) -> Picture:
+    measure = incidents.criterion.measure if incidents.years else "probability"
+    ax = canvas(height=4.6)
+    for (name, points), colour, marker in zip(curves.items(), COLOURS, MARKERS, strict=False):
+        plot_fn(ax, points, measure, shorten(name).lstrip("_"), colour, marker + "-")  # a legend hides "_name"
+    if measure == incidents.criterion.measure:
+        plot_criterion(ax, incidents.criterion, max(points["deaths"].max() for points in curves.values()))
+    log_axis(ax, "xy")
+    legend_above(ax, 2)
+    return picture(
+        ax,
+        f"The {counted(len(curves), 'group')} with most fatal accidents, each with its band. Where bands overlap, the "
+        "groups may not differ.",
+        f"F-N curves of {listed(curves)}.",
+        incidents.simulated,
+    )
+
+
+def _assessed_groups(incidents: Incidents, groups: Mapping[str, Severity]) -> Blocks:
     """Show the curves of several groups on one plot, and their slopes."""
     if not groups:
-        lacks("Set `by` to a column to compare the F-N curves of its groups.")
-        return
-    order = sorted(groups, key=lambda name: -groups[name].fatal)
-    measure = incidents.criterion.measure if incidents.years else "probability"
-    drawn = [name for name in order if groups[name].fatal][:5]
-    if drawn:
-        ax = canvas(height=4.6)
-        for name, colour, marker in zip(drawn, COLOURS, MARKERS, strict=False):
-            plot_fn(ax, groups[name].curve, measure, shorten(name).lstrip("_"), colour, marker + "-")
-        if measure == incidents.criterion.measure:
-            plot_criterion(ax, incidents.criterion, max(groups[name].curve["deaths"].max() for name in drawn))
-        log_axis(ax, "xy")
-        legend_above(ax, 2)
-        show_figure(
-            ax,
-            f"The {counted(len(drawn), 'group')} with most fatal accidents, each with its band. Where bands "
-            "overlap, the groups may not differ.",
-            f"F-N curves of {listed(drawn)}.",
-            incidents.simulated,
-        )
-    rows = [
-        (
-            name,
-            group.fatal,
-            group.deaths,
-            f"{two_places(group.tail.slope)} ({span(group.tail.interval, two_places)})" if group.tail else "no fit",
-        )
-        for name in order
-        for group in [groups[name]]
-    ]
-    show_table(
-        pd.DataFrame(rows, columns=["Group", "Fatal accidents", "Deaths", "Slope"]),
-        "Simulated data. " * incidents.simulated + "The groups; fn_groups.csv has their curves.",
-        most=20,
-    )
+        return groups_compared(incidents, None)
+    summary = pd.DataFrame(
+        {"group": name, "fatal": own.fatal, "deaths": own.deaths} for name, own in groups.items()
+    ).assign(slope=np.nan, slope_low=np.nan, slope_high=np.nan)
+    for row, own in enumerate(groups.values()):
+        if own.tail:
+            summary.loc[row, ["slope", "slope_low", "slope_high"]] = own.tail.slope, *own.tail.interval
+    curves = pd.concat(own.curve.assign(group=name) for name, own in groups.items())
+    return groups_compared(incidents, (summary, curves))
+
+
+show_curve = shown(curve)
+show_criterion = shown(zones, "show_criterion")
+show_groups = shown(_assessed_groups, "show_groups")

@@ -1,0 +1,166 @@
+"""What a report is made of: paragraphs, tables and figures, finished but not yet shown anywhere."""
+
+import base64
+import html
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from safetybook._words import counted
+from safetybook.present._style import ORANGE, house_style, keep_text_literal
+from safetybook.present._text import number, sentences
+
+Formats = Mapping[str, Callable[[Any], str]]
+
+_NUMERIC = re.compile(r"(under |over )?[-−+×]?[\d.,]+%?( (to|or) \S.*| \(.*\))?( days| years| hours)?|–|no limit|")
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+_SIMULATED = "Simulated data."
+_STAMP: dict[str, Any] = {"size": 9, "weight": "bold", "color": ORANGE}
+_LONGEST_CELL = 2000
+
+
+class Output(NamedTuple):
+    """One output of a notebook cell: its forms by media type, and their metadata."""
+
+    data: dict[str, str]
+    metadata: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    markdown: str
+
+    def outputs(self) -> list[Output]:
+        return [Output({"text/markdown": self.markdown}, {})] if self.markdown else []
+
+
+@dataclass(frozen=True)
+class Hint:
+    """One line on why there is nothing to show. A report leaves out a section that has nothing else."""
+
+    markdown: str
+
+    def outputs(self) -> list[Output]:
+        return Paragraph(f"*{self.markdown}*").outputs()
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table whose cells are written out already. ``columns`` pairs each heading with its cells."""
+
+    columns: list[tuple[str, list[str]]]
+    caption: str
+
+    def as_html(self) -> str:
+        head, columns = [], []
+        for name, cells in self.columns:
+            kind = _class_attribute(name, cells)
+            head.append(f'<th scope="col"{kind}>{html.escape(name)}</th>')
+            columns.append([f"<td{kind}>{html.escape(cell[:_LONGEST_CELL], quote=False)}</td>" for cell in cells])
+        body = "".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*columns, strict=True))
+        return (
+            f'<div class="sb-table {_NO_MATHS}" tabindex="0"><table>\n'
+            f"<caption>{html.escape(self.caption, quote=False)}</caption>\n"
+            f"<thead><tr>{''.join(head)}</tr></thead>\n<tbody>\n{body}</tbody></table></div>"
+        )
+
+    def outputs(self) -> list[Output]:
+        return [Output({"text/html": self.as_html()}, {})]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A drawn figure: a PNG in base64, its width in pixels, and a description for those who cannot see it."""
+
+    png: str
+    width: int
+    caption: str
+    alt: str
+
+    def outputs(self) -> list[Output]:
+        caption = f'<p class="sb-caption {_NO_MATHS}">{html.escape(self.caption, quote=False)}</p>'
+        return [
+            Output(
+                {"image/png": self.png, "text/plain": self.alt}, {"image/png": {"width": self.width, "alt": self.alt}}
+            ),
+            Output({"text/html": caption}, {}),
+        ]
+
+
+Block = Paragraph | Hint | Table | Picture
+Blocks = Iterator[Block]
+
+
+def paragraph(*parts: str) -> Paragraph:
+    """Join sentences of Markdown. Empty ones are left out, and an empty paragraph shows nothing."""
+    return Paragraph(sentences(*parts))
+
+
+def bullets(items: Iterable[str]) -> Paragraph:
+    return Paragraph("\n".join(f"- {item}" for item in items if item))
+
+
+def table(
+    frame: pd.DataFrame, caption: str, formats: Formats | None = None, most: int = 40, simulated: bool = False
+) -> Table:
+    """Write out a frame without its index. Rows past ``most`` are only counted in the caption."""
+    if len(frame) > most:
+        caption += f" The first {most} of {counted(len(frame), 'row')}."
+    writers = formats or {}
+    columns = [
+        (str(name), [writers.get(name, _cell)(value) for value in values]) for name, values in frame.head(most).items()
+    ]
+    return Table(columns, _labelled(caption, simulated))
+
+
+def picture(axes: Any, caption: str, alt: str, simulated: bool = False) -> Picture:
+    """Draw the figure that `canvas` made."""
+    figure = np.ravel(axes)[0].figure
+    if simulated:
+        figure.suptitle("SIMULATED DATA", x=0.99, ha="right", **_STAMP)
+    return Picture(render(axes, "png"), round(figure.get_figwidth() * 100), _labelled(caption, simulated), alt)
+
+
+def mark_simulated(ax: Any) -> None:
+    """Label one panel of a figure that may be the user's own."""
+    ax.text(0.99, 0.02, "SIMULATED DATA", transform=ax.transAxes, ha="right", va="bottom", **_STAMP)
+
+
+def render(axes: Any, kind: str) -> str:
+    """Return the axes' figure as base64 of a "png" or an "svg"."""
+    figure = np.ravel(axes)[0].figure
+    stream = io.BytesIO()
+    stamp = "Software" if kind == "png" else "Date"  # left out, so that the same figure is the same file
+    with house_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        keep_text_literal(figure)
+        figure.savefig(stream, format=kind, dpi=150, metadata={stamp: None})
+    return base64.b64encode(stream.getvalue()).decode()
+
+
+def _labelled(caption: str, simulated: bool) -> str:
+    return f"{_SIMULATED} {caption}" if simulated else caption
+
+
+def _cell(value: Any) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if pd.api.types.is_number(value):
+        return number(value)
+    return str(value)
+
+
+def _class_attribute(name: str, cells: list[str]) -> str:
+    if name == "Verdict":
+        return ' class="verdict"'
+    if all(map(_NUMERIC.fullmatch, cells)):
+        return ' class="number"'
+    return ""

@@ -1,0 +1,79 @@
+"""What the two chapters on accident logs draw alike."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from safetybook.methods.timeline import Timeline
+from safetybook.present._style import BLUE, GREY, ORANGE, date_axis, legend_above, whole_ticks
+
+_DAYS_IN_A_MONTH = 30.4
+_FEWEST_POINTS, _MOST_POINTS = 24, 72  # between these, a point stands for three events or more
+
+
+def places(timeline: Timeline) -> np.ndarray:
+    """Return the edges as a figure's x axis wants them."""
+    return timeline.edges if timeline.origin is None else timeline.days
+
+
+def middles(timeline: Timeline) -> np.ndarray:
+    edges = places(timeline)
+    return edges[:-1] + np.diff(edges) / 2
+
+
+def time_axis(ax: Axes, timeline: Timeline) -> None:
+    if timeline.origin is None:
+        ax.set_xlabel("Operating hours")
+    else:
+        date_axis(ax)
+
+
+def plot_cumulative(ax: Axes, timeline: Timeline, fitted: Timeline, label: str) -> None:
+    """Draw a log's running count beside a model's.
+
+    Parameters
+    ----------
+    ax
+        Where to draw.
+    timeline
+        The log.
+    fitted, label
+        The same bins with the model's expected counts as their exposure, and the model's name.
+    """
+    at = places(timeline)
+    ax.plot(at, np.concatenate([[0], np.cumsum(timeline.counts)]), color=BLUE, label="Recorded", linewidth=2)
+    ax.plot(at, fitted.clock, color=ORANGE, linestyle="--", label=label)
+    ax.set(ylabel="Accidents so far", ylim=(0, None if timeline.events else 1))
+    time_axis(ax, timeline)
+    whole_ticks(ax, "y")
+    legend_above(ax)
+
+
+def readable_bins(timeline: Timeline) -> tuple[Timeline, str]:
+    """Return bins coarse enough to show a rate, and their name."""
+    if timeline.origin is None and timeline.times is not None:
+        return timeline.blocks(4), "period"
+    if timeline.daily and timeline.span < 120:
+        return timeline.merged(np.arange(0, len(timeline), 7)), "week"
+    if timeline.origin is None or timeline.span < 120:
+        return timeline, "period"
+    months, name = _calendar_step(timeline)
+    bins = timeline.by_calendar(months)
+    return bins, name if np.diff(bins.edges).max() <= 31 * months else "period"
+
+
+def _calendar_step(timeline: Timeline) -> tuple[int, str]:
+    room = np.clip(timeline.events / 3, _FEWEST_POINTS, _MOST_POINTS)
+    for months, name in [(1, "month"), (3, "quarter")]:
+        if timeline.span / _DAYS_IN_A_MONTH / months <= room:
+            return months, name
+    return 12, "year"
+
+
+def plot_rate(ax: Axes, timeline: Timeline, per: float, unit: str) -> None:
+    """Draw the recorded rate period by period. Short end pieces are left off."""
+    bins, name = readable_bins(timeline)
+    shown = bins.exposure > 0.3 * np.median(bins.exposure[bins.exposure > 0])
+    rates = per * bins.counts[shown] / bins.exposure[shown]
+    ax.plot(middles(bins)[shown], rates, "o", color=GREY, label=f"Each {name}", clip_on=False)
+    ax.set_ylabel(f"Accidents {unit.removesuffix(' worked')}")
+    time_axis(ax, timeline)

@@ -1,0 +1,107 @@
+"""A report is the analysis part of its chapter: the notebook gives the order and the prose, and a result the rest."""
+
+import json
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from safetybook._catalog import Chapter, source_of, tags
+from safetybook._parameters import A_TABLE
+from safetybook.present._blocks import Block, Hint, Paragraph, bullets
+
+_BOOK_ONLY = {"study", "exercise", "solution", "book"}
+_SHOWS = re.compile(r'result\.show\("(\w+)"\)')
+_HEADING = "### "
+
+
+@dataclass(frozen=True)
+class Part:
+    """One cell of the report's notebook, and what it shows."""
+
+    cell: dict[str, Any]
+    blocks: list[Block]
+
+
+def subject(results: Mapping[str, Any]) -> str:
+    """Name the records that a report is about."""
+    parameters = results["parameters"]
+    name = results["inputs"][0]["name"] if parameters["data"] else "The chapter's example"
+    return " · ".join(filter(None, [name, parameters["where"]]))
+
+
+def parts(chapter: Chapter, section: Callable[[str], list[Block]]) -> list[Part]:
+    """Return the report's cells. Sections with nothing to show are left out, and one list at the end says why."""
+    kept: list[Part] = []
+    reasons = []
+    for under_heading in _by_heading(chapter):
+        made = [_part(cell, section) for cell in under_heading]
+        blocks = [block for part in made if part.cell["cell_type"] == "code" for block in part.blocks]
+        hints = [block.markdown for block in blocks if isinstance(block, Hint)]
+        if hints and len(hints) == len(blocks):
+            title = source_of(under_heading[0]).splitlines()[0].removeprefix(_HEADING)
+            reasons.append(f"**{title}** · {' '.join(hints)}")
+        else:
+            kept += made
+    if reasons:
+        closing = f"{_HEADING}Not in this report\n\n{bullets(reasons).markdown}"
+        kept.append(_part(_markdown_cell("left-out", closing), section))
+    return kept
+
+
+def _by_heading(chapter: Chapter) -> list[list[dict[str, Any]]]:
+    groups: list[list[dict[str, Any]]] = [[]]
+    for cell in chapter.notebook["cells"]:
+        if tags(cell) & _BOOK_ONLY:
+            continue
+        if cell["cell_type"] == "markdown" and source_of(cell).startswith(_HEADING):
+            groups.append([])
+        groups[-1].append(cell)
+    return groups
+
+
+def _part(cell: dict[str, Any], section: Callable[[str], list[Block]]) -> Part:
+    if cell["cell_type"] == "markdown":
+        return Part(cell, [Paragraph(source_of(cell))])
+    return Part(cell, [block for name in _SHOWS.findall(source_of(cell)) for block in section(name)])
+
+
+def report_notebook(chapter: Chapter, parts: list[Part], parameters: Mapping[str, Any]) -> str:
+    """Return the report as a notebook: each cell with the outputs that running it gives."""
+    cells = [_markdown_cell("title", f"# {chapter.report_title}")]
+    for part in parts:
+        cells.append(_with_outputs(part))
+        if "parameters" in tags(part.cell):
+            cells.append(_parameters_cell(chapter, parameters))
+    for count, cell in enumerate((cell for cell in cells if cell["cell_type"] == "code"), 1):
+        cell["execution_count"] = count
+    return json.dumps(chapter.notebook | {"cells": cells}, indent=1, ensure_ascii=False) + "\n"
+
+
+def _markdown_cell(name: str, source: str) -> dict[str, Any]:
+    return {"cell_type": "markdown", "id": name, "metadata": {}, "source": source}
+
+
+def _with_outputs(part: Part) -> dict[str, Any]:
+    if part.cell["cell_type"] == "markdown":
+        return part.cell
+    outputs = [output._asdict() for block in part.blocks for output in block.outputs()]
+    return part.cell | {"outputs": [{"output_type": "display_data", **output} for output in outputs]}
+
+
+def _parameters_cell(chapter: Chapter, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Set the parameters as papermill would. A DataFrame cannot be stored, so a rerun stops until it is given."""
+    lines = ["# Parameters"]
+    for name, value in parameters.items():
+        if value == A_TABLE:
+            lines.append(f"{name} = your_{name}  # put the DataFrame here again")
+        elif value != chapter.parameters[name].default and name != "output_dir":
+            lines.append(f"{name} = {value!r}")
+    metadata = {"tags": ["injected-parameters"]}
+    return {
+        "cell_type": "code",
+        "id": "parameters-given",
+        "metadata": metadata,
+        "source": "\n".join(lines),
+        "outputs": [],
+    }
