@@ -144,17 +144,8 @@ def test_each_carries_on_past_a_failure_and_resumes(write, tmp_path):
 
 
 @pytest.mark.notebook
-def test_each_reads_the_file_once(write, tmp_path, monkeypatch):
-    from safetybook._commands import each
-
-    data, read_once = write("date,site\n01/02/2023,A\n03/04/2023,A\n25/05/2023,B\n"), each._read_once
-
-    def read_then_remove(*arguments):
-        found = read_once(*arguments)
-        data.unlink()
-        return found
-
-    monkeypatch.setattr(each, "_read_once", read_then_remove)
+def test_each_judges_dates_on_the_whole_file(write, tmp_path):
+    data = write("date,site\n01/02/2023,A\n03/04/2023,A\n25/05/2023,B\n")
     assert (
         main(
             [

@@ -118,7 +118,7 @@ def _text(value: Any, separator: str) -> str:
 
 def read_with(reader: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
     """Call a reader with those of the parameters that it takes."""
-    from safetybook.records._table import Options
+    from safetybook.records._tables.reading import Options
 
     taken = {*inspect.signature(reader).parameters, *(option.name for option in fields(Options))}
     return reader(**{name: value for name, value in parameters.items() if name in taken})

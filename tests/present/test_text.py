@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from safetybook._commands.each import folder_name
 from safetybook.present import number, plain
 from safetybook.present._html import _markdown
-from safetybook.records._where import equals, parse_where
+from safetybook.records._tables.where import equals, parse_where
 
 AWKWARD = st.text("ab1 \\`*_{}[]()<>$|~&#!@^-+=:%./;,\"'é", min_size=1, max_size=20).map(str.strip).filter(bool)
 

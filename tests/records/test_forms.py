@@ -14,9 +14,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from safetybook import InputError
-from safetybook.records import _delimited, read_crossings, read_history, read_incidents, read_log, read_workforce
-from safetybook.records._scan import scan_lines
-from safetybook.records._table import Options, Table
+from safetybook.records import read_crossings, read_history, read_incidents, read_log, read_workforce
+from safetybook.records._files import delimited
+from safetybook.records._files.scan import scan_lines
+from safetybook.records._tables.table import Options, Table
 
 with_folder = settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=150)
 DATES = [
@@ -156,7 +157,7 @@ def test_the_fast_scan_counts_cells_as_the_csv_module_does(rows):
 
 
 def test_a_long_file_keeps_zeros_and_late_long_cells(write, monkeypatch):
-    monkeypatch.setattr(_delimited, "_LARGE", 0)
+    monkeypatch.setattr(delimited, "_LARGE", 0)
     sites = ["007", '"é, 1"'] * 30_000 + ["a name much longer than the first thousand"]
     found = read(
         write(

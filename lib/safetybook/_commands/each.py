@@ -1,10 +1,8 @@
 """``safetybook run --each``: a report for every value of a column, and an index of them."""
 
 import hashlib
-import pickle
 import re
 import sys
-import tempfile
 import threading
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -19,13 +17,12 @@ import safetybook
 from safetybook import InputError, _output
 from safetybook._catalog import Chapter
 from safetybook._commands.run import run_chapter
-from safetybook._parameters import read_with
+from safetybook._parameters import FILE_PARAMETERS
 from safetybook._words import counted, quoted
 from safetybook.present import number
 from safetybook.present._html import page
-from safetybook.records import _limits, _shared
-from safetybook.records._table import NOT_GIVEN
-from safetybook.records._where import equals
+from safetybook.records import OpenFile, _limits
+from safetybook.records._each import list_groups
 
 MOST_REPORTS = 50_000
 _MARK = "<!-- safetybook index -->\n"
@@ -61,9 +58,10 @@ def run_each(chapter: Chapter, parameters: Mapping[str, Any], folder: Path, colu
         raise InputError(
             f"{index} is not from an earlier run, and would be replaced. Move it, or choose another folder."
         )
-    with _output.staging(folder) as stage, tempfile.TemporaryDirectory(prefix="safetybook-") as private:
-        shared = Path(private) / "sources"
-        column, groups, checksums = _read_once(chapter, parameters, column, shared)
+    with _output.staging(folder) as stage:
+        column, filters = list_groups(chapter.reader, column, parameters)
+        groups, checksums = list(filters), _checksums(parameters)
+        _limits.check(len(groups), MOST_REPORTS, f"The column {quoted(column)}", "values to report on")
         stopping, failures = threading.Event(), dict[str, str]()
 
         def stop_if_asked() -> None:
@@ -72,8 +70,7 @@ def run_each(chapter: Chapter, parameters: Mapping[str, Any], folder: Path, colu
 
         def report(group: str) -> None:
             own = folder / folder_name(group)
-            condition = equals(column, "" if group == NOT_GIVEN else group)
-            settings = {**parameters, "where": ";".join(filter(None, [parameters["where"], condition]))}
+            settings = {**parameters, "where": filters[group]}
             if not _is_current(own, chapter, settings, checksums):
                 try:
                     stop_if_asked()
@@ -106,29 +103,13 @@ def run_each(chapter: Chapter, parameters: Mapping[str, Any], folder: Path, colu
         )
 
 
-def _read_once(
-    chapter: Chapter, parameters: Mapping[str, Any], column: str, shared: Path
-) -> tuple[str, list[str], set[str]]:
-    """Read the files for all the kernels. Return the column's own name, its values and the files' checksums."""
-    with _shared.once(column) as opened:
-        try:
-            read_with(chapter.reader, parameters)
-        except InputError:
-            if not any(table.loaded for table in opened.tables):
-                raise
-            # A bad row belongs to one group, whose own report will fail. Read on, to reach the other files.
-            with suppress(InputError):
-                read_with(chapter.reader, {**parameters, "skip_bad_rows": True})
-        table = opened.tables[0].unfiltered()
-        column = table.column(column, "--each")
-        groups = sorted(
-            table.labels(column).cat.categories, key=lambda name: name.zfill(20) if name.isdigit() else name.casefold()
-        )
-    _limits.check(len(groups), MOST_REPORTS, f"The column {quoted(column)}", "values to report on")
-    if not groups:
-        raise InputError(f"{table.name} has no records, so there is no group to report on.")
-    shared.write_bytes(pickle.dumps(opened.sources))
-    return column, groups, {source.sha256 for source in opened.sources.values()}
+def _checksums(parameters: Mapping[str, Any]) -> set[str]:
+    checksums = set()
+    for name in FILE_PARAMETERS:
+        if parameters.get(name) is not None:
+            with suppress(InputError):  # a column's name, or a head count
+                checksums.add(OpenFile(str(parameters[name])).sha256)
+    return checksums
 
 
 def _is_current(folder: Path, chapter: Chapter, parameters: Mapping[str, Any], checksums: set[str]) -> bool:

@@ -1,10 +1,12 @@
 """Files to clean tables: the only code that knows encodings, date spellings and agency layouts.
 
+A file is a path, a DataFrame or an `OpenFile`.
 Each reader takes its chapter's parameters, and these about the file itself: ``sheet``, ``where``,
 ``date_order``, ``decimal``, ``encoding`` and ``skip_bad_rows``. Each result has a ``table``, and
 ``readings`` that say how the files were read. A file that cannot be read safely raises `InputError`.
 """
 
+from safetybook.records._tables.opened import OpenFile
 from safetybook.records.crossings import Inventory, read_crossings
 from safetybook.records.history import read_history
 from safetybook.records.incidents import Incidents, read_incidents
@@ -15,6 +17,7 @@ __all__ = [
     "Incidents",
     "Inventory",
     "Log",
+    "OpenFile",
     "Workforce",
     "read_crossings",
     "read_history",

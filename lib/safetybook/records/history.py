@@ -1,6 +1,6 @@
 """Event histories for the Crow-AMSAA chapter: a dated log, or events on a clock of operating hours."""
 
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,13 +9,16 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, quoted
 from safetybook.methods.timeline import Timeline
-from safetybook.records import _shared
-from safetybook.records._cells import is_date, is_value
-from safetybook.records._counts import COUNTS, ask, named_like_counts, tallies
-from safetybook.records._dates import parse_hours
-from safetybook.records._table import Options, Table
-from safetybook.records._when import DATE_NAMES, find_date
+from safetybook.records._arguments import with_text_arguments
+from safetybook.records._tables.cells import is_date, is_value
+from safetybook.records._tables.counts import COUNTS, ask, named_like_counts, tallies
+from safetybook.records._tables.dates import parse_hours
+from safetybook.records._tables.opened import File, open_file
+from safetybook.records._tables.reading import Options
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.when import find_date
 from safetybook.records.logs import Log, read_log
+from safetybook.records.logs import _reader as dated
 
 __all__ = ["read_history"]
 
@@ -33,8 +36,9 @@ _CLOCKS = [
 ]
 
 
+@with_text_arguments
 def read_history(
-    data: str | Path | None = None,
+    data: File | None = None,
     *,
     date_column: str | None = None,
     time_column: str | None = None,
@@ -44,7 +48,7 @@ def read_history(
     start: str | None = None,
     end: str | None = None,
     by: str | None = None,
-    exposure: str | Path | None = None,
+    exposure: File | None = None,
     exposure_column: str | None = None,
     **options: Any,
 ) -> Log:
@@ -53,32 +57,46 @@ def read_history(
     Then ``start`` and ``end`` are hours too. A row is an event at that many hours or, with a count, the
     period that ends there.
     """
-    with _shared.once():
-        if data is not None and not date_column:
-            table = Table(data, Options(**options), [*DATE_NAMES, *COUNTS, *_CLOCKS, hours_column, count_column])
-            clock = table.find(_CLOCKS, hours_column, "hours_column")
-            if clock and (hours_column or (table.mostly(clock, is_value) and not _has_dates(table, clock))):
-                if by or exposure:
-                    raise InputError(
-                        "by and exposure need a log with dates. With operating hours, pick one group with where."
-                    )
-                count = table.find(COUNTS, count_column, "count_column")
-                if not (count or count_column) and (likely := named_like_counts(tallies(table, [clock]))):
-                    raise ask(table, "may hold counts per period", likely, "each row is one event")
-                return _read_hours(table, clock, count, start, end)
-        return read_log(
-            data,
-            date_column=date_column,
-            time_column=time_column,
-            count_column=count_column,
-            end_column=end_column,
-            start=start,
-            end=end,
-            by=by,
-            exposure=exposure,
-            exposure_column=exposure_column,
-            **options,
-        )
+    if data is not None and not date_column:
+        data = open_file(data)
+        table = open_table(data, Options(**options), [hours_column, count_column])
+        clock = table.find(_CLOCKS, hours_column, "hours_column")
+        if clock and (hours_column or (table.mostly(clock, is_value) and not _has_dates(table, clock))):
+            _refuse_without_dates(by, exposure, exposure_column)
+            return _read_hours(table, clock, _find_count(table, clock, count_column), start, end)
+    return read_log(
+        data,
+        date_column=date_column,
+        time_column=time_column,
+        count_column=count_column,
+        end_column=end_column,
+        start=start,
+        end=end,
+        by=by,
+        exposure=exposure,
+        exposure_column=exposure_column,
+        **options,
+    )
+
+
+def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
+    """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
+    return dated.open_table(data, options, [*_CLOCKS, *named])
+
+
+def _refuse_without_dates(by: str | None, exposure: File | None, exposure_column: str | None) -> None:
+    if by or exposure is not None:
+        raise InputError("by and exposure need a log with dates. With operating hours, pick one group with where.")
+    if exposure_column:
+        raise InputError("exposure_column needs a log with dates. Operating hours are the exposure, so leave it out.")
+
+
+def _find_count(table: Table, clock: str, given: str | None) -> str | None:
+    count = table.find(COUNTS, given, "count_column")
+    likely = named_like_counts(tallies(table, [clock]))
+    if likely and not (count or given):
+        raise ask(table, "may hold counts per period", likely, "each row is one event")
+    return count
 
 
 def _has_dates(table: Table, clock: str) -> bool:
@@ -92,7 +110,7 @@ def _read_hours(table: Table, clock: str, count: str | None, start: str | None, 
     table.load(clock, count)
     rows = pd.DataFrame({"hours": table.numbers(clock)})
     if count:
-        rows["events"] = table.numbers(count, whole=True)
+        rows["events"] = table.counts(count)
     rows = rows.loc[table.rows]
     if rows.empty and end is None:
         raise InputError(f"{table.name} has no records. Give end: the operating hours at which watching ended.")

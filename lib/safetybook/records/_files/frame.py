@@ -1,0 +1,98 @@
+"""A pandas DataFrame as a grid, written so that each typed value keeps its meaning."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from safetybook.records._files.grid import Cells, clean, typed_cells
+
+_CALENDAR_PERIODS = ("M", "Q-DEC", "Y-DEC")  # those whose usual labels say when they begin
+
+
+class Frame:
+    """Row 0 holds the column names. All is copied out at once, so the DataFrame is neither kept nor changed."""
+
+    decimal: str | None = "."
+    ends_mid_line = False
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        named = [*_index_columns(frame), *((_heading(name), values) for name, values in frame.items())]
+        self._names = [name for name, _ in named]
+        self._columns = [_cells(values) for _, values in named]
+        self._records = len(frame)
+
+    def __len__(self) -> int:
+        return self._records + 1
+
+    def row(self, index: int) -> list[str]:
+        if index == 0:
+            return [clean(name) for name in self._names]
+        return [clean(column.texts[column.codes[index - 1]]) for column in self._columns]
+
+    def widths(self) -> np.ndarray:
+        return np.zeros(len(self), int)  # cells cannot slip into the wrong column
+
+    def columns(self, indices: Sequence[int], first_row: int) -> list[Cells]:
+        return [self._columns[i]._replace(codes=self._columns[i].codes[first_row - 1 :]) for i in indices]
+
+    def sha256(self) -> str:
+        """Return a checksum of the names and the cells, whichever dtypes held them."""
+        checksum = hashlib.sha256(json.dumps(self._names).encode())
+        for column in self._columns:
+            checksum.update(json.dumps(column.texts.tolist()).encode())
+            checksum.update(column.codes.astype("<i8").tobytes())
+        return checksum.hexdigest()
+
+
+def as_text(value: Any) -> str:
+    """Write a value as a file would hold it.
+
+    >>> as_text(102901.0), as_text(pd.Period("2024-03")), as_text(pd.Period("2024", "Y-MAR"))
+    ('102901', '2024-03', '2023-04-01/2024-03-31')
+    """
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    if isinstance(value, pd.Period) and value.freqstr not in _CALENDAR_PERIODS:
+        first, last = value.start_time.date(), value.end_time.date()
+        if first < last:
+            return f"{first}/{last}"
+    return str(value)
+
+
+def _cell_text(value: Any) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    return as_text(value)
+
+
+def _heading(name: Any) -> str:
+    levels = name if isinstance(name, tuple) else [name]
+    return " ".join(map(_cell_text, levels))
+
+
+def _index_columns(frame: pd.DataFrame) -> list[tuple[str, pd.Series]]:
+    """Return the levels of the index that have a name or hold dates."""
+    has_date = any(_heading(name).strip().lower() == "date" for name in frame.columns)
+    found = []
+    for place, name in enumerate(frame.index.names):
+        level = frame.index.get_level_values(place)
+        if name is not None:
+            found.append((_heading(name), pd.Series(level)))
+        elif level.inferred_type in ("datetime64", "datetime", "date", "period"):
+            found.append(("index" if has_date else "date", pd.Series(level)))
+    return found
+
+
+def _cells(column: pd.Series) -> Cells:
+    if column.dtype == object:  # not factorized first: 1 equals True, and a list cannot be hashed
+        return typed_cells([float(cell) if isinstance(cell, Decimal) else cell for cell in column], _cell_text)
+    codes, distinct = pd.factorize(column.array, use_na_sentinel=False)
+    if column.dtype.kind == "M":
+        distinct = pd.Series(distinct).astype(str).array  # which leaves out the times if all are midnight
+    written = typed_cells(list(distinct), _cell_text)
+    return written._replace(codes=written.codes[codes])

@@ -1,0 +1,1 @@
+"""Grids to typed columns: headers, dates, numbers, filters and the window."""

@@ -1,0 +1,63 @@
+"""What one cell's text is: missing, a number, a name, an ID."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+MISSING = frozenset(
+    spelling
+    for word in ["", "?", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "NaN", "NaT", "null", "no value found"]
+    for spelling in (word, word.lower(), word.upper(), word.title())
+)
+_NUMERIC = re.compile(r"[-+$€£¥(]?\s?\d[\d\s.,:/'eE+TZ%)-]*")
+_DATE = re.compile(
+    r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}(?!\d)|\d{1,2}\w{0,2}[- ][A-Za-z]{3,9}[- ,]+\d{2,4}\b"
+    r"|[A-Za-z]{3,9}\.? \d{1,2}\w{0,2},? \d{4}"
+)
+_ID = re.compile(
+    r"\b(id|ids|uuid|key|no|number|num|ref|reference|serial|record|row|index)$|rptid|gxid|^column \d+$|^unnamed"
+)
+_ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.match(cell))
+
+
+def is_value(cell: str) -> bool:
+    """Say whether a cell holds a number or a date, as no column name does."""
+    return bool(_NUMERIC.fullmatch(cell)) or is_date(cell)
+
+
+@lru_cache(maxsize=4096)
+def name_key(name: str) -> str:
+    """Reduce a column name to what stays the same in any case and spacing.
+
+    >>> name_key(" Accident_DT ")
+    'accidentdt'
+    """
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
+def label_key(label: str) -> str:
+    """Reduce an ID or a group's name, so that its spellings compare equal.
+
+    >>> label_key("0102901") == label_key("102901.0"), label_key("North  Pit")
+    (True, 'north pit')
+    """
+    label = label if label.isascii() else unicodedata.normalize("NFKC", label)
+    number = _ZEROS.fullmatch(label)
+    return number[1] if number else " ".join(label.casefold().split())
+
+
+def words_of(name: str) -> str:
+    """Return a column name as lower-case words.
+
+    >>> words_of("MineID_2 (old)")
+    'mine id 2 old'
+    """
+    return " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def is_id_name(name: str) -> bool:
+    return bool(_ID.search(words_of(name)))

@@ -1,0 +1,273 @@
+"""Dates and times as people write them. Day and month are told apart once per column."""
+
+import datetime
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import quoted
+
+_NAMES = pd.date_range("2001-01", periods=12, freq="MS").month_name().str.lower()
+MONTHS = {name[:size]: number for number, name in enumerate(_NAMES, 1) for size in (3, 4, 9)}
+MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_CLOCK = re.compile(
+    r"(?:^|[ t,:]+|(?<=日))(?:at )?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?"
+    r"\s*(z|[a-z]{2,4}t|utc|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?|[ecmp][sd]t)?$"
+)
+_FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b")
+_EXCEL_ZERO = datetime.date(1899, 12, 30)
+_NAT = np.datetime64("NaT", "D")
+_FITS_SEVERAL = "fits more than one order of day, month and year ({examples}). Set date_order to dmy, mdy or ymd"
+_FITS_NONE = "mixes day-first and month-first dates: {examples}. No date_order fits; write them one way"
+_FITS_ANOTHER = "does not fit date_order {order}: {examples}. Leave date_order out"
+
+
+class _Parts(NamedTuple):
+    numbers: tuple[int, int, int]  # year, month, day; or in the order written when `unordered`
+    unit: str = "day"  # or "week", "month", "quarter", "year": the period that the text names
+    unordered: bool = False
+    short_year: bool = False
+    serial: bool = False
+
+
+@dataclass
+class Dates:
+    days: np.ndarray  # NaT where unreadable
+    seconds: np.ndarray  # since midnight, and NaN where no time is given
+    unit: str = "day"
+    notes: list[str] = field(default_factory=list)
+
+
+class UnclearOrderError(Exception):
+    """The values do not settle the order of day and month. ``places`` holds those of examples."""
+
+    def __init__(self, cause: str, *places: int) -> None:
+        self.cause, self.places = cause, places
+
+
+def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = True) -> Dates:
+    """Read a column's distinct texts. Without ``insist``, ``order`` is used only if they cannot tell.
+
+    >>> parse_dates(["3/4/2024", "31/1/2024 08:30"]).days.astype(str).tolist()
+    ['2024-04-03', '2024-01-31']
+    """
+    if fiscal := _fiscal_years(texts):
+        dates = parse_dates(fiscal)
+        dates.notes.append("as financial years, each placed in the calendar year that its label begins with")
+        return dates
+    split = [_split_clock(text) for text in texts]
+    parts = [_parts(date) for date, _, _ in split]
+    unit = Counter(part.unit for part in parts if part).most_common(1)
+    dates = Dates(np.full(len(texts), _NAT), np.array([seconds for _, seconds, _ in split], float))
+    dates.unit = unit[0][0] if unit else "day"
+    found = {i: part for i, part in enumerate(parts) if part and part.unit == dates.unit}
+    unordered = {i: part for i, part in found.items() if part.unordered}
+    if unordered:
+        order = _choose_order(unordered, order, insist)
+        dates.notes.append(f"as {ORDERS[order]}")
+    dates.days[list(found)] = _days(found.values(), order)
+    if any(part.short_year for part in found.values()):
+        dates.notes.append("with two-digit years in the hundred years up to next year")
+    if any(part.serial for part in found.values()):
+        dates.notes.append("as spreadsheet day numbers (45292 is 1 January 2024)")
+    if any(zone for _, _, zone in split):
+        dates.notes.append("by the clock as written, without converting time zones")
+    return dates
+
+
+def _fiscal_years(texts: Sequence[str]) -> list[str] | None:
+    """Return the first years of labels such as 2008-09 and FY2019, if the whole column is like that."""
+    years = []
+    for text in texts:
+        label = re.fullmatch(r"(fy ?)?(\d{4})(?:[-/](?:\d\d)?(\d\d))?", text, re.I | re.A)
+        if text and not (label and (int(label[3]) == (int(label[2]) + 1) % 100 if label[3] else label[1])):
+            return None
+        years.append(label[2] if label else "")
+    return years if len(set(years) - {""}) > 1 else None
+
+
+def parse_time(text: str) -> float:
+    """Return seconds since midnight, or NaN for an unknown time such as MSHA's 9999.
+
+    >>> parse_time("945"), parse_time("02:23 PM"), parse_time("9999")
+    (35100.0, 51780.0, nan)
+    """
+    if digits := re.fullmatch(r"(\d{1,4})(\.0+)?", text):
+        return _seconds(*divmod(int(digits[1]), 100))
+    if re.fullmatch(r"0[.,]\d{3,}|0[.,](25|5|75)", text):  # a spreadsheet's fraction of a day
+        return float(round(float(text.replace(",", ".")) * 86400))
+    return _split_clock(re.sub(r"^(\d{1,2})[.h](\d\d)\b", r"\1:\2", text))[1]
+
+
+def parse_bound(text: str, name: str, order: str | None) -> np.datetime64:
+    """Read a date parameter. As ``end``, a month or a year means its last day."""
+    try:
+        dates = parse_dates([text], order, insist=False)
+    except UnclearOrderError:
+        raise InputError(f"{name} is {quoted(text)}, which fits two orders. Write it as YYYY-MM-DD.") from None
+    if np.isnat(dates.days[0]):
+        raise InputError(f"{name} is {quoted(text)}, which is not a date. Write it as YYYY-MM-DD.")
+    return period_ends(dates.days, dates.unit)[0] - 1 if name == "end" else dates.days[0]
+
+
+def parse_hours(text: str, name: str) -> float:
+    try:
+        if 0 <= float(text) < np.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(f"{name} is {quoted(text)}, but this log is in operating hours. Give a number of hours.")
+
+
+def period_ends(starts: np.ndarray, unit: str) -> np.ndarray:
+    """Return the day after each period."""
+    if unit in ("day", "week"):
+        return starts + (7 if unit == "week" else 1)
+    return (starts.astype("datetime64[M]") + MONTHS_IN[unit]).astype("datetime64[D]")
+
+
+def _seconds(hour: int, minute: int, second: int = 0) -> float:
+    if (hour, minute, second) == (24, 0, 0):
+        return 86399.0  # the end of the day that the record names
+    return float(3600 * hour + 60 * minute + second) if hour < 24 and minute < 60 and second < 61 else np.nan
+
+
+def _split_clock(text: str) -> tuple[str, float, bool]:
+    """Return the date's text, the time in seconds, and whether a zone was given."""
+    text = unicodedata.normalize("NFKC", text[:80]).lower()
+    if ":" in text and (clock := _CLOCK.search(text)):
+        hour, half = int(clock[1]), clock[4]
+        if half and hour <= 12:
+            hour = hour % 12 + 12 * (half == "p")
+        return text[: clock.start()], _seconds(hour, int(clock[2]), int(clock[3] or 0)), bool(clock[5])
+    if serial := re.fullmatch(r"(\d{5}|\d{8}|(?:18|19|20)\d\d(?=\.0+$))[.,](\d+)", text):
+        return serial[1], float(min(round(float("0." + serial[2]) * 86400), 86399)), False
+    if packed := re.fullmatch(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?z?", text):
+        return packed[1], _seconds(int(packed[2]), int(packed[3]), int(packed[4] or 0)), False
+    return text, np.nan, False
+
+
+@lru_cache(maxsize=1 << 16)
+def _parts(text: str) -> _Parts | None:
+    if re.fullmatch(r"\d+", text, re.A):
+        return _packed(text)
+    return _named_period(text) or _first_to_last_day(text) or _separated(text)
+
+
+def _named_period(text: str) -> _Parts | None:
+    if quarter := re.fullmatch(r"(\d{4})[- /]?q([1-4])|q([1-4])[- /]?(\d{4})", text):
+        year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
+        return _Parts((year, 3 * number - 2, 1), "quarter")
+    if week := re.fullmatch(r"(\d{4})[- ]?w(\d\d?)", text, re.A):
+        with suppress(ValueError):
+            monday = datetime.date.fromisocalendar(int(week[1]), int(week[2]), 1)
+            return _Parts((monday.year, monday.month, monday.day), "week")
+    return None
+
+
+def _first_to_last_day(text: str) -> _Parts | None:
+    """Read 2023-04-01/2024-03-31, as ISO 8601 and pandas write a week, or a financial quarter or year."""
+    if not re.fullmatch(r"\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d", text, re.A):
+        return None
+    try:
+        first, last = map(datetime.date.fromisoformat, text.split("/"))
+    except ValueError:
+        return None
+    for unit in ("week", *MONTHS_IN):
+        after = period_ends(np.array([first], "datetime64[D]"), unit)[0]
+        if after - 1 == np.datetime64(last) and (unit == "week" or first.day == 1):
+            return _Parts((first.year, first.month, first.day), unit)
+    return None
+
+
+def _separated(text: str) -> _Parts | None:
+    text = _FILLER.sub("", text)
+    if not re.fullmatch(r"[-/., \da-z年月日]+", text, re.A):
+        return None
+    words, fields = re.findall(r"[a-z]+", text), re.findall(r"\d+", text)
+    numbers, sizes = [int(digits) for digits in fields], [len(digits) for digits in fields]
+    if not fields or max(sizes) > 4 or 3 in sizes:
+        return None
+    if words:
+        return _with_month_name(words, numbers, sizes)
+    if len(fields) == 3 and sizes[0] == 4:
+        return _Parts((numbers[0], numbers[1], numbers[2]))
+    if len(fields) == 3 and sizes[2] > 1:
+        return _Parts((numbers[0], numbers[1], numbers[2]), unordered=True, short_year=sizes[2] == 2)
+    if len(fields) == 2 and sizes.count(4) == 1:
+        return _Parts((max(numbers), min(numbers), 1), "month")
+    return _Parts((numbers[0], 1, 1), "year") if sizes == [4] and text.endswith("年") else None
+
+
+def _packed(digits: str) -> _Parts | None:
+    value, dated = int(digits), 1600 <= int(digits[:4]) <= 2299
+    if len(digits) == 5:
+        day = _EXCEL_ZERO + datetime.timedelta(value)
+        return _Parts((day.year, day.month, day.day), serial=True)
+    if dated and len(digits) in (4, 6, 8):
+        unit = {4: "year", 6: "month", 8: "day"}[len(digits)]
+        return _Parts((int(digits[:4]), int(digits[4:6] or 1), int(digits[6:] or 1)), unit)
+    return None
+
+
+def _with_month_name(words: list[str], numbers: list[int], sizes: list[int]) -> _Parts | None:
+    if len(words) > 1 or words[0] not in MONTHS or len(numbers) > 2:
+        return None
+    year = 0 if sizes[0] == 4 else -1
+    day, unit = (numbers[-1 - year], "day") if len(numbers) == 2 else (1, "month")
+    return (
+        _Parts((numbers[year], MONTHS[words[0]], day), unit, short_year=sizes[year] == 2) if sizes[year] > 1 else None
+    )
+
+
+def full_year(year: Any) -> Any:
+    """Place a two-digit year in the hundred years up to next year."""
+    latest = datetime.date.today().year + 1
+    return latest - (latest - year) % 100
+
+
+def _days(parts: Collection[_Parts], order: str | None) -> np.ndarray:
+    """Return the dates, with NaT for one that does not exist."""
+    numbers = np.array([part.numbers for part in parts], int).reshape(-1, 3)
+    unordered, short = (np.array([getattr(part, name) for part in parts], bool) for name in ("unordered", "short_year"))
+    if order:
+        numbers[unordered] = numbers[unordered][:, [order.index(letter) for letter in "ymd"]]
+    year, month, day = numbers.T
+    year = np.where(short, full_year(year), year)
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    return np.where(
+        (year >= 1000) & (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months), days, _NAT
+    )
+
+
+def _choose_order(parts: dict[int, _Parts], given: str | None, insist: bool) -> str:
+    at = np.array(list(parts))
+    read = {order: _days(parts.values(), order) for order in ORDERS}
+    fits = {order: ~np.isnat(days) for order, days in read.items()}
+    only = {"dmy": fits["dmy"] & ~fits["mdy"], "mdy": fits["mdy"] & ~fits["dmy"]}
+    shown = [order for order in only if only[order].any()]
+    if given == "ymd" and fits["ymd"].any():
+        return given
+    if len(shown) == 2:
+        raise UnclearOrderError(_FITS_NONE, at[only["dmy"].argmax()], at[only["mdy"].argmax()])
+    if given and insist and shown and given != shown[0]:
+        raise UnclearOrderError(_FITS_ANOTHER, at[only[shown[0]].argmax()])
+    differ = fits["dmy"] & (read["dmy"] != read["mdy"])
+    if not shown and not given and differ.any():
+        raise UnclearOrderError(_FITS_SEVERAL, at[differ.argmax()])
+    order = shown[0] if shown else given if given in only else "dmy"
+    # 24-01-31 also reads day first, but then the days pose as years and scatter over decades.
+    if not given and fits["ymd"].all() and (not fits[order].all() or 2 * np.ptp(read["ymd"]) < np.ptp(read[order])):
+        raise UnclearOrderError(_FITS_SEVERAL, at[0])
+    return str(order)

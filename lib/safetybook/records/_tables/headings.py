@@ -1,0 +1,101 @@
+"""Finding a table's columns, by their names and their first rows."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from safetybook import InputError
+from safetybook._words import listed, quoted, suggestion
+from safetybook.records._arguments import split_list
+from safetybook.records._tables.cells import is_date, name_key
+from safetybook.records._tables.source import Source
+
+_NONE = "none"  # as a column parameter: the file has no such column, whatever it may seem
+
+
+class Headings:
+    """The part of `Table` that can be used before any column is loaded."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.name = source.name
+        self.columns = list(source.columns)
+        self._keys = [name_key(column) for column in self.columns]
+
+    def declined(self, given: str | None) -> bool:
+        """Say whether a parameter holds ``none``, and does not mean a column of that name."""
+        return given == _NONE and given not in self.columns
+
+    def column(self, given: str, parameter: str) -> str:
+        """Return the column that the user named, in whatever case and spacing."""
+        if given in self.columns:
+            return given
+        found = [name for name, key in zip(self.columns, self._keys, strict=True) if key and key == name_key(given)]
+        if len(found) != 1:
+            raise InputError(
+                f"{parameter} names the column {quoted(given)}, which {self.name} does not have."
+                f"{suggestion(given, self.columns)} {self.describe()}"
+            )
+        return found[0]
+
+    def split(self, given: str) -> list[str]:
+        """Return the one name in a parameter, or the several that it gives with commas."""
+        return [given] if given in self.columns else split_list(given)
+
+    def several(self, given: str, parameter: str) -> list[str]:
+        """Return the columns that a parameter names: one, several with commas, or ``none``."""
+        if self.declined(given):
+            return []
+        return [self.column(name, parameter) for name in self.split(given)]
+
+    def find(self, usual: Sequence[str], given: str | None = None, parameter: str = "") -> str | None:
+        """Return the column that the user named, or else the first with one of the usual names."""
+        if self.declined(given):
+            return None
+        if given:
+            return self.column(given, parameter)
+        for key in map(name_key, usual):
+            if key in self._keys:
+                found = self.columns[self._keys.index(key)]
+                self._check_twin(found, parameter)
+                return found
+        return None
+
+    def find_set(self, sets: Iterable[Sequence[str]]) -> list[str]:
+        """Return the first of some sets of columns that is there in full."""
+        for names in sets:
+            found = [column for name in names if (column := self.find([name]))]
+            if len(found) == len(names):
+                return found
+        return []
+
+    def require(self, usual: Sequence[str], given: str | None, parameter: str, what: str) -> str:
+        """Return what `find` does, or say that the table has no column for ``what``."""
+        if found := self.find(usual, given, parameter):
+            return found
+        remedy = f"Name it with {parameter}" if parameter else f"Call it {quoted(usual[0])}"
+        raise InputError(f"{self.name} has no column that is known to hold {what}. {remedy}. {self.describe()}")
+
+    def _check_twin(self, column: str, parameter: str) -> None:
+        twin = f"{column} (2)"
+        if twin not in self.columns:
+            return
+        records = self._source.records([column, twin])
+        first, second = records.column(column), records.column(twin)
+        if (first.texts[first.codes] != second.texts[second.codes]).any():
+            remedy = "Rename one"
+            if parameter:
+                remedy += f", or set {parameter} to {quoted(column)} or {quoted(twin)}"
+            raise InputError(f"{self.name} has two different columns called {quoted(column)}. {remedy}.")
+
+    def sample(self, column: str) -> list[str]:
+        """Return the filled cells among a column's first rows."""
+        return list(self._source.samples[column])
+
+    def mostly(self, column: str, test: Callable[[str], bool]) -> bool:
+        cells = self.sample(column)
+        return sum(map(test, cells)) > len(cells) / 2
+
+    def dated_columns(self) -> list[str]:
+        return [column for column in self.columns if self.mostly(column, is_date)]
+
+    def describe(self) -> str:
+        return f"Its columns are {listed(map(quoted, self.columns), 25)}."

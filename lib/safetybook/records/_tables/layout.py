@@ -1,0 +1,136 @@
+"""Where a table lies among the sheets, titles, totals and footnotes of a file."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from safetybook import InputError
+from safetybook._words import listed, quoted
+from safetybook.records._files.document import Contents
+from safetybook.records._files.frame import Frame
+from safetybook.records._files.grid import Grid
+from safetybook.records._tables.cells import MISSING, is_date, is_value, name_key
+
+HEAD = 60  # the header is looked for in this many rows
+_TOTAL_WORD = r"(grand |sub-? ?)?(totals?|sum)|gesamt|summe|合计|总计|小计"
+TOTAL = re.compile(rf"({_TOTAL_WORD})\s*(:.*|\(.*|\d{{4}}|(for|of|all|accidents|incidents|hours|rows)\b.*)?", re.I)
+SUMMARY = re.compile(
+    rf"{_TOTAL_WORD}|average|mean|national|全国|all( (sites|mines|plants|depots|regions|workers))?", re.I
+)
+_NOTE = re.compile(r"[*#†`]|(notes?|sources?|end of|generated|exported|printed|page)\b|注|数据来源", re.I)
+_UNIT = re.compile(r"[(\[].*[)\]]|[dmy]+([-/.][dmy]+)+|h|hrs?|hours|days|mph|km/h|n|no\.|count|number|%|\$|usd", re.I)
+
+
+def filled(row: Sequence[str]) -> list[str]:
+    return [cell for cell in row if cell not in MISSING]
+
+
+def head_of(grid: Grid) -> list[list[str]]:
+    return [grid.row(index) for index in range(min(HEAD, len(grid)))]
+
+
+def choose_sheet(contents: Contents, known: Collection[str], name: str) -> tuple[str, list[str]]:
+    """Return the title of the only sheet that holds a table of the kind wanted, and a note if there are others."""
+    if not contents.titles:
+        return "", []
+    grades = {title: _grade(head_of(grid), known) for title, grid in contents.grids.items()}
+    best = [title for title, grade in grades.items() if grade == max(grades.values())]
+    if not any(grades.values()):
+        raise InputError(f"{name} is empty. Check that the export finished.")
+    if len(best) > 1:
+        raise InputError(f"{name} has a table on several sheets: {listed(map(quoted, best))}. Choose one with sheet.")
+    others = [quoted(title) for title in contents.titles if title != best[0]]
+    if not others:
+        return best[0], []
+    return best[0], [f"Sheet {quoted(best[0])} was read, and not {listed(others)}."]
+
+
+def _grade(head: list[list[str]], known: Collection[str]) -> int:
+    """Grade a sheet: 0 empty, 1 text, 2 a column of values, 3 such a column under a known name."""
+    header = _find_header(head, known)
+    if header is None:
+        return int(any(map(filled, head)))
+    grade = 1
+    for title, *below in zip(*head[header:], strict=True):
+        cells = filled(below)
+        if sum(map(is_value, cells)) > len(cells) / 2:
+            grade = max(grade, 3 if name_key(title) in known else 2)
+    return grade
+
+
+def find_header_of(grid: Grid, known: Collection[str], name: str) -> int:
+    """Return the row that names a grid's columns."""
+    head = head_of(grid)
+    if isinstance(grid, Frame):
+        # pandas calls most columns "Unnamed: 3" and so on when it has taken a title for the header.
+        named = [cell for cell in head[0] if not cell.startswith("Unnamed: ")]
+        if len(named) > len(head[0]) / 2:
+            return 0
+        return _find_header([named, *head[1:]], known) or 0
+    header = _find_header(head, known)
+    if header is None:
+        raise InputError(
+            f"{name} has no row of column names in its first {HEAD} rows. Add one above the records, such as 'date'."
+        )
+    return header
+
+
+def _header_of_one_column(rows: list[list[str]], known: Collection[str]) -> int | None:
+    """Return the row above the first value that has a known name, or else the nearest."""
+    first_value = next((index for index, row in enumerate(rows) if row and is_value(row[0])), len(rows))
+    above = [index for index in range(first_value) if rows[index]]
+    return next((index for index in above if name_key(rows[index][0]) in known), max(above, default=None))
+
+
+def _find_header(head: Sequence[Sequence[str]], known: Collection[str]) -> int | None:
+    """Return the row that names the columns: the one with most names in it, known ones counting double."""
+    rows = [filled(row) for row in head]
+    if max(map(len, rows), default=0) == 1:
+        return _header_of_one_column(rows, known)
+    best = None
+    best_score = widest_dated = 0
+    for index, row in enumerate(rows):
+        if any(map(is_date, row)):
+            widest_dated = max(widest_dated, len(row))
+            continue
+        names = [cell for cell in row if not is_value(cell)]
+        years = sum(bool(re.fullmatch(r"(19|20)\d\d", cell)) for cell in row)
+        score = len(names) + sum(name_key(cell) in known for cell in names) + (years if years > 2 else 0)
+        # A row below dated rows as wide as itself is a record without a date, unless it has known names.
+        if score > best_score and (len(row) > widest_dated or score > len(names)):
+            best, best_score = index, score
+    return best
+
+
+def is_total(row: Sequence[str]) -> bool:
+    cells = filled(row)
+    words = [cell for cell in cells if not is_value(cell)]
+    return (
+        bool(words and TOTAL.fullmatch(words[0]))
+        and (words[0] == cells[0] or len(words) == 1)
+        and not any(map(is_date, cells))
+    )
+
+
+def is_units(row: Sequence[str]) -> bool:
+    cells = filled(row)
+    return bool(cells) and all(map(_UNIT.fullmatch, cells))
+
+
+def is_footnote(row: Sequence[str], width: int) -> bool:
+    """Say whether a row at the bottom of a table with that many columns is a remark and no record."""
+    cells = filled(row)
+    if not cells or is_value(cells[0]):
+        return False
+    if _NOTE.match(cells[0]) and not any(map(is_value, cells[1:])):
+        return True
+    return len(cells) == 1 and width > 1 and row[0] == cells[0] and bool(re.search(r"[:：]| .* ", cells[0]))
+
+
+def may_be_no_record(texts: np.ndarray, heading: str) -> np.ndarray:
+    """Mark the texts of a column that may belong to a row of totals or to a repeated header."""
+    joined = "\n".join(texts.tolist()).lower()
+    if not any(word in joined for word in (heading.lower(), "total", "sum", "gesamt", "计")):
+        return np.zeros(len(texts), bool)
+    return np.array([text == heading or bool(TOTAL.fullmatch(text)) for text in texts], bool)

@@ -1,0 +1,105 @@
+"""Rows that stand for a period: a month's count, a year's hours."""
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import quoted
+from safetybook.records._tables.cells import name_key, words_of
+from safetybook.records._tables.dates import parse_bound, period_ends
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.when import ENDS, STARTS, as_days, read_dates
+
+
+def find_end(table: Table, date: list[str], given: str | None = None) -> str | None:
+    column = table.find(ENDS, given, "end_column")
+    return column if column not in date else None
+
+
+def read_periods(
+    table: Table, date: list[str], closing: str | None, start: str | None, end: str | None
+) -> tuple[pd.DataFrame, str]:
+    """Return each row's ``first`` day and the day ``after`` it ends, and the kind of period."""
+    days, _, unit = read_dates(table, date)
+    if closing:
+        last, _, closing_unit = table.dates(closing)
+        table.reject(last < days[last.index], closing, "is before the period's start")
+        first, after = as_days(days[table.rows]), period_ends(as_days(last[table.rows]), closing_unit)
+        if len(first) > 1 and np.isin(after - 1, first).sum() > len(first) / 2 and (after - first).min() > 1:
+            after -= 1
+            table.note("Each period ends where the next begins, so its end date belongs to the next.")
+        return pd.DataFrame({"first": first, "after": after}, table.rows), "period"
+    first = as_days(days)
+    if unit == "day":
+        first, after, unit = _from_days(table, date[0], first, start, end)
+    else:
+        after = period_ends(first, unit)
+    return pd.DataFrame({"first": first, "after": after}, table.rows), unit
+
+
+def calendar_unit(days: np.ndarray) -> tuple[np.ndarray, np.ndarray, str] | None:
+    """Recognise dates that stand for months or longer. Return the periods' first days, the days after, and the unit."""
+    months, distinct = days.astype("datetime64[M]"), len(np.unique(days))
+    offsets = np.unique(days - months).astype(int)
+    closing = distinct > 1 and offsets.min() >= 27 and len(np.unique(months)) == distinct
+    if not (closing or (len(offsets) == 1 and distinct > 1 + bool(offsets[0]))):
+        return None
+    size = int(np.gcd.reduce([12, *np.diff(np.unique(months.astype(int)))]))
+    first = months - (size - 1) * closing
+    unit = {1: "month", 3: "quarter", 12: "year"}.get(size, "period")
+    return first.astype("datetime64[D]"), (first + size).astype("datetime64[D]"), unit
+
+
+def _from_days(
+    table: Table, column: str, days: np.ndarray, start: str | None, end: str | None
+) -> tuple[np.ndarray, np.ndarray, str]:
+    """Work out which periods a column of plain dates stands for."""
+    opens, closes = (name_key(column) in map(name_key, names) for names in (STARTS, ENDS))
+    distinct, place = np.unique(days, return_inverse=True)
+    steps = np.diff(distinct).astype(int)
+    if "week" in words_of(column).split() and (steps % 7).any() and np.median(steps) > 4:
+        anchor = np.bincount(days.astype(int) % 7).argmax()
+        table.note(f"Some dates in {quoted(column)} fall on another weekday, and were moved to the nearest week.")
+        first = days - ((days.astype(int) - anchor + 3) % 7 - 3) - 6 * closes
+        return first, first + 7, "week"
+    calendar = calendar_unit(days)
+    if calendar and not ((opens or closes) and len(steps) and steps.max() > 1.2 * steps.min()):
+        return calendar
+    if (
+        len(steps) > 1
+        and steps.min() > 1
+        and not (steps % steps.min()).any()
+        and not (opens or (closes and np.ptp(steps)))
+    ):
+        length = int(steps.min())
+        first = days - (length - 1) * closes
+        return first, first + length, "week" if length == 7 else "period"
+    if not (opens or closes) or not len(steps):
+        return days, days + 1, "day"
+    name, bound = ("end", end) if opens else ("start", start)
+    if bound is None and np.ptp(steps):
+        raise InputError(
+            f"The periods in {quoted(column)} of {table.name} differ in length, so nothing says when the "
+            f"{'last one ends' if opens else 'first one begins'}. Give {name}, or add a column for each "
+            f"period's {name}."
+        )
+    if opens:
+        last = parse_bound(str(bound), name, None) + 1 if bound else distinct[-1] + steps[-1]
+        edges = np.append(distinct, last if last > distinct[-1] else distinct[-1] + steps[-1])
+    else:
+        earliest = parse_bound(str(bound), name, None) if bound else distinct[0] + 1 - steps[0]
+        edges = np.insert(distinct + 1, 0, earliest if earliest <= distinct[0] else distinct[0] + 1 - steps[0])
+    return edges[place], edges[place + 1], "period"
+
+
+def period_edges(table: Table, periods: pd.DataFrame) -> np.ndarray:
+    """Return all the periods' boundaries, once no two different periods overlap."""
+    first, after = as_days(periods["first"]), as_days(periods["after"])
+    edges = np.union1d(first, after)
+    spans = np.searchsorted(edges, after) - np.searchsorted(edges, first) > 1
+    if spans.any():
+        raise InputError(
+            f"The period in row {periods.index[spans.argmax()]} of {table.name} overlaps another. "
+            "Correct its dates: two periods must be the same or apart."
+        )
+    return edges

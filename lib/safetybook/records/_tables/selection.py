@@ -1,0 +1,196 @@
+"""Which of a table's records one reading keeps, and the account of those that it does not."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import counted, listed, quoted, suggestion
+from safetybook.records._tables.cells import is_value, label_key, name_key
+from safetybook.records._tables.column import Column
+from safetybook.records._tables.headings import Headings
+from safetybook.records._tables.layout import SUMMARY
+from safetybook.records._tables.opened import OpenFile
+from safetybook.records._tables.reading import Options, Reading
+from safetybook.records._tables.where import Condition, parse_where
+
+_WIDEST_SEARCHED = 15  # columns: to look for repeated rows in more would mean reading the whole of an agency's file
+
+
+class Selection(Headings):
+    """The part of `Table` that holds one reading's own state. All that it takes from the file is shared.
+
+    Call `load` before using the rows. ``rows`` holds the numbers of those still kept, and indexes every Series.
+    """
+
+    def __init__(self, file: OpenFile, options: Options, known: Iterable[str | None]) -> None:
+        keys = frozenset(name_key(name) for name in known if name)
+        super().__init__(file._source(options.sheet, options.encoding, keys))
+        self.file, self.options = file, options
+        self.conditions = [
+            condition._replace(column=self.column(condition.column, "where"))
+            for condition in parse_where(options.where)
+        ]
+        self.notes: list[str] = []
+        self._warnings: list[str] = []
+        self._skipped: list[pd.DataFrame] = []
+        self._derived: dict[str, Column] = {}
+
+    def load(self, *columns: str | None) -> None:
+        """Read the columns in one pass, and apply ``where``."""
+        filtered = [condition.column for condition in self.conditions]
+        self._records = self._source.records([*filter(None, columns), *filtered])
+        self._keep(np.arange(len(self._records.rows)))
+        # Before the filter: a row whose cells have slipped cannot be trusted to say where it belongs.
+        for (reason, remedy), rows in self._records.misshapen.items():
+            self.reject(pd.Series(True, rows), None, reason, remedy)
+        for condition in self.conditions:
+            self._check_occurs(condition)
+            self.select(condition)
+            if not len(self):
+                raise InputError(f"where matches nothing: no row of {self.name} meets all its conditions. Drop one.")
+        if self.conditions:
+            self.note(f"The filter {quoted(self.options.where, 200)} kept {counted(len(self), 'row')}.")
+
+    def _keep(self, places: np.ndarray) -> None:
+        self._places = places
+        self.rows = pd.Index(self._records.rows[places], name="row")
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def _column(self, name: str) -> Column:
+        return self._derived.get(name) or self._records.column(name)
+
+    def _codes(self, column: str) -> np.ndarray:
+        return self._column(column).codes[self._places]
+
+    def _series(self, column: str, by_text: Any) -> pd.Series:
+        """Spread a value for each distinct text over the rows."""
+        values = by_text[self._codes(column)]
+        return pd.Series(values, self.rows, dtype=values.dtype, name=column, copy=False)
+
+    def text(self, column: str) -> pd.Series:
+        """Return the cells as written, with "" where one is missing."""
+        return self._series(column, self._column(column).texts)
+
+    def blank(self, column: str) -> pd.Series:
+        return self._series(column, self._column(column).blank)
+
+    def mapped(self, column: str, convert: Callable[[str], Any], dtype: type = object) -> pd.Series:
+        """Apply a function to each distinct text in the rows kept."""
+        texts = self._column(column).texts
+        used = np.flatnonzero(np.bincount(self._codes(column)))
+        values: np.ndarray = np.zeros(len(texts), dtype)
+        values[used] = [convert(text) for text in texts[used]]
+        return self._series(column, values)
+
+    def _wanted(self, condition: Condition) -> list[str]:
+        """Return a condition's values. Its commas belong to one value if the column holds that."""
+        if label_key(condition.text) in self._column(condition.column).keys.numbers:
+            return [condition.text]
+        return condition.values
+
+    def _check_occurs(self, condition: Condition) -> None:
+        column = self._column(condition.column)
+        for value in self._wanted(condition):
+            if label_key(value) not in column.keys.numbers:
+                present = list(filter(None, column.texts[:2000]))
+                examples = f"Its values include {listed(map(quoted, present[:6]))}." if present else "It is empty."
+                raise InputError(
+                    f"where matches nothing: no row of {self.name} has {quoted(value)} in "
+                    f"{quoted(condition.column)}.{suggestion(value, present)} {examples}"
+                )
+
+    def select(self, condition: Condition) -> None:
+        """Keep the rows that meet a condition."""
+        self.select_labels(condition.column, self._wanted(condition))
+
+    def select_labels(self, column: str, labels: Iterable[str]) -> None:
+        """Keep the rows that have one of the labels, in any spelling."""
+        keys = self._column(column).keys
+        wanted = np.isin(keys.of_text, [keys.numbers.get(label_key(label), -1) for label in labels])
+        self._keep(self._places[wanted[self._codes(column)]])
+
+    def drop(self, rows: pd.Index) -> None:
+        """Leave out rows whose absence the caller reports."""
+        if len(rows):
+            self._keep(self._places[~self.rows.isin(rows)])
+
+    def drop_totals(self) -> None:
+        """In a table of sums, leave out the rows that add up others, whichever column says so."""
+        labels = [name for name in self.columns if not self.mostly(name, is_value)]
+        for name in self._source.read(labels):
+            totals = self.mapped(name, lambda text: bool(SUMMARY.fullmatch(text)), bool)
+            if totals.any() and not totals.all():
+                rows = totals.index[totals]
+                self.note(
+                    f"Not read as records: {counted(len(rows), 'row')} of totals in {quoted(name)} ({listed(rows)})."
+                )
+                self.drop(rows)
+
+    def repeats(self) -> pd.Index:
+        """Return the rows that equal an earlier one in every column. A wide file is not searched."""
+        if len(self.columns) > _WIDEST_SEARCHED:
+            return self.rows[:0]
+        codes = pd.DataFrame({name: self._codes(name) for name in self._source.read(self.columns)})
+        return self.rows[codes.duplicated()]
+
+    def locate(self, row: int) -> str:
+        """Write a row's number so that the user can find it."""
+        return f"{row} (.iloc[{row}])" if self._source.is_frame else str(row)
+
+    def reject(self, bad: pd.Series, column: str | None, reason: str, remedy: str = "Correct it") -> None:
+        """Stop at the marked rows or, with ``skip_bad_rows``, leave them out and list them."""
+        marked = bad.to_numpy(bool)
+        if not marked.any():
+            return
+        rows = bad.index[marked].intersection(self.rows)
+        if rows.empty:
+            return
+        if not self.options.skip_bad_rows:
+            raise InputError(
+                f"{self._fault(rows, column, reason)} {remedy}, or set skip_bad_rows to true to leave such rows out "
+                "and list them."
+            )
+        values = self.text(column)[rows].to_numpy() if column else ""
+        self._skipped.append(pd.DataFrame({"row": rows, "column": column or "", "value": values, "reason": reason}))
+        self.drop(rows)
+        if not len(self):
+            raise InputError(
+                f"No row of {self.name} is left after skipping: row {self.locate(rows[0])} {reason}. {remedy}."
+            )
+
+    def _fault(self, rows: pd.Index, column: str | None, reason: str) -> str:
+        subject = f"Row {self.locate(rows[0])} of {self.name}"
+        if column:
+            value = self.text(column)[rows[0]]
+            subject += f", column {quoted(column)}: {quoted(value) if value else 'the cell'}"
+        if len(rows) == 1:
+            return f"{subject} {reason}."
+        return f"{subject} {reason}. The same goes for {'rows' if len(rows) > 2 else 'row'} {listed(rows[1:], 5)}."
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        """Note something that could make the whole report wrong."""
+        self.note(text)
+        self._warnings.append(text)
+
+    @property
+    def skipped_any(self) -> bool:
+        return bool(self._skipped)
+
+    def reading(self) -> Reading:
+        notes = [*self._source.notes, *self._records.notes, *self.notes]
+        if self._skipped:
+            skipped = pd.concat(self._skipped).sort_values("row", ignore_index=True)
+            notes.append(f"Skipped as unreadable: {counted(len(skipped), 'row')} ({listed(skipped['row'])}).")
+        else:
+            skipped = pd.DataFrame(np.zeros((0, 4), object), columns=["row", "column", "value", "reason"])
+        rows = len(self._records.rows)
+        return Reading(self.name, self.file.sha256, rows, tuple(notes), tuple(self._warnings), skipped)

@@ -1,0 +1,145 @@
+"""A file's records as typed columns. Every reader goes through `Table`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import listed, quoted
+from safetybook.records import _limits
+from safetybook.records._tables.dates import Dates, UnclearOrderError
+from safetybook.records._tables.numbers import UnclearMarkError
+from safetybook.records._tables.opened import File, open_file
+from safetybook.records._tables.reading import Options
+from safetybook.records._tables.selection import Selection
+
+_MARKS = {"point": ".", "comma": ",", None: None}
+_LARGEST_COUNT = 1e9
+
+
+class Moments(NamedTuple):
+    days: pd.Series
+    seconds: pd.Series  # since midnight, and NaN where no time is given
+    unit: str  # the period that a cell names: "day", "week", "month", "quarter" or "year"
+
+
+class Table(Selection):
+    """One reading of a file. Find its columns, `load` them, and then ask for each as the type that it should have.
+
+    ``known`` holds the column names that help to find the header, and ``parameter`` is the one that named the file.
+    """
+
+    def __init__(self, data: File, options: Options, known: Iterable[str | None], parameter: str = "data") -> None:
+        super().__init__(open_file(data, parameter), options, known)
+        self.main = parameter == "data"
+
+    def companion(self, data: File, known: Iterable[str | None], parameter: str) -> "Table":
+        """Open a second file, such as hours worked, with the options that are not about this one alone."""
+        return Table(data, replace(self.options, sheet=None, where=None), known, parameter)
+
+    def describes(self, column: str, key: str) -> bool:
+        """Say whether a column has one value for each value of another, in the whole file."""
+        return self._column(column).describes(self._column(key))
+
+    def fill_down(self, column: str) -> None:
+        """Give each blank cell the value above it, as when a year is written once for all its months."""
+        written = self._column(column)
+        if written.filled_down is not written:
+            self._derived[column] = written.filled_down
+            self.note(f"A blank in {quoted(column)} was read as the value above it.")
+
+    def combine(self, columns: Sequence[str], join: Callable[..., str]) -> str:
+        """Make one column out of several, such as a date from its year, month and day. Return its name."""
+        first, *others = map(self._column, columns)
+        name = "+".join(columns)
+        self._derived[name] = first.joined(tuple(others), join)
+        return name
+
+    def distinct(self, column: str) -> list[str]:
+        """Return a column's texts in the whole file."""
+        return self._column(column).texts.tolist()
+
+    def labels(self, column: str) -> pd.Series:
+        """Return IDs or names as categories. Case, spacing and leading zeros make no difference."""
+        if self._column(column).has_variant_spellings:
+            self.note(f"Spellings in {quoted(column)} that differ only in case, spacing or leading zeros were merged.")
+        return self._series(column, self._column(column).labels).cat.remove_unused_categories()
+
+    def groups(self, column: str) -> pd.Series:
+        """Return the labels in the column that ``by`` names."""
+        labels = self.labels(column)
+        _limits.check(len(labels.cat.categories), _limits.GROUPS, f"The column {quoted(column)}", "groups")
+        return labels
+
+    def missing(self, column: str) -> pd.Series:
+        """Mark the rows that give no number or date."""
+        return self._series(column, self._column(column).missing)
+
+    def floats(self, column: str, whole: bool = False) -> pd.Series:
+        """Return numbers, with NaN for any other cell. With ``whole``, a doubtful 41.000 is thousands."""
+        try:
+            values = self._column(column).numbers(_MARKS[self.options.decimal], self._source.grid.decimal, whole)
+        except UnclearMarkError as doubt:
+            raise InputError(
+                f"The column {quoted(column)} of {self.name} {doubt.cause}: {self._examples(column, doubt.places)}. "
+                "Set decimal to point or comma."
+            ) from None
+        return self._series(column, values)
+
+    def numbers(self, column: str, optional: bool = False, signed: bool = False) -> pd.Series:
+        """Return numbers, and reject other rows. ``optional`` allows a missing one, and ``signed`` a negative."""
+        return self._checked(column, self.floats(column), optional, signed)
+
+    def counts(self, column: str, optional: bool = False) -> pd.Series:
+        """Return whole numbers from zero up, and reject other rows."""
+        values = self._checked(column, self.floats(column, whole=True), optional)
+        self.reject(values % 1 > 0, column, "is not a whole number")
+        self.reject(values > _LARGEST_COUNT, column, "is too large to be a count")
+        return values[self.rows]
+
+    def hours(self, column: str) -> pd.Series:
+        """Return hours worked, which may be missing. They are never given to three decimals, so 41.000 is thousands."""
+        return self._checked(column, self.floats(column, whole=True), optional=True)
+
+    def _checked(self, column: str, values: pd.Series, optional: bool, signed: bool = False) -> pd.Series:
+        missing = self.missing(column)
+        if not optional:
+            self.reject(missing, column, "has no value", "Fill it in (0 if there was none)")
+        self.reject(values.isna() & ~missing, column, "is not a number")
+        if not signed:
+            self.reject(values < 0, column, "is negative")
+        return values[self.rows]
+
+    def dates(self, column: str, optional: bool = False) -> Moments:
+        """Return dates, and reject other rows. ``optional`` allows a missing one."""
+        dates = self._parse_dates(column)
+        if dates.notes:
+            self.note(f"Dates in {quoted(column)} were read {listed(dates.notes)}.")
+        if not optional:
+            self.reject(self.missing(column), column, "has no date", "Fill it in")
+        days, missing = self._series(column, dates.days.astype("datetime64[s]")), self.missing(column)
+        if len(days) > 1 and days.isna().all() and not missing.all():
+            row = missing.idxmin()
+            remedy = "Write dates as YYYY-MM-DD"
+            if self.main:
+                remedy += ", or name another column with date_column"
+            raise InputError(
+                f"The column {quoted(column)} of {self.name} is not a date: row {self.locate(row)} has "
+                f"{quoted(self.text(column)[row])}. {remedy}."
+            )
+        self.reject(days.isna() & ~missing, column, "is not a date like the others")
+        return Moments(days[self.rows], self._series(column, dates.seconds), dates.unit)
+
+    def _parse_dates(self, column: str) -> Dates:
+        try:
+            return self._column(column).dates(self.options.date_order, insist=self.main)
+        except UnclearOrderError as doubt:
+            cause = doubt.cause.format(examples=self._examples(column, doubt.places), order=self.options.date_order)
+            raise InputError(f"The column {quoted(column)} of {self.name} {cause}.") from None
+
+    def _examples(self, column: str, places: Iterable[int]) -> str:
+        cells = self._column(column)
+        rows = {place: self._records.rows[(cells.codes == place).argmax()] for place in places}
+        return listed(f"{quoted(cells.texts[place])} in row {self.locate(row)}" for place, row in rows.items())

@@ -1,0 +1,108 @@
+"""What an inventory itself says of the past: its accident counts and its upgrades."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from safetybook._words import counted, listed, quoted
+from safetybook.methods.crossings import DEVICES
+from safetybook.records._tables.counts import named_like_counts, tallies
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.when import as_days
+from safetybook.records.crossings import _codes as layouts
+from safetybook.records.crossings._history import HOLDOUT, YEARS, in_years
+
+
+def find_counts(table: Table, given: str | None) -> list[str]:
+    for names in layouts.YEARLY if not given else []:
+        if all(parts := [table.find([name]) for name in names]):
+            return [part for part in parts if part]
+    if column := table.find(layouts.COUNTS, given, "count_column"):
+        return [column]
+    if not given and (
+        unused := named_like_counts(
+            name for name in tallies(table, []) if re.search("accident|crash|collision|incident", name.lower())
+        )
+    ):
+        table.warn(
+            f"{listed(map(quoted, unused))} went unused. If that is the accident history, name it with count_column."
+        )
+    return []
+
+
+def own_history(table: Table, counts: list[str], years: str | None) -> pd.DataFrame:
+    history = pd.DataFrame(0.0, table.rows, ["past_accidents", "history_years", *HOLDOUT])
+    if not counts:
+        return history
+    values = np.array([table.floats(column, whole=True).to_numpy() for column in counts])
+    values[(values < 0) | (values % 1 > 0) | (values > 1000)] = np.nan
+    history["past_accidents"], history["history_years"] = values.sum(axis=0), float(YEARS)
+    if len(counts) == YEARS:
+        history[HOLDOUT] = np.column_stack(
+            np.broadcast_arrays(values[2:].sum(axis=0), 3.0, values[:2].sum(axis=0), 2.0)
+        )
+        table.note(
+            f"The inventory's accident counts are {quoted(counts[0])} (the latest year) to {quoted(counts[-1])}."
+        )
+    elif years:
+        span = table.floats(years)
+        history["history_years"] = span.where(
+            ((span > 0) & (span <= 50)) | ((span == 0) & (history["past_accidents"] == 0))
+        )
+        table.note(f"The inventory's accident count is {quoted(counts[0])}, over the years in {quoted(years)}.")
+    else:
+        table.note(f"{quoted(counts[0])} was taken to count {YEARS} years of accidents. If not, add a column 'years'.")
+    return history
+
+
+def upgrade_years(table: Table, column: str | None) -> pd.Series:
+    if not column:
+        return pd.Series(np.nan, table.rows)
+    days = table.dates(table.combine([column], layouts.month_installed), optional=True)[0]
+    return pd.Series(in_years(as_days(days.dropna())), days.dropna().index, float).reindex(days.index)
+
+
+def apply_upgrades(
+    table: Table,
+    frame: pd.DataFrame,
+    history: pd.DataFrame,
+    extras: dict[str, str],
+    recent: pd.Series,
+    since: pd.Series,
+    from_file: np.ndarray,
+) -> None:
+    """Give upgraded crossings their earlier device.
+
+    ``recent`` says whether a crossing's upgrade date lies within the history, and ``since`` how many years ago.
+    Both are NaN without a date.
+    """
+    now = frame["device"].cat.codes.to_numpy()
+    before = (
+        table.mapped(extras["previous_device"], layouts.device, int).to_numpy()
+        if "previous_device" in extras
+        else np.full(len(now), -1)
+    )
+    dated, lately = recent.notna().to_numpy(), recent.fillna(False).to_numpy(bool)
+    assumed = lately & (now > 0) & (before < 0)
+    before = np.where(assumed, 0, np.where(dated & ~lately, -1, before))
+    changed = (before >= 0) & (before < now)
+    frame["previous_device"] = pd.Categorical.from_codes(np.where(changed, before, -1), DEVICES)
+    if changed.any():
+        table.note(
+            "Scored as upgraded, by the earlier device's formula and the history since: "
+            f"{counted(changed.sum(), 'crossing')}."
+        )
+    if assumed.any():
+        table.note(
+            f"The earlier device is not recorded at {assumed.sum():,} of them, and was taken to be passive. A "
+            "column 'previous device' can say otherwise."
+        )
+    longer = (history["history_years"] > since + 1).to_numpy() if "years" in extras else True
+    mixed = changed & (history["history_years"] > 0).to_numpy() & np.where(from_file, ~dated, longer)
+    if mixed.any():
+        history.loc[mixed, ["past_accidents", "history_years"]] = 0.0
+        table.note(
+            f"At {mixed.sum():,} of them the counts mix the years before and after, so no history was used. An "
+            "upgrade date and an accident file would give it."
+        )

@@ -1,0 +1,232 @@
+"""`read_crossings`, step by step."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError, data_file
+from safetybook._brief import brief
+from safetybook._words import counted, listed
+from safetybook.methods.crossings import CONSTANTS, DEVICES
+from safetybook.records._arguments import named_numbers, with_text_arguments
+from safetybook.records._tables.cells import label_key
+from safetybook.records._tables.dates import parse_bound
+from safetybook.records._tables.opened import File
+from safetybook.records._tables.reading import Options, Reading
+from safetybook.records._tables.table import Table
+from safetybook.records.crossings import _codes as layouts
+from safetybook.records.crossings._counts import apply_upgrades, find_counts, own_history, upgrade_years
+from safetybook.records.crossings._history import HOLDOUT, YEARS, in_years, join_accidents
+from safetybook.records.crossings._inputs import (
+    Exclusions,
+    add_places,
+    check_status,
+    find_input,
+    keep_one_row_each,
+    read_inputs,
+)
+
+_EXAMPLE_COSTS, _EXAMPLE_BUDGET = "150000,300000,200000", 3_000_000
+_UPGRADES = ["passive_to_lights", "passive_to_gates", "lights_to_gates"]
+LEAST_FOR_BACK_TEST = 20
+
+
+@brief
+@dataclass(frozen=True)
+class Inventory:
+    """An inventory as it was understood, with the choices that go with it.
+
+    Attributes
+    ----------
+    table
+        The crossings to score, with the columns that `safetybook.methods.crossings` describes.
+    left_out
+        Every other row: ``row``, ``crossing_id``, a short ``reason``, and the ``value`` at fault.
+    holdout
+        The history cut in two, for a back-test. None if the later part has under 20 accidents.
+    joined
+        How the accident file's rows were matched, if there was one.
+    constants, constants_name
+        The three normalizing constants, and "1987", "2013", "own" or "recalibrate". For the last they are
+        those of 2013, to fall back on.
+    """
+
+    table: pd.DataFrame
+    left_out: pd.DataFrame
+    holdout: pd.DataFrame | None
+    joined: dict[str, float]
+    constants: tuple[float, ...]
+    constants_name: str
+    costs: tuple[float, ...] | None
+    budget: float | None
+    illustrative_costs: bool
+    simulated: bool
+    readings: tuple[Reading, ...]
+
+
+@with_text_arguments
+def read_crossings(
+    data: File | None = None,
+    *,
+    accidents: File | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    constants: str | None = None,
+    costs: str | None = None,
+    budget: float | None = None,
+    by: str | None = None,
+    id_column: str | None = None,
+    device_column: str | None = None,
+    vehicles_column: str | None = None,
+    day_trains_column: str | None = None,
+    night_trains_column: str | None = None,
+    switch_trains_column: str | None = None,
+    speed_column: str | None = None,
+    main_tracks_column: str | None = None,
+    other_tracks_column: str | None = None,
+    paved_column: str | None = None,
+    lanes_column: str | None = None,
+    urban_column: str | None = None,
+    count_column: str | None = None,
+    **options: Any,
+) -> Inventory:
+    """Read an inventory and its accident history. None for ``data`` is the simulated example county."""
+    given = {name.removesuffix("_column"): value for name, value in locals().items() if name.endswith("_column")}
+    example = data is None
+    choices = _choices(constants, costs, budget, example)
+    table = open_table(data, Options(**options), given.values())
+    columns = {role: find_input(table, role, given[role]) for role in layouts.NAMES}
+    extras = {role: column for role, names in layouts.EXTRAS.items() if (column := table.find(names))}
+    counts, group = find_counts(table, count_column), table.column(by, "by") if by else None
+    table.load(*(column for found in columns.values() for column in found), *extras.values(), *counts, group)
+    if not len(table):
+        raise InputError(f"{table.name} has column names but no crossings. Check the export.")
+    upgraded = upgrade_years(table, extras.get("upgraded"))
+    revised = table.dates(extras["revised"], optional=True)[0] if "revised" in extras else None
+
+    upgraded, revised = upgraded[table.rows], None if revised is None else revised[table.rows]
+    rows = Exclusions(table)
+    check_status(table, extras, rows)
+    ids = table.text(columns["id"][0])
+    today = in_years(np.array([parse_bound(str(end), "end", None) + 1 if end else np.datetime64("today")]))[0]
+    if planned := int((upgraded > in_years(np.array([np.datetime64("today")]))[0]).sum()):
+        table.warn(
+            f"The upgrade date of {counted(planned, 'crossing')} is still to come, but the device listed was "
+            "taken as in place."
+        )
+    rows.leave_out(ids == "", "no crossing ID")
+    frame = read_inputs(table, columns, rows)
+    frame.insert(0, "crossing_id", ids)
+    keys = layouts.crossing_keys(ids)
+    keep_one_row_each(frame, keys, revised, rows)
+
+    history, joined, readings = own_history(table, counts, extras.get("years")), {}, []
+    if accidents is not None:
+        states = table.mapped(extras["state"], label_key) if "state" in extras else ""
+        match = join_accidents(
+            table, accidents, pd.DataFrame({"key": keys, "state": states, "upgraded": upgraded}), start, end
+        )
+        recent, joined, readings, from_file = (
+            match.upgraded,
+            match.summary,
+            [match.reading],
+            frame.index.isin(match.history.index),
+        )
+        history = history.astype(float)
+        history.loc[match.history.index] = match.history
+        if not from_file.all():
+            fallback = "the inventory's own counts" if counts else "no history"
+            table.note(
+                f"The accident file has nothing from the states of {counted(np.sum(~from_file), 'crossing')}, "
+                f"which therefore use {fallback}."
+            )
+            history.loc[~from_file, "earlier_years"] = 0
+    else:
+        recent, from_file = upgraded > today - YEARS, np.zeros(len(frame), bool)
+        if not counts:
+            table.note(
+                "There are no accident counts, so the predictions rest on the inventory alone. Give a file with "
+                "accidents."
+            )
+    rows.leave_out(
+        history["past_accidents"].isna() | history["history_years"].isna(),
+        "accident history missing or impossible",
+        next(iter(counts), None),
+    )
+    apply_upgrades(table, frame, history, extras, recent.where(upgraded.notna()), today - upgraded, from_file)
+
+    frame[["past_accidents", "history_years"]] = history[["past_accidents", "history_years"]]
+    add_places(table, frame, extras, rows.kept)
+    if group:
+        frame["group"] = table.groups(group)
+    left_out = rows.listed(ids)
+    if len(left_out):
+        table.note(
+            "Not scored: "
+            f"{listed((f'{count:,} ({reason})' for reason, count in left_out['reason'].value_counts().items()), 8)}."
+        )
+    if not rows.kept.any():
+        raise InputError(
+            f"No crossing in {table.name} can be scored. {table.notes[-1]} Check the columns and their codes."
+        )
+    holdout = history.loc[rows.kept & (history["earlier_years"] >= 1) & frame["previous_device"].isna(), HOLDOUT]
+    enough = holdout["later"].sum() >= LEAST_FOR_BACK_TEST
+    if choices["constants_name"] == "recalibrate" and not enough:
+        raise InputError(
+            f"Recalibrating needs a history year by year, with at least {LEAST_FOR_BACK_TEST} accidents in its "
+            "last two years. "
+            "Give a longer file with accidents, or set constants to 2013."
+        )
+    return Inventory(
+        frame[rows.kept],
+        left_out,
+        holdout if enough else None,
+        joined,
+        **choices,
+        simulated=example,
+        readings=(table.reading(), *readings),
+    )
+
+
+def _choices(constants: str | None, costs: str | None, budget: float | None, example: bool) -> dict[str, Any]:
+    name = str(constants or ("1987" if example else "2013")).lower()
+    values: tuple[float, ...]
+    if name.startswith("recalibrat"):
+        name, values = "recalibrate", CONSTANTS["2013"]
+    elif name in CONSTANTS:
+        values = CONSTANTS[name]
+    else:
+        name, values = (
+            "own",
+            named_numbers(
+                name, "constants", DEVICES, "1987, 2013, recalibrate, or three numbers for passive, lights and gates"
+            ),
+        )
+    wanted = (
+        "three amounts without thousands separators, for passive to lights, passive to gates and lights to "
+        "gates, such as " + _EXAMPLE_COSTS
+    )
+    if not example and (budget is None) != (costs is None):
+        raise InputError(f"budget and costs go together. As costs, give {wanted}.")
+    prices = named_numbers(costs or _EXAMPLE_COSTS, "costs", _UPGRADES, wanted) if costs or example else None
+    spend = _EXAMPLE_BUDGET if example and budget is None else budget
+    return {
+        "constants": values,
+        "constants_name": name,
+        "costs": prices,
+        "budget": spend,
+        "illustrative_costs": example and not costs,
+    }
+
+
+def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
+    """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
+    known = [*(name for names in layouts.NAMES.values() for name in names), *named]
+    if data is not None:
+        return Table(data, options, known)
+    table = Table(data_file("dot-crossings/simulated-county.csv"), options, known)
+    table.note("This is the example: an invented county, with simulated crossings and accidents.")
+    return table

@@ -1,0 +1,234 @@
+"""Hours worked per period, joined to a log by date and, where both files have one, by site."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._paths import user_path
+from safetybook._words import counted, listed, quoted
+from safetybook.methods.timeline import Timeline
+from safetybook.records._tables.cells import label_key, name_key, words_of
+from safetybook.records._tables.opened import File
+from safetybook.records._tables.periods import find_end, period_edges, read_periods
+from safetybook.records._tables.reading import Reading
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.when import DATE_NAMES, Window, as_days, find_date
+
+HOURS = [
+    "hours worked",
+    "labor hours",
+    "labour hours",
+    "hours",
+    "employee hours",
+    "man hours",
+    "work hours",
+    "annual hours",
+    "exposure",
+]
+SITES = ["MINE_ID", "MSHA ID", "site", "site id", "site name", "mine", "mine name", "plant", "facility"]
+
+
+@dataclass(frozen=True)
+class Hours:
+    """Hours in a row per site and period. ``site`` and ``group`` are keys, and "" where there is none."""
+
+    frame: pd.DataFrame  # first, after, hours, site, group, label
+    edges: np.ndarray
+    by_site: bool
+    by_group: bool
+    reading: Reading | None
+
+    def daily(self, window: Window) -> np.ndarray:
+        """Spread each period's hours evenly over its days."""
+        totals = np.bincount(self._period(self.frame["first"]), self.frame["hours"], len(self.edges) - 1)
+        at = np.searchsorted(self.edges, window.start + np.arange(window.days), "right")
+        return np.concatenate([[0], totals / np.diff(self.edges).astype(int), [0]])[at]
+
+    def _period(self, days: pd.Series) -> np.ndarray:
+        return np.searchsorted(self.edges, as_days(days), "right") - 1
+
+    def cover(self, days: pd.Series, keys: pd.Series | str, column: str) -> np.ndarray:
+        """Mark the days on which the site or group with that key worked some hours."""
+        worked = self.frame[self.frame["hours"] > 0]
+        have = pd.MultiIndex.from_arrays([worked[column], self._period(worked["first"])])
+        return pd.MultiIndex.from_frame(pd.DataFrame({"key": keys, "period": self._period(days)}, days.index)).isin(
+            have
+        )
+
+    def clocks(
+        self, window: Window, groups: pd.Index, which: np.ndarray, days: np.ndarray | np.datetime64
+    ) -> np.ndarray:
+        """Return the hours that group number ``which`` had worked inside the window before each of the days."""
+        frame = self.frame.assign(code=groups.get_indexer(self.frame["group"])).query("code >= 0")
+        first, after = (
+            np.clip((as_days(frame[name]) - window.start).astype(int), 0, window.days) for name in ("first", "after")
+        )
+        pace = (frame["hours"] / (frame["after"] - frame["first"]).dt.days).to_numpy()
+        # Every group's window is laid end to end on one axis, so that one interpolation serves them all.
+        offset = frame["code"].to_numpy() * window.days
+        points, place = np.unique(np.concatenate([[0], offset + first, offset + after]), return_inverse=True)
+        slopes = np.cumsum(np.bincount(place, np.concatenate([[0], pace, -pace]))).round(7).clip(0)
+        total = np.concatenate([[0], np.cumsum(slopes[:-1] * np.diff(points))])
+        origin = which * window.days
+        return np.interp(origin + (days - window.start).astype(int), points, total) - np.interp(origin, points, total)
+
+
+def hours_in_log(table: Table, periods: pd.DataFrame, edges: np.ndarray) -> Hours:
+    """Take the hours from a column of the table of counts itself."""
+    frame = _keyed(periods).assign(hours=periods["hours"], site=periods.get("site", ""))
+    frame = _once_each(table, frame.dropna(subset="hours")).assign(site="")
+    return Hours(frame, edges, False, "group" in periods, None)
+
+
+def periods_as_hours(periods: pd.DataFrame, edges: np.ndarray) -> Hours:
+    """Let the days for which each group has a row stand in for its hours."""
+    frame = _keyed(periods).drop_duplicates(["first", "group"])
+    return Hours(frame.assign(hours=(frame["after"] - frame["first"]).dt.days, site=""), edges, False, True, None)
+
+
+def _keyed(periods: pd.DataFrame) -> pd.DataFrame:
+    frame = periods[["first", "after"]].assign(label=periods["group"].astype(object) if "group" in periods else "")
+    return frame.assign(group=frame["label"].map(label_key))
+
+
+def _once_each(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """Hours that differ between periods, but never within one, are the period's total written on each of its rows."""
+    key = ["first", "site", "group"]
+    extra = frame.duplicated(key)
+    if extra.mean() > 0.3 and frame["hours"].nunique() > 1 and extra.equals(frame.duplicated([*key, "hours"])):
+        table.warn(
+            f"All the rows for one period in {table.name} give the same hours, so they were counted once. If each "
+            "row has hours of its own, add them up into one row."
+        )
+        return frame[~extra]
+    if extra.any():
+        table.note(f"Hours for the same site and period were added together ({counted(extra.sum(), 'extra row')}).")
+    return frame
+
+
+def _find_hours(table: Table, given: str | None) -> str:
+    likely = [name for name in table.columns if {"hours", "hrs", "manhours"} & set(words_of(name).split())]
+    return table.require([*HOURS, *likely * (len(likely) == 1)], given, "exposure_column", "hours worked")
+
+
+def _counterpart(table: Table, column: str | None) -> str | None:
+    """Return the hours file's name for one of the log's columns."""
+    if column is None:
+        return None
+    return table.find([column, *SITES] if name_key(column) in map(name_key, SITES) else [column])
+
+
+def read_hours(log: Table, path: File, given: str | None, site: str | None, by: str | None, window: Window) -> Hours:
+    """Read the hours that belong with a log, after the log's own filter."""
+    if isinstance(path, str) and not Path(path).suffix and not os.path.lexists(user_path(path.partition("#")[0])):
+        raise InputError(
+            f"exposure is {quoted(path)}, which is neither a file nor a column of {log.name}. "
+            "Give a table with a row for each period and its hours worked."
+        )
+    table = log.companion(path, [*HOURS, *DATE_NAMES, *SITES, given], "exposure")
+    amount = _find_hours(table, given)
+    date = find_date(table, None, required=any(window.inferred))
+    closing, own_site, own_group = find_end(table, date), _counterpart(table, site), _counterpart(table, by)
+    shared = {condition.column: _counterpart(table, condition.column) for condition in log.conditions}
+    table.load(amount, *date, closing, own_site, own_group, table.find(SITES), *shared.values())
+    for condition in log.conditions:
+        if column := shared[condition.column]:
+            table.select(condition._replace(column=column))
+        elif site and own_site and log.describes(condition.column, site):
+            table.select_labels(own_site, log.labels(site).cat.categories)
+            table.note(
+                f"There is no {quoted(condition.column)} here, so only the hours of sites in the filtered log count."
+            )
+        else:
+            table.note(f"There is no {quoted(condition.column)} here, so the hours were not filtered by it.")
+    if not len(table):
+        raise InputError(
+            f"{table.name} has no hours for the rows that where selects. Check its IDs, or leave exposure out."
+        )
+    table.drop_totals()
+    if date:
+        periods, unit = read_periods(table, date, closing, None, None)
+    else:
+        periods, unit = pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows), "period"
+        table.warn(f"{table.name} has no dates, so its hours were taken as totals from {window.start} to {window.end}.")
+    hours = table.hours(amount)
+    frame = periods.loc[table.rows].assign(hours=hours)
+    for role, column in [("site", own_site), ("group", own_group)]:
+        frame[role] = table.mapped(column, label_key) if column else ""
+    frame["label"] = table.labels(own_group).astype(object) if own_group else ""
+    frame = frame[(frame["after"] > window.start) & (frame["first"] <= window.end)]
+    if blank := frame["hours"].isna().sum():
+        table.note(
+            f"Left out because it gives no hours: {counted(blank, 'row')} "
+            f"({listed(frame.index[frame['hours'].isna()])})."
+        )
+    frame = frame.dropna(subset="hours")
+    if not frame["hours"].sum():
+        raise InputError(
+            f"{table.name} has no hours between {window.start} and {window.end}. Check its dates, or set start and end."
+        )
+    frame = _once_each(table, frame)
+    table.note(f"Hours come from {quoted(amount)}, a row per {unit}, and were spread evenly over its days.")
+    if site and own_site:
+        _check_sites(log, table, frame, site)
+    elif own_site is None and (other := table.find(SITES)) and (count := table.labels(other).nunique()) > 1:
+        table.note(f"The log names no site, so the hours of all {count:,} sites were added. It must cover them all.")
+    return Hours(frame, period_edges(table, frame), bool(own_site), bool(own_group), table.reading())
+
+
+def _check_sites(log: Table, table: Table, frame: pd.DataFrame, site: str) -> None:
+    """Sites with hours and no rows are taken as free of accidents, unless that is beyond belief."""
+    logged = log.mapped(site, label_key)
+    quiet = frame[~frame["site"].isin(logged)]
+    if quiet.empty or logged.empty:
+        return
+    share, matched = quiet["hours"].sum() / frame["hours"].sum(), logged[logged.isin(frame["site"])]
+    if matched.empty:
+        raise InputError(f"No site of {log.name} is in {table.name}. Check that both use the same IDs.")
+    if share > 0.5 and len(matched) > 5 * matched.nunique():
+        raise InputError(
+            f"{share:.0%} of the hours in {table.name} belong to sites with no row in {log.name}, so the log "
+            f"seems not to cover them. Name the sites that it does cover with where, such as {site}=..."
+        )
+    table.note(
+        f"Counted as free of accidents: {counted(quiet['site'].nunique(), 'site')} with hours and no row in the log."
+    )
+
+
+def _keys_of(labels: pd.Series) -> pd.Series:
+    keys = np.array([label_key(label) for label in labels.cat.categories], dtype=object)
+    return pd.Series(keys[labels.cat.codes], labels.index, dtype=object)
+
+
+def join_hours(
+    table: Table, accidents: pd.DataFrame, timeline: Timeline, hours: Hours, window: Window
+) -> tuple[Timeline | None, tuple[int, float]]:
+    per_bin = np.add.reduceat(hours.daily(window), timeline.edges[:-1].astype(int)) * (timeline.exposure > 0)
+    events = accidents[accidents["events"] > 0]
+    column = "site" if hours.by_site else "group" if hours.by_group else None
+    covered = hours.cover(events["first"], _keys_of(events[column]) if column else "", column or "site")
+    matched = int(events["events"][covered].sum()), round(float(per_bin.sum()), 4)
+    if covered.all():
+        if idle := int(np.diff(timeline.edges)[per_bin == 0].sum()):
+            table.note(
+                f"There are neither hours nor accidents on {counted(idle, 'day')}; rates per hours worked leave "
+                "them out."
+            )
+        return timeline.weighted(per_bin), matched
+    missed = events[~covered]
+    if not column or events[column].nunique() == 1:
+        raise InputError(
+            f"Row {table.locate(missed.index[0])} of {table.name} has an accident on "
+            f"{as_days(missed['first'])[0]}, when exposure "
+            "gives no hours. Add the hours, or set start and end to the period that they cover."
+        )
+    table.note(
+        f"There are no hours for {counted(missed['events'].sum(), 'accident')} at "
+        f"{counted(missed[column].nunique(), 'site')}. "
+        "Rates per hours worked leave them out; all else counts them, on the calendar."
+    )
+    return None, matched

@@ -1,0 +1,115 @@
+"""Who worked when: a roster's spells of employment, cut to the window."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import counted, listed, quoted
+from safetybook.records._tables.cells import is_date, label_key, words_of
+from safetybook.records._tables.dates import period_ends
+from safetybook.records._tables.opened import File
+from safetybook.records._tables.reading import Reading
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.when import Window, as_days
+
+WORKERS = [
+    *(
+        f"{noun}{suffix}"
+        for suffix in (" id", " number", " no", "", " name")
+        for noun in ("worker", "employee", "driver", "staff", "person")
+    ),
+    *("badge", "name"),
+]
+_JOINED = ["joined", "join date", "joining date", "date joined", "start", "start date", "hired", "hire date", "from"]
+_LEFT = ["left", "leave date", "leaving date", "date left", "end", "end date", "termination date", "to"]
+
+
+def _find_dated(table: Table, usual: list[str], pattern: str) -> str | None:
+    likely = [
+        name for name in table.columns if re.search(pattern, words_of(name)) and any(map(is_date, table.sample(name)))
+    ]
+    return table.find([*usual, *likely * (len(likely) == 1)])
+
+
+def read_roster(
+    log: Table, path: File, worker: str, by: str | None, window: Window | None
+) -> tuple[pd.DataFrame, Reading]:
+    """Return a row per spell: ``key``, ``worker``, perhaps ``group``, and its ``first`` and ``after`` day.
+
+    Days count from the start of the window. Without a window the roster may have no dates, and they are NaN.
+    """
+    table = log.companion(path, [*WORKERS, *_JOINED, *_LEFT, worker], "workers")
+    name, joined, left = (
+        table.require([worker, *WORKERS, "id"], None, "", "workers"),
+        _find_dated(table, _JOINED, r"join|hire|start|commence|employed (from|since)|entry"),
+        _find_dated(table, _LEFT, r"le(ft|av)|terminat|\bend|exit|resign|separat|finish|until"),
+    )
+    for column, what in [(joined, "Joining"), (left, "Leaving")]:
+        table.note(f"{what} dates come from {quoted(column)}." if column else f"There are no {what.lower()} dates.")
+    if not (joined or left) and (
+        others := [
+            column
+            for column in table.columns
+            if re.search(r"date|years", words_of(column)) and not re.search("birth", words_of(column))
+        ]
+    ):
+        table.warn(
+            f"Everyone in {table.name} is taken to have worked throughout, and {listed(map(quoted, others))} went "
+            "unused. Call the dates 'joined' and 'left' if they say otherwise."
+        )
+    group = table.find([by]) if by else None
+    shared = {condition.column: table.find([condition.column]) for condition in log.conditions}
+    table.load(name, joined, left, group, *shared.values())
+    for condition in log.conditions:
+        if column := shared[condition.column]:
+            table.select(condition._replace(column=column))
+        else:
+            table.note(
+                f"There is no column '{condition.column}' here, so where keeps every worker and filters only the "
+                "accidents."
+            )
+    table.reject(table.text(name) == "", name, "names no worker", "Fill it in")
+    if (joined or left) and not window:
+        raise InputError(f"{table.name} has joining or leaving dates, which need a window. Give start and end.")
+    spells = pd.DataFrame({"first": 0.0, "after": window.days if window else np.nan}, table.rows)
+    for role, column in [("first", joined), ("after", left)]:
+        if column and window:
+            days, _, unit = table.dates(column, optional=True)
+            dates = period_ends(as_days(days.dropna()), unit) if role == "after" else as_days(days.dropna())
+            spells.loc[days.dropna().index, role] = (dates - window.start).astype(int)
+            if days.isna().any():
+                table.note(
+                    f"A blank in '{column}' means {'before the window' if role == 'first' else 'still employed'} "
+                    f"({counted(days.isna().sum(), 'row')})."
+                )
+    if joined and left:
+        table.reject(
+            (spells["after"] <= spells["first"]) & (table.text(joined) != "") & (table.text(left) != ""),
+            left,
+            "is before the joining date",
+        )
+    spells = (
+        spells.assign(key=table.mapped(name, label_key), worker=table.text(name))
+        .loc[table.rows]
+        .sort_values("first", kind="stable")
+    )
+    overlapping = spells.duplicated("key") & ~(spells["first"] >= spells.groupby("key")["after"].shift())
+    table.reject(
+        overlapping,
+        name,
+        "is listed again for time that another row covers",
+        "Keep one row for each spell of employment",
+    )
+    spells = spells[spells.index.isin(table.rows)].sort_index()
+    if group:
+        spells["group"] = table.groups(group).astype(object)
+    if window:
+        spells[["first", "after"]] = spells[["first", "after"]].clip(0, window.days)
+        if absent := int((outside := spells["after"] <= spells["first"]).sum()):
+            table.note(f"Left out as not employed during the window: {counted(absent, 'row')}.")
+        spells = spells[~outside]
+    if spells.empty:
+        raise InputError(f"{table.name} lists nobody who worked during the window. Check its dates, and where.")
+    return spells, table.reading()
