@@ -58,3 +58,12 @@ def largest_first(values: ArrayLike) -> np.ndarray:
 def nearest_whole(values: ArrayLike) -> Any:
     """Round to integers. What is a half on paper goes to the even one."""
     return np.round(denoised(values)).astype(int)
+
+
+def whole_part(values: ArrayLike) -> Any:
+    """Round amounts of zero or more down to integers. What is whole on paper stays so.
+
+    >>> int(0.3 / 0.1), int(whole_part(0.3 / 0.1))
+    (2, 3)
+    """
+    return np.multiply(values, 1 + _NOISE).astype(int)

@@ -6,6 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from safetybook._rounding import falls_short, first_largest
+
+_TINY = 1e-300  # near the least that a float can hold
+
 
 class Merged(NamedTuple):
     groups: list[list[int]]  # rows of the table
@@ -21,19 +25,14 @@ def merge_categories(
     With ``ordered`` only neighbours merge, except that with ``floating`` the last row (missing values)
     may join any group.
     """
-    groups, rows = [[index] for index in range(len(table))], table.astype(float)
+    groups = [[index] for index in range(len(table))]
+    rows = table.astype(float)
     while len(groups) > 1:
-        first, second = np.triu_indices(len(groups), 1)
-        if ordered:
-            adrift = floating and groups[-1] == [len(table) - 1]
-            allowed = (second == first + 1) | (adrift & (second == len(groups) - 1))
-            first, second = first[allowed], second[allowed]
-        p_values, small = _pair_p_values(rows[first], rows[second]), rows.sum(axis=1) < least
-        if len(groups) == 2 or p_values.max() <= alpha:
-            if not small.any():
-                break
-            p_values = np.where(small[first] | small[second], p_values, -1)
-        kept, gone = first[p_values.argmax()], second[p_values.argmax()]
+        adrift = floating and groups[-1] == [len(table) - 1]
+        pair = _next_pair(rows, ordered, adrift, alpha, least)
+        if pair is None:
+            break
+        kept, gone = pair
         groups[kept] = groups[kept] + groups.pop(gone)
         rows[kept] += rows[gone]
         rows = np.delete(rows, gone, axis=0)
@@ -52,16 +51,36 @@ def merge_categories(
     return Merged(groups, statistic, log_p)
 
 
+def _next_pair(rows: np.ndarray, ordered: bool, adrift: bool, alpha: float, least: float) -> tuple[int, int] | None:
+    """Return the two rows most alike, the first such pair if they tie, or None when the merging is done."""
+    first, second = np.triu_indices(len(rows), 1)
+    if ordered:
+        allowed = (second == first + 1) | (adrift & (second == len(rows) - 1))
+        first, second = first[allowed], second[allowed]
+    p_values = _pair_p_values(rows[first], rows[second])
+    if len(rows) == 2 or p_values.max() <= alpha:  # from here on, only a group that is too small merges
+        small = falls_short(rows.sum(axis=1), least)
+        if not small.any():
+            return None
+        p_values = np.where(small[first] | small[second], p_values, -1)
+    best = first_largest(p_values)
+    return first[best], second[best]
+
+
 def _pair_p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    sizes, both = (first.sum(axis=1, keepdims=True), second.sum(axis=1, keepdims=True)), first + second
-    terms = (first * sizes[1] - second * sizes[0]) ** 2 / np.maximum(both * sizes[0] * sizes[1], 1e-300)
+    """Return Pearson's p-value for each row of ``first`` against the same row of ``second``."""
+    first_size = first.sum(axis=1, keepdims=True)
+    second_size = second.sum(axis=1, keepdims=True)
+    both = first + second
+    terms = (first * second_size - second * first_size) ** 2 / np.maximum(both * first_size * second_size, _TINY)
     df = np.count_nonzero(both, axis=1) - 1
     return np.where(df > 0, special.chdtrc(np.maximum(df, 1), terms.sum(axis=1)), 1)
 
 
 def _log_tail(statistic: float, df: int) -> float:
     """The logarithm of the p-value, which stays in order where the p-value itself underflows."""
-    if (p_value := special.chdtrc(df, statistic)) > 1e-300:
+    p_value = special.chdtrc(df, statistic)
+    if p_value > _TINY:
         return math.log(p_value)
     return (df / 2 - 1) * math.log(statistic / 2) - statistic / 2 - math.lgamma(df / 2)
 

@@ -121,6 +121,12 @@ def require_columns(table: pd.DataFrame, names: Sequence[str], optional: Sequenc
         require_numbers(table.get(name), name)
 
 
+def require_distribution(value: Any, name: str) -> None:
+    """Refuse observed gaps, or anything else, in the place of their distribution."""
+    if not hasattr(value, "cdf"):
+        raise InputError(f"{name} must be a scipy distribution, such as stats.expon(scale=mean_gap).")
+
+
 def in_order_of(values: Any, names: Sequence[str]) -> np.ndarray:
     """Return a number for each name: by label from a Series that has those labels, and otherwise by position."""
     if isinstance(values, pd.Series) and set(values.index) == set(names):

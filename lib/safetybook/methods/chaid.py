@@ -13,14 +13,18 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d, validate_data
 
 from safetybook import InputError
+from safetybook._brief import brief
+from safetybook._rounding import falls_short, first_largest
 from safetybook.methods._chaid_columns import UNSEEN, Column
-from safetybook.methods._chaid_merging import merge_categories
+from safetybook.methods._chaid_merging import Merged, merge_categories
+from safetybook.methods._inputs import checked
 
 __all__ = ["ChaidClassifier", "Node"]
 
-MOST_CATEGORIES = 200
+MOST_CATEGORIES = 200  # merging takes time in proportion to the cube of their number
 
 
+@brief
 @dataclass
 class Node:
     """One node of a fitted tree.
@@ -55,7 +59,8 @@ class ChaidClassifier(ClassifierMixin, BaseEstimator):
     """A tree that splits only where a chi-squared test finds a difference.
 
     Text and unordered categorical columns are nominal, ordered categorical columns are ordinal, and
-    numbers are binned and ordinal. Missing values form a category that may join any other. A new row
+    numbers are binned and ordinal. Dates and periods are nominal, like text.
+    Missing values form a category that may join any other. A new row
     whose category a split never saw stops at that split, and gets its node's prediction. Merged
     categories are not split again.
 
@@ -116,14 +121,28 @@ class ChaidClassifier(ClassifierMixin, BaseEstimator):
     def _frame(self, X: Any, reset: bool) -> pd.DataFrame:
         if isinstance(X, pd.DataFrame):
             return validate_data(self, X, reset=reset, skip_check_array=True)
-        values = validate_data(
-            self, np.array(X, object) if isinstance(X, list) else X, reset=reset, dtype=None, ensure_all_finite=False
-        )
+        if isinstance(X, pd.Series):
+            raise InputError("X is a Series. Give a table with a column for each predictor, such as X.to_frame().")
+        if isinstance(X, list):
+            X = np.array(X, object)
+        values = validate_data(self, X, reset=reset, dtype=None, ensure_all_finite=False)
         return pd.DataFrame(values).infer_objects().add_prefix("x")
 
+    @checked(labels=("X", "y", "groups"), paired=("X", "y", "groups"))
     def fit(self, X: Any, y: ArrayLike, groups: ArrayLike | None = None) -> "ChaidClassifier":
-        """Grow the tree. Rows with the same value in ``groups`` are one accident, and share one case's weight."""
-        frame, labels = self._frame(X, reset=True), column_or_1d(y, warn=True)
+        """Grow the tree.
+
+        Parameters
+        ----------
+        X
+            A row for each case, and a column for each predictor.
+        y
+            Each case's class.
+        groups
+            Rows with the same value here are one accident, and share one case's weight.
+        """
+        frame = self._frame(X, reset=True)
+        labels = column_or_1d(y, warn=True)
         check_consistent_length(frame, labels)
         codes, self.classes_ = pd.factorize(labels, sort=True)
         if not len(codes) or codes.min() < 0:
@@ -131,7 +150,8 @@ class ChaidClassifier(ClassifierMixin, BaseEstimator):
         check_classification_targets(self.classes_ if labels.dtype.kind != "f" else labels)
         learnt = [Column.learn(frame.iloc[:, place], self.bins) for place in range(frame.shape[1])]
         self._columns = [column for column, _ in learnt]
-        if wide := [column.name for column in self._columns if column.size > MOST_CATEGORIES]:
+        wide = [column.name for column in self._columns if column.size > MOST_CATEGORIES]
+        if wide:
             raise InputError(
                 f"The predictor {wide[0]!r} has over {MOST_CATEGORIES} categories. Group them, or leave it out."
             )
@@ -146,76 +166,94 @@ class ChaidClassifier(ClassifierMixin, BaseEstimator):
     def _grow(
         self, conditions: tuple[tuple[str, str], ...], codes: list[np.ndarray], labels: np.ndarray, weights: np.ndarray
     ) -> Node:
-        classes = len(self.classes_)
-        node = Node(conditions, np.bincount(labels, weights, classes))
-        if (
-            len(conditions) >= self.max_depth
-            or node.counts.sum() < self.min_parent
-            or np.count_nonzero(node.counts) < 2
-        ):
+        node = Node(conditions, np.bincount(labels, weights, len(self.classes_)))
+        too_small = falls_short(node.counts.sum(), self.min_parent)
+        if len(conditions) >= self.max_depth or too_small or np.count_nonzero(node.counts) < 2:
             return node
-        candidates, tried = [], 0
-        for place, column in enumerate(self._columns):
-            table = np.bincount(codes[place] * classes + labels, weights, (column.size + 1) * classes).reshape(
-                -1, classes
-            )
-            seen = np.flatnonzero(table.any(axis=1))
-            tried += len(seen) > 1
-            merged = merge_categories(
-                table[seen][:, node.counts > 0],
-                column.ordered,
-                seen[-1] == column.size,
-                self.alpha_merge,
-                self.min_child,
-                self.adjust,
-            )
-            if merged:
-                candidates.append((merged.log_p, place, merged.chi_squared, [seen[group] for group in merged.groups]))
-        if not candidates:
+        best = self._best_split(codes, labels, weights)
+        if best is None:
             return node
-        log_p, place, statistic, groups = min(candidates, key=lambda candidate: candidate[:2])
-        if (p_value := math.exp(min(log_p, 0)) * (tried if self.adjust else 1)) >= self.alpha:
-            return node
+        place, merged, p_value = best
         column = self._columns[place]
-        node.predictor, node.chi_squared, node.p_value = column.name, statistic, p_value
-        node._column, node._child_of_code = place, _routes(column, groups)
-        for index in range(len(groups)):
+        node.predictor = column.name
+        node.chi_squared = merged.chi_squared
+        node.p_value = p_value
+        node._column = place
+        node._child_of_code = _routes(column, merged.groups)
+        for index in range(len(merged.groups)):
             rows = np.flatnonzero(node._child_of_code[codes[place]] == index)
             condition = column.name, column.describe(np.flatnonzero(node._child_of_code == index).tolist())
-            node.children.append(
-                self._grow((*conditions, condition), [values[rows] for values in codes], labels[rows], weights[rows])
-            )
+            child = self._grow((*conditions, condition), [own[rows] for own in codes], labels[rows], weights[rows])
+            node.children.append(child)
         return node
 
+    def _best_split(
+        self, codes: list[np.ndarray], labels: np.ndarray, weights: np.ndarray
+    ) -> tuple[int, Merged, float] | None:
+        """Return the best predictor's place, groups of codes and p-value, if significant. Of equals, the first."""
+        classes = len(self.classes_)
+        candidates = []
+        tried = 0
+        for place, column in enumerate(self._columns):
+            cells = np.bincount(codes[place] * classes + labels, weights, (column.size + 1) * classes)
+            table = cells.reshape(-1, classes)
+            seen = np.flatnonzero(table.any(axis=1))
+            if len(seen) < 2:
+                continue
+            tried += 1
+            table = table[seen][:, table.any(axis=0)]
+            has_missing = seen[-1] == column.size
+            merged = merge_categories(table, column.ordered, has_missing, self.alpha_merge, self.min_child, self.adjust)
+            if merged:
+                candidates.append((place, merged._replace(groups=[seen[group].tolist() for group in merged.groups])))
+        if not candidates:
+            return None
+        place, merged = candidates[first_largest([-merged.log_p for _, merged in candidates])]
+        p_value = math.exp(min(merged.log_p, 0))
+        if self.adjust:
+            p_value *= tried
+        return (place, merged, p_value) if p_value < self.alpha else None
+
     def predict_proba(self, X: Any) -> np.ndarray:
-        """Return each row's class shares in the node where it ends."""
+        """Return each row's class shares in the node where it ends.
+
+        Parameters
+        ----------
+        X
+            Rows with the columns that the tree was fitted to.
+        """
         check_is_fitted(self)
         frame = self._frame(X, reset=False)
         codes = [column.encode(frame.iloc[:, place]) for place, column in enumerate(self._columns)]
-        shares, pending = np.empty((len(frame), len(self.classes_))), [(self.root_, np.arange(len(frame)))]
+        shares = np.empty((len(frame), len(self.classes_)))
+        pending = [(self.root_, np.arange(len(frame)))]
         while pending:
             node, rows = pending.pop()
             shares[rows] = node.counts / node.counts.sum()
-            pending += [
-                (child, rows[node._child_of_code[codes[node._column][rows]] == index])
-                for index, child in enumerate(node.children)
-            ]
+            for index, child in enumerate(node.children):
+                goes_there = node._child_of_code[codes[node._column][rows]] == index
+                pending.append((child, rows[goes_there]))
         return shares
 
     def predict(self, X: Any) -> np.ndarray:
-        """Return each row's likeliest class."""
-        likeliest = self.predict_proba(X).argmax(axis=1)
+        """Return each row's likeliest class, and the first in ``classes_`` if they tie.
+
+        Parameters
+        ----------
+        X
+            Rows with the columns that the tree was fitted to.
+        """
+        likeliest = first_largest(self.predict_proba(X))
         return self.classes_[likeliest]
 
 
-def _routes(column: Column, groups: list[np.ndarray]) -> np.ndarray:
+def _routes(column: Column, groups: list[list[int]]) -> np.ndarray:
     """Map each code to its child. The extra last place, which the code for "unseen" indexes, leads nowhere."""
     routes = np.full(column.size + 2, UNSEEN)
     for index, group in enumerate(groups):
         routes[group] = index
-    if column.ordered and len(
-        seen := np.flatnonzero(routes[: column.size] >= 0)
-    ):  # a value between two goes with the lower
+    seen = np.flatnonzero(routes[: column.size] >= 0)
+    if column.ordered and len(seen):  # a value between two goes with the lower
         between = np.arange(seen[0], seen[-1] + 1)
         routes[between] = routes[seen[np.searchsorted(seen, between, "right") - 1]]
     return routes

@@ -2,26 +2,26 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from safetybook import InputError
-from safetybook.methods._monte_carlo import simulated_p
-from safetybook.methods.powerlaw import NoFitError, fit_timeline, fitted_timeline, grouped_betas, refitted_shares
+from safetybook._brief import brief
+from safetybook._rounding import exceeds, falls_short, first_largest
+from safetybook.methods._inputs import checked
+from safetybook.methods._monte_carlo import significant
+from safetybook.methods._steps import locate, search
 from safetybook.methods.rates import Interval, Rate, estimate_rate, tail
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion
 
 __all__ = ["Change", "Comparison", "compare_at", "find_changes", "stepped"]
 
-_CANDIDATES = np.sin(np.linspace(0, np.pi / 2, 66)[1:-1]) ** 2  # closer together near the ends
-_LEAST_SHARE = 0.02
-_LEAST_DAYS = 28
-_LEAST_EVENTS = 6
+_CLEAR_MARGIN = 10  # a step is beyond doubt once its p-value is this many times below the level
 
 
+@brief
 @dataclass(frozen=True)
 class Change:
     """A step in the rate.
@@ -40,11 +40,19 @@ class Change:
     interval: Interval
     p_value: float
 
+    @checked()
     def doubtful(self, confidence: float) -> bool:
-        """Say whether the step is significant by so little that intervals should allow for its being false."""
-        return self.p_value > (1 - confidence) / 10
+        """Say whether the step is significant by so little that intervals should allow for its being false.
+
+        Parameters
+        ----------
+        confidence
+            The one with which the step was found.
+        """
+        return not significant(self.p_value, (1 - confidence) / _CLEAR_MARGIN)
 
 
+@brief
 @dataclass(frozen=True)
 class Comparison:
     """The rates before and after a date, and their ratio (after over before) with its exact interval."""
@@ -56,111 +64,62 @@ class Comparison:
     p_value: float
 
 
-class _Step(NamedTuple):
-    edge: int
-    evidence: float
-    p_value: float
-
-
-def _deviance(before: np.ndarray, events: float, share: np.ndarray) -> np.ndarray:
-    """Twice the log-likelihood gained by giving the first ``share`` of the exposure its own rate."""
-    return 2 * (special.rel_entr(before, events * share) + special.rel_entr(events - before, events * (1 - share)))
-
-
-def _allowed(timeline: Timeline) -> np.ndarray:
-    """Mark the edges that leave enough on each side to call it a regime and not a bad week."""
-    share, position = timeline.clock / timeline.total, timeline.edges - timeline.edges[0]
-    least = _LEAST_DAYS if timeline.origin is not None else 0
-    return (np.minimum(share, 1 - share) >= _LEAST_SHARE) & (np.minimum(position, timeline.span - position) >= least)
-
-
-def _scan(counts: np.ndarray, shares: np.ndarray, smooth: bool) -> np.ndarray:
-    """Return the evidence for a step after each block but the last, for a record in each row."""
-    events, before = counts[0].sum(), np.cumsum(counts, axis=1)[:, :-1]
-    if not smooth:
-        return _deviance(before, events, np.cumsum(shares)[:-1])
-    # Fitting beta bends the curve toward the counts, so what is left of a step varies less than it would.
-    curves = refitted_shares(counts, shares)
-    pull = curves * np.log(curves)
-    information = np.sum(np.diff(pull) ** 2 / np.maximum(np.diff(curves), 1e-300), axis=1, keepdims=True)
-    share = np.minimum(curves[:, 1:-1], 1 - 1e-12)
-    left = 1 - pull[:, 1:-1] ** 2 / np.maximum(information * share * (1 - share), 1e-300)
-    return np.maximum(_deviance(before, events, share), 0) / np.maximum(left, 0.01)
-
-
-def _search(
-    timeline: Timeline, smooth: bool, dispersion: Dispersion, rng: np.random.Generator, level: float
-) -> _Step | None:
-    """Return the best of about sixty candidate edges, or None where there is no choice."""
-    if timeline.events < _LEAST_EVENTS:
-        return None
-    cuts = timeline.nearest_edges(_CANDIDATES)
-    cuts = cuts[_allowed(timeline)[cuts]]
-    blocks = timeline.merged(cuts)
-    if len(cuts) < 1 + smooth:
-        return None
-    if smooth:
-        try:
-            blocks = fitted_timeline(blocks, fit_timeline(blocks).beta)
-        except NoFitError:  # all events at one end: no curve fits, and the plain search applies
-            smooth = False
-    shares = np.maximum(blocks.exposure / blocks.total, 1e-12)
-    shares /= shares.sum()
-    evidence = _scan(blocks.counts[None], shares, smooth)[0] / dispersion.factor
-    best, edge = float(evidence.max()), int(cuts[evidence.argmax()])
-    single = np.exp(-best / 2) if dispersion.factor == 1 else special.stdtr(dispersion.df, -np.sqrt(best))
-    if (bound := 2 * len(cuts) * single) < min(level, 0.001):  # a union bound, which needs no simulation
-        return _Step(edge, best, float(bound))
-
-    def simulate(count: int) -> np.ndarray:
-        records = rng.multinomial(max(round(blocks.events / dispersion.factor), 2), shares, count)
-        error = 1 if dispersion.factor == 1 else rng.chisquare(dispersion.df, count) / dispersion.df
-        return _scan(records, shares, smooth).max(axis=1) / error
-
-    return _Step(edge, best, simulated_p(best, simulate, level))
-
-
 def change_p_value(timeline: Timeline, seed: int = 0, level: float = 0.05) -> float | None:
     """Test one steady rate against a step at any date. None with too few events or bins to search."""
-    found = _search(timeline, False, Dispersion(), np.random.default_rng(seed), level)
+    found = search(timeline, False, Dispersion(), np.random.default_rng(seed), level)
     return found.p_value if found else None
 
 
-def _profile(timeline: Timeline, edge: int, smooth: bool) -> np.ndarray:
-    """Return twice the log-likelihood of a step at each edge, up to a constant."""
-    allowed, before = _allowed(timeline), np.concatenate([[0], np.cumsum(timeline.counts)])
-    share = timeline.clock / timeline.total
-    at = np.flatnonzero(timeline.counts)
+class _Splitter:
+    """Searches stretches of one record. Each is searched once, so that its verdict cannot change."""
 
-    def steps(beta: float) -> np.ndarray:
-        curve = share**beta
-        gain = _deviance(before, timeline.events, np.clip(curve, 1e-300, 1 - 1e-16))
-        fit = 2 * timeline.counts[at] @ np.log(np.maximum(curve[at + 1] - curve[at], 1e-300))
-        return np.where(allowed, gain + fit, -np.inf)
+    def __init__(self, timeline: Timeline, confidence: float, dispersion: Dispersion, smooth: bool, seed: int) -> None:
+        self.timeline = timeline
+        self.confidence = confidence
+        self.dispersion = dispersion
+        self.smooth = smooth
+        self.rng = np.random.default_rng(seed)
+        self.searched: dict[tuple[int, int], Change | None] = {}
 
-    plain = steps(1.0)
-    early = at[at < edge]
-    if not smooth or len(early) < 3:
-        return plain
-    # The curve that leads up to the step may explain the record better than two level rates do.
-    lower, upper = share[early] / share[edge], share[early + 1] / share[edge]
-    beta = grouped_betas(lower, upper, timeline.counts[early], np.zeros(len(early), int), 1)[0][0]
-    curved = steps(beta) if np.isfinite(beta) else plain
-    return np.maximum(plain, curved - stats.chi2.isf(0.05, 1))
+    def between(self, first: int, last: int) -> Change | None:
+        """Return the significant step between two edges, if there is one."""
+        if (first, last) not in self.searched:
+            self.searched[first, last] = self._search(first, last)
+        return self.searched[first, last]
+
+    def _search(self, first: int, last: int) -> Change | None:
+        part = self.timeline.part(first, last)
+        level = 2 * tail(self.confidence) * part.total / self.timeline.total
+        step = search(part, self.smooth, self.dispersion, self.rng, level)
+        if step is None or not significant(step.p_value, level):
+            return None
+        edge, (low, high) = locate(part, step, self.smooth, self.dispersion, self.confidence)
+        return Change(first + edge, Interval(first + low, first + high), step.p_value)
+
+    def split(self, first: int, last: int) -> list[Change]:
+        """Split at the clearest step, and each part in turn."""
+        change = self.between(first, last)
+        if change is None:
+            return []
+        return [*self.split(first, change.edge), change, *self.split(change.edge, last)]
+
+    def placed_again(self, changes: list[Change], index: int) -> Change | None:
+        """Return the step that lies between one change's neighbours."""
+        edges = [0, *(change.edge for change in changes), len(self.timeline)]
+        return self.between(edges[index], edges[index + 2])
+
+    def pruned(self, changes: list[Change]) -> list[Change]:
+        """Drop changes until each one holds between its neighbours."""
+        failing = [index for index in range(len(changes)) if not self.placed_again(changes, index)]
+        if not failing:
+            return changes
+        # A sound step can fail because a weak neighbour has cut it short, so the weakest of them goes first.
+        suspects = changes[max(failing[0] - 1, 0) : failing[0] + 2]
+        weakest = suspects[first_largest([change.p_value for change in suspects])]
+        return self.pruned([change for change in changes if change is not weakest])
 
 
-def _locate(
-    timeline: Timeline, step: _Step, smooth: bool, dispersion: Dispersion, confidence: float
-) -> tuple[int, Interval]:
-    """Return the likeliest edge, and all those within Siegmund's limit of it."""
-    profile = _profile(timeline, step.edge, smooth)
-    # A step that was only just found, or found among few events, owes part of its sharpness to luck.
-    luck = 1 + 5 / step.evidence + 10 / timeline.events
-    limit = -2 * np.log(1 - np.sqrt(confidence)) * luck * dispersion.allowance(confidence)
-    plausible = np.flatnonzero(profile >= profile.max() - limit)
-    return int(profile.argmax()), Interval(int(plausible[0]), int(plausible[-1]))
-
-
+@checked()
 def find_changes(
     timeline: Timeline,
     confidence: float = 0.95,
@@ -176,43 +135,27 @@ def find_changes(
 
     Parameters
     ----------
+    timeline
+        The record.
+    confidence
+        A record without a step has none found this often. It is also the level of each step's interval.
+    dispersion
+        Scatter to allow for, from `estimate_dispersion`.
     smooth
-        Count a step only if a smooth power law cannot explain it. Such a step is a cusp on a
-        Crow-AMSAA plot. Otherwise a step is any departure from a steady rate.
+        Count a step only if a smooth power law cannot explain it. Such a step is a cusp on a Crow-AMSAA plot.
+        Otherwise a step is any departure from a steady rate.
+    seed
+        Of the random draws, so that a run can be repeated.
 
     Examples
     --------
     >>> [change.edge for change in find_changes(Timeline.from_counts([2, 3, 2, 1, 3, 12, 11, 14, 10]))]
     [5]
     """
-    scatter, rng = dispersion or Dispersion(), np.random.default_rng(seed)
-    tested: dict[tuple[int, int], Change | None] = {}
-
-    def between(first: int, last: int) -> Change | None:
-        if (first, last) not in tested:
-            part = timeline.part(first, last)
-            level = 2 * tail(confidence) * part.total / timeline.total
-            found = _search(part, smooth, scatter, rng, level)
-            tested[first, last] = None
-            if found and found.p_value < level:
-                edge, (low, high) = _locate(part, found, smooth, scatter, confidence)
-                tested[first, last] = Change(first + edge, Interval(first + low, first + high), found.p_value)
-        return tested[first, last]
-
-    def split(first: int, last: int) -> list[Change]:
-        change = between(first, last)
-        return [*split(first, change.edge), change, *split(change.edge, last)] if change else []
-
-    def bounds(index: int) -> tuple[int, int]:
-        edges = [0, *(change.edge for change in changes), len(timeline)]
-        return edges[index], edges[index + 2]
-
-    changes = split(0, len(timeline))
-    while failing := [index for index in range(len(changes)) if not between(*bounds(index))]:
-        # A sound step can fail because a weak neighbour has cut it short, so the weakest of them goes first.
-        changes.remove(max(changes[max(failing[0] - 1, 0) : failing[0] + 2], key=lambda change: change.p_value))
+    splitter = _Splitter(timeline, confidence, dispersion or Dispersion(), smooth, seed)
+    changes = splitter.pruned(splitter.split(0, len(timeline)))
     for index, change in enumerate(changes):
-        changes[index] = between(*bounds(index)) or change
+        changes[index] = splitter.placed_again(changes, index) or change
     return changes
 
 
@@ -221,45 +164,74 @@ def regimes(timeline: Timeline, changes: list[Change]) -> list[Timeline]:
     return [timeline.part(*ends) for ends in pairwise([0, *(change.edge for change in changes), len(timeline)])]
 
 
+@checked()
 def stepped(timeline: Timeline, changes: list[Change]) -> Timeline:
-    """Return the timeline with each bin's exposure replaced by the count that its regime's rate expects."""
-    return timeline.weighted(
-        np.concatenate([part.exposure * part.events / part.total for part in regimes(timeline, changes)])
-    )
+    """Return the timeline with each bin's exposure replaced by the count that its regime's rate expects.
+
+    Parameters
+    ----------
+    timeline
+        The record.
+    changes
+        Its steps, from `find_changes`.
+    """
+    expected = [part.exposure * part.events / part.total for part in regimes(timeline, changes)]
+    return timeline.weighted(np.concatenate(expected))
 
 
+@checked()
 def compare_at(timeline: Timeline, position: float, confidence: float = 0.95, dispersion: float = 1.0) -> Comparison:
     """Compare the rates before and after a position that was chosen without looking at the counts.
 
     Given the total, the later count is binomial, so Clopper and Pearson's interval carries over to the
     ratio. A bin that the position falls inside belongs to neither side, unless the times are exact.
+
+    Parameters
+    ----------
+    timeline
+        The record.
+    position
+        On the scale of the timeline's edges: days since its origin, or operating hours.
+    confidence
+        The level of the intervals.
+    dispersion
+        Variance of the counts over their mean.
     """
-    if timeline.times is not None and timeline.edges[0] < position < timeline.edges[-1]:
-        early, elapsed = (
-            int(np.sum(timeline.times < position)),
-            float(np.interp(position, timeline.edges, timeline.clock)),
-        )
-        counts, exposure = (np.array([early, timeline.events - early]), np.array([elapsed, timeline.total - elapsed]))
-    else:
-        sides = timeline.edges[1:] <= position, timeline.edges[:-1] >= position
-        counts, exposure = (
-            np.array([values[side].sum() for side in sides]) for values in (timeline.counts, timeline.exposure)
-        )
+    counts, exposure = _either_side(timeline, position)
     if not exposure.all():
         raise InputError("change_date must leave some of the record before it and some after it.")
-    (before, after), odds = counts / dispersion, exposure[0] / exposure[1]
-    low = special.betaincinv(after, before + 1, tail(confidence)) if after else 0.0
-    high = special.betaincinv(after + 1, before, 1 - tail(confidence)) if before else 1.0
-    share = 1 / (1 + odds)
-    rise = special.betainc(after, before + 1, share) if after else 1.0
-    fall = special.betaincc(after + 1, before, share) if before else 1.0
-    first, second = (
-        estimate_rate(count, amount, confidence, dispersion) for count, amount in zip(counts, exposure, strict=True)
-    )
+    before, after = counts / dispersion
+    odds = exposure[0] / exposure[1]
+    share = 1 / (1 + odds)  # of the events that would come later, were there no change
+    ratio, low, high = np.inf, 0.0, np.inf
+    p_rise = p_fall = 1.0
+    if after:
+        low = odds * _odds(special.betaincinv(after, before + 1, tail(confidence)))
+        p_rise = special.betainc(after, before + 1, share)
+    if before:
+        ratio = odds * after / before
+        high = odds * _odds(special.betaincinv(after + 1, before, 1 - tail(confidence)))
+        p_fall = special.betaincc(after + 1, before, share)
     return Comparison(
-        first,
-        second,
-        float(odds * after / before) if before else np.inf,
-        Interval(float(odds * low / (1 - low)), float(odds * high / (1 - high)) if high < 1 else np.inf),
-        float(min(1, 2 * min(rise, fall))),
+        before=estimate_rate(counts[0], exposure[0], confidence, dispersion),
+        after=estimate_rate(counts[1], exposure[1], confidence, dispersion),
+        ratio=float(ratio),
+        interval=Interval(float(low), float(high)),
+        p_value=float(min(1, 2 * min(p_rise, p_fall))),
     )
+
+
+def _odds(share: float) -> float:
+    return share / (1 - share) if share < 1 else np.inf
+
+
+def _either_side(timeline: Timeline, position: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the counts before and after a position, and the exposures."""
+    if timeline.times is not None and timeline.edges[0] < position < timeline.edges[-1]:
+        early = int(np.sum(falls_short(timeline.times, position)))
+        elapsed = float(np.interp(position, timeline.edges, timeline.clock))
+        return np.array([early, timeline.events - early]), np.array([elapsed, timeline.total - elapsed])
+    sides = ~exceeds(timeline.edges[1:], position), ~falls_short(timeline.edges[:-1], position)
+    counts = [timeline.counts[side].sum() for side in sides]
+    exposure = [timeline.exposure[side].sum() for side in sides]
+    return np.array(counts), np.array(exposure)

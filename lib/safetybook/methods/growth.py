@@ -7,6 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from safetybook._brief import brief
+from safetybook._rounding import first_largest
+from safetybook.methods._grouped_power_law import TINY
+from safetybook.methods._inputs import checked
 from safetybook.methods.changes import Change, find_changes, regimes, stepped
 from safetybook.methods.poisson import Regime
 from safetybook.methods.powerlaw import NoFitError, PowerLaw, fit_timeline, fitted_timeline
@@ -17,9 +21,14 @@ from safetybook.methods.trend import Dispersion, estimate_dispersion, laplace_te
 
 __all__ = ["Growth", "assess_growth", "back_test"]
 
-LEAST_FOR_CURVE = 5
+LEAST_FOR_CURVE = 5  # events; a slope from fewer is too wild to extend
+_BLOCKS_OF_HOURS = 24
+_TREND_MARGIN = 5  # the stretch was picked by looking at the counts, so its trend must be this many times clearer
+_MOST_BACK_TESTS = 10
+_NEARLY = 0.99  # a year of 365 days serves for a horizon of 366
 
 
+@brief
 @dataclass(frozen=True)
 class Growth:
     """A record's trend, cusps and outlook.
@@ -29,7 +38,7 @@ class Growth:
     fit
         The power law over the whole window, or None, with the reason in ``why_no_fit``.
     even
-        The same on the clock of ``rhythm.levelled``.
+        Another name for `levelled_fit`.
     beta_interval
         Beta's interval, widened for overdispersion and for a weekly or yearly rhythm.
     trend
@@ -54,35 +63,67 @@ class Growth:
     fitted: Timeline
     confidence: float
 
+    @property
+    def levelled_fit(self) -> PowerLaw | None:
+        """The power law on the clock of ``rhythm.levelled``, where weekends and seasons are evened out."""
+        return self.even
+
+    @checked()
     def periods(self, timeline: Timeline | None = None) -> Timeline:
-        """Return ``fitted``, or another timeline of the record, by month. Operating hours give 24 blocks."""
+        """Return ``fitted``, or another timeline of the record, by month. Operating hours give 24 blocks.
+
+        Parameters
+        ----------
+        timeline
+            The one to divide, if not ``fitted``.
+        """
         timeline = timeline or self.fitted
         if timeline.origin is not None:
             return timeline.by_calendar()
-        return timeline if timeline.times is None else timeline.merged(np.linspace(0, len(timeline), 25).astype(int))
+        if timeline.times is None:
+            return timeline
+        return timeline.merged(np.arange(_BLOCKS_OF_HOURS) * len(timeline) // _BLOCKS_OF_HOURS)
 
+    @checked()
     def band(self, timeline: Timeline, at: np.ndarray | float) -> Interval:
-        """Return the band of ``fit`` for the expected running count, widened for a rhythm as beta's interval is."""
+        """Return the band of ``fit`` for the expected running count, widened for a rhythm as beta's interval is.
+
+        Parameters
+        ----------
+        timeline
+            The record that was assessed.
+        at
+            Amounts of exposure since its start.
+        """
         assert self.fit
-        fits = self.fit, _thinned(self.fit, timeline, self.rhythm.levelled)
-        low, high = zip(*(fit.band(at, self.confidence) for fit in fits), strict=True)
-        return Interval(np.minimum(*low), np.maximum(*high))
+        plain = self.fit.band(at, self.confidence)
+        thinned = _thinned(self.fit, timeline, self.rhythm.levelled).band(at, self.confidence)
+        return Interval(np.minimum(plain.low, thinned.low), np.maximum(plain.high, thinned.high))
 
     @property
     def _models(self) -> list[PowerLaw | Regime]:
         """The model of the present, followed by those that the record cannot rule out."""
         if not self.cusps:
             return [self.curve or self.current]
-        no_cusp = self.even if self.cusps[-1].doubtful(self.confidence) and len(self.cusps) == 1 else None
-        return [model for model in (self.curve, self.current, no_cusp) if model]
+        models = [self.curve, self.current]
+        if len(self.cusps) == 1 and self.cusps[0].doubtful(self.confidence):
+            models.append(self.levelled_fit)
+        return [model for model in models if model is not None]
 
     def current_rate(self) -> Rate:
         """Return the rate at the end of the record, per unit of exposure."""
         rates = [model.rate(self.confidence) for model in self._models]
         return Rate(rates[0].value, reduce(Interval.spanning, [rate.interval for rate in rates]))
 
+    @checked()
     def forecast(self, future: float) -> Forecast:
-        """Forecast the count in the next ``future`` units of exposure."""
+        """Forecast the count in the next ``future`` units of exposure.
+
+        Parameters
+        ----------
+        future
+            The exposure to come, on the clock of ``rhythm.levelled``. See `Rhythm.ahead`.
+        """
         forecasts = [model.forecast(future, self.confidence) for model in self._models]
         return Forecast(forecasts[0].expected, reduce(Interval.spanning, [each.interval for each in forecasts]))
 
@@ -93,52 +134,83 @@ def _verdict(interval: Interval | None) -> str:
     return "improving" if interval.high < 1 else "worsening"
 
 
+@checked()
 def assess_growth(
     timeline: Timeline, confidence: float = 0.95, seed: int = 0, by_event: tuple[bool, bool] = (False, False)
 ) -> Growth:
     """Fit the power law, search for cusps and choose the basis of a forecast.
 
-    ``by_event`` says whether the window opens at the first event and whether it closes at the last.
+    Parameters
+    ----------
+    timeline
+        The record.
+    confidence
+        The level of the intervals. Trends and cusps are tested at 1 - ``confidence``.
+    seed
+        Of the random draws, so that a run can be repeated.
+    by_event
+        Whether the window opens at the first event, and whether it closes at the last.
     """
     rhythm = find_rhythm(timeline)
     levelled = rhythm.levelled
     try:
         fit = fit_timeline(timeline, *by_event)
-        even = fit if levelled is timeline else fit_timeline(levelled, *by_event)
+        levelled_fit = fit if levelled is timeline else fit_timeline(levelled, *by_event)
     except NoFitError as error:
-        steady = Regime(timeline, timeline, Dispersion())
-        return Growth(
-            None,
-            None,
-            str(error),
-            None,
-            _verdict(None),
-            Dispersion(),
-            rhythm,
-            [],
-            steady,
-            None,
-            stepped(timeline, []),
-            confidence,
-        )
-    fitted = fitted_timeline(levelled, even.beta)
+        return _without_fit(timeline, rhythm, str(error), confidence)
+    fitted = fitted_timeline(levelled, levelled_fit.beta)
     dispersion = estimate_dispersion(fitted)
     cusps = find_changes(levelled, confidence, dispersion, smooth=True, seed=seed)
-    allowance = dispersion.allowance(confidence)
-    fit, even = replace(fit, dispersion=allowance), replace(even, dispersion=allowance)
-    readings = (fit, even, _thinned(fit, timeline, levelled))
+    fit = replace(fit, dispersion=dispersion.allowance(confidence))
+    levelled_fit = replace(levelled_fit, dispersion=fit.dispersion)
+    readings = (fit, levelled_fit, _thinned(fit, timeline, levelled))
     interval = reduce(Interval.spanning, [reading.beta_interval(confidence) for reading in readings])
-    curve = even if even.events >= LEAST_FOR_CURVE else None
+    curve = levelled_fit if levelled_fit.events >= LEAST_FOR_CURVE else None
     if cusps:
-        expected = []
-        for stretch in regimes(levelled, cusps):
-            curve = _own_trend(stretch, dispersion, confidence)
-            expected.append(fitted_timeline(stretch, curve.beta if curve else 1).exposure)
-        fitted = levelled.weighted(np.concatenate(expected))
-    current = Regime.after(cusps, levelled, dispersion, confidence)
+        curve, fitted = _piecewise(levelled, cusps, dispersion, confidence)
     return Growth(
-        fit, even, "", interval, _verdict(interval), dispersion, rhythm, cusps, current, curve, fitted, confidence
+        fit=fit,
+        even=levelled_fit,
+        why_no_fit="",
+        beta_interval=interval,
+        trend=_verdict(interval),
+        dispersion=dispersion,
+        rhythm=rhythm,
+        cusps=cusps,
+        current=Regime.after(cusps, levelled, dispersion, confidence),
+        curve=curve,
+        fitted=fitted,
+        confidence=confidence,
     )
+
+
+def _without_fit(timeline: Timeline, rhythm: Rhythm, reason: str, confidence: float) -> Growth:
+    """Describe a record that has no slope by one steady rate."""
+    return Growth(
+        fit=None,
+        even=None,
+        why_no_fit=reason,
+        beta_interval=None,
+        trend=_verdict(None),
+        dispersion=Dispersion(),
+        rhythm=rhythm,
+        cusps=[],
+        current=Regime(timeline, timeline, Dispersion()),
+        curve=None,
+        fitted=stepped(timeline, []),
+        confidence=confidence,
+    )
+
+
+def _piecewise(
+    timeline: Timeline, cusps: list[Change], dispersion: Dispersion, confidence: float
+) -> tuple[PowerLaw | None, Timeline]:
+    """Fit each stretch between the cusps. Return the last one's curve, and the counts that they all expect."""
+    expected = []
+    for stretch in regimes(timeline, cusps):
+        curve = _own_trend(stretch, dispersion, confidence)
+        expected.append(fitted_timeline(stretch, curve.beta if curve else 1).exposure)
+    return curve, timeline.weighted(np.concatenate(expected))
 
 
 def _thinned(fit: PowerLaw, timeline: Timeline, levelled: Timeline) -> PowerLaw:
@@ -148,7 +220,7 @@ def _thinned(fit: PowerLaw, timeline: Timeline, levelled: Timeline) -> PowerLaw:
     """
     if levelled is timeline:
         return fit
-    weights = levelled.exposure / np.maximum(timeline.exposure, 1e-300)
+    weights = levelled.exposure / np.maximum(timeline.exposure, TINY)
     curve = (timeline.clock / timeline.total) ** fit.beta
     pull = weights @ np.diff(special.xlogy(curve, curve)) / (weights @ np.diff(curve))
     return replace(fit, beta=float(fit.beta * np.exp(-pull)))
@@ -160,7 +232,7 @@ def _own_trend(stretch: Timeline, dispersion: Dispersion, confidence: float) -> 
     Laplace's test decides, because beta hangs on the first few weeks, and a cusp's date is never that sure.
     """
     trend = laplace_test(stretch, dispersion)
-    if stretch.events < LEAST_FOR_CURVE or not trend or trend.p_value > (1 - confidence) / 5:
+    if stretch.events < LEAST_FOR_CURVE or not trend or trend.p_value > (1 - confidence) / _TREND_MARGIN:
         return None
     try:
         return replace(fit_timeline(stretch), dispersion=dispersion.allowance(confidence))
@@ -168,10 +240,22 @@ def _own_trend(stretch: Timeline, dispersion: Dispersion, confidence: float) -> 
         return None
 
 
+@checked()
 def back_test(timeline: Timeline, horizon: float, confidence: float = 0.95, seed: int = 0) -> pd.DataFrame:
     """Forecast each of the last ten stretches of length ``horizon`` from the record before it alone.
 
     A forecast is made only where the record before it is at least as long as the horizon.
+
+    Parameters
+    ----------
+    timeline
+        The record.
+    horizon
+        On the scale of the timeline's edges: days, or operating hours.
+    confidence
+        The level of the intervals.
+    seed
+        Of the random draws, so that a run can be repeated.
 
     Returns
     -------
@@ -180,10 +264,12 @@ def back_test(timeline: Timeline, horizon: float, confidence: float = 0.95, seed
     """
     rows: list[tuple] = []
     last = len(timeline)
-    while len(rows) < 10:
-        first = min(int(abs(timeline.edges - (timeline.edges[last] - horizon)).argmin()), last - 1)
-        past, coming = timeline.part(0, first), timeline.part(first, last)
-        if not first or past.span < 0.99 * horizon or past.events < LEAST_FOR_CURVE or not coming.total:
+    while len(rows) < _MOST_BACK_TESTS:
+        distances = np.abs(timeline.edges[last] - timeline.edges - horizon)
+        first = min(int(first_largest(-distances)), last - 1)
+        past = timeline.part(0, first)
+        coming = timeline.part(first, last)
+        if not first or past.span < _NEARLY * horizon or past.events < LEAST_FOR_CURVE or not coming.total:
             break
         forecast = assess_growth(past, confidence, seed).forecast(coming.total)
         low, high = forecast.interval

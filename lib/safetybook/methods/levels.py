@@ -4,11 +4,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from safetybook._rounding import denoised
+from safetybook.methods._inputs import checked
+
 __all__ = ["LEVELS", "consequence_levels"]
 
 LEVELS = ("I", "II", "III", "IV", "V")
+# Where levels II to V begin. A loss alone never makes level II.
+_DEATHS = (1, 3, 10, 30)
+_INJURIES = (1, 10, 50, 100)
+_YUAN = (1e7, 1e7, 5e7, 1e8)
+
+_MOST_CATEGORIES = 20  # numbers with more values are a scale, on which only a single cut is tried
+_LEAST_CASES = 3  # of the rarer outcome; any column may match fewer by chance
+_CASES_PER_ERROR = 20  # a column gives an outcome away if it errs once in so many of the rarer cases, or less
 
 
+@checked(paired=("deaths", "injuries", "loss"))
 def consequence_levels(deaths: ArrayLike, injuries: ArrayLike = 0, loss: ArrayLike = 0) -> pd.Categorical:
     """Return the highest level that an accident's deaths, serious injuries or loss in yuan reach.
 
@@ -16,26 +28,30 @@ def consequence_levels(deaths: ArrayLike, injuries: ArrayLike = 0, loss: ArrayLi
     and 100 million yuan. A value on a boundary takes the higher level. Level II is any lesser casualty, and
     Level I is none. A missing value raises no level.
 
+    Parameters
+    ----------
+    deaths, injuries, loss
+        Of each accident.
+
+    Examples
+    --------
     >>> consequence_levels([0, 2, 3, 0], [0, 0, 0, 50]).tolist()
     ['I', 'II', 'III', 'IV']
     """
-    limits: list[tuple[ArrayLike, list[float]]] = [
-        (deaths, [1, 3, 10, 30]),
-        (injuries, [1, 10, 50, 100]),
-        (loss, [1e7, 1e7, 5e7, 1e8]),
+    reached = [
+        np.digitize(np.nan_to_num(denoised(values)), limits)
+        for values, limits in [(deaths, _DEATHS), (injuries, _INJURIES), (loss, _YUAN)]
     ]
-    reached = [np.digitize(np.nan_to_num(np.asarray(values, float)), steps) for values, steps in limits]
     return pd.Categorical.from_codes(np.max(np.broadcast_arrays(*reached), axis=0), LEVELS, ordered=True)
 
 
 def restates(column: pd.Series, outcomes: list[np.ndarray]) -> bool:
     """Say whether a column all but gives away one of the yes-or-no outcomes, as "fatality: yes" does."""
-    graded = pd.api.types.is_numeric_dtype(column) and column.nunique() > 20
-    codes = (
-        column.rank(method="dense", na_option="top").to_numpy(int)
-        if graded
-        else pd.factorize(column, use_na_sentinel=False)[0]
-    )
+    graded = pd.api.types.is_numeric_dtype(column) and column.nunique() > _MOST_CATEGORIES
+    if graded:
+        codes = column.rank(method="dense", na_option="top").to_numpy(int)
+    else:
+        codes, _ = pd.factorize(column, use_na_sentinel=False)
     for outcome in outcomes:
         rarer = min(outcome.sum(), (~outcome).sum())
         yes, no = np.bincount(codes, outcome), np.bincount(codes, ~outcome)
@@ -44,6 +60,6 @@ def restates(column: pd.Series, outcomes: list[np.ndarray]) -> bool:
             errors = min(below.min(), len(column) - below.max())
         else:
             errors = np.minimum(yes, no).sum()
-        if rarer >= 3 and errors <= 0.05 * rarer:
+        if rarer >= _LEAST_CASES and errors * _CASES_PER_ERROR <= rarer:
             return True
     return False

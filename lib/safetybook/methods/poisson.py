@@ -1,22 +1,41 @@
 """Does one Poisson rate describe a log, and which rate should a forecast use?"""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from safetybook.methods._monte_carlo import simulated_p
+from safetybook._brief import brief
+from safetybook.methods._inputs import checked
+from safetybook.methods._monte_carlo import significant, simulated_p
 from safetybook.methods.changes import Change, change_p_value, find_changes
 from safetybook.methods.rates import Forecast, Rate, estimate_rate, forecast_count, tail
 from safetybook.methods.rhythm import Rhythm, find_rhythm
 from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import Dispersion, TestResult, estimate_dispersion, laplace_test, pearson_test, residuals
+from safetybook.methods.trend import (
+    BLOCK_EVENTS,
+    Dispersion,
+    TestResult,
+    estimate_dispersion,
+    laplace_test,
+    pearson_test,
+    residuals,
+)
 
 __all__ = ["Assessment", "Regime", "assess_poisson"]
 
-LEAST_EVENTS = 5
+LEAST_EVENTS = 5  # with fewer, no check could tell anything
+_CHECKS = ("trend", "change", "dispersion", "independence", "season", "gaps")
+_LEAST_BLOCKS_FOR_RUNS = 8  # for the autocorrelation to be near normal
+_NO_EXCESS = 1e-9  # standard deviations; what rounding leaves when the counts are exactly as expected
+_MOST_EVENTS_A_DAY = 2
+_LONGEST_GAP = 5  # mean gaps, beyond a week; under 1% are longer, and they are counted together
+_GAP_CLASSES = 200
+_TYPICAL_LOGS = 40  # simulated to find the distribution from which distances are measured
 
 
+@brief
 @dataclass(frozen=True)
 class Regime:
     """The latest stretch of a record, from which its current rate is estimated.
@@ -30,28 +49,70 @@ class Regime:
     dispersion: Dispersion
 
     @classmethod
+    @checked()
     def after(cls, changes: list[Change], timeline: Timeline, dispersion: Dispersion, confidence: float) -> "Regime":
+        """Return the regime since the last step, or the whole record if there is none.
+
+        Parameters
+        ----------
+        changes
+            The record's steps, from `find_changes`.
+        timeline
+            The record.
+        dispersion
+            Scatter to allow for.
+        confidence
+            The one with which the steps were found.
+        """
         if not changes:
             return cls(timeline, timeline, dispersion)
-        last, previous = changes[-1], changes[-2].edge if len(changes) > 1 else 0
-        return cls(
-            timeline.part(last.edge),
-            timeline.part(previous if last.doubtful(confidence) else last.interval.low),
-            dispersion,
-        )
+        last = changes[-1]
+        if not last.doubtful(confidence):
+            earliest = last.interval.low
+        elif len(changes) > 1:
+            earliest = changes[-2].edge
+        else:
+            earliest = 0
+        return cls(timeline.part(last.edge), timeline.part(earliest), dispersion)
 
+    @checked()
     def rate(self, confidence: float = 0.95) -> Rate:
+        """Return the current rate, per unit of exposure.
+
+        Parameters
+        ----------
+        confidence
+            The level of the interval.
+        """
         allowance = self.dispersion.allowance(confidence)
-        own, other = (
-            estimate_rate(part.events, part.total, confidence, allowance) for part in (self.stretch, self.longer)
-        )
+        own = estimate_rate(self.stretch.events, self.stretch.total, confidence, allowance)
+        other = estimate_rate(self.longer.events, self.longer.total, confidence, allowance)
         return Rate(own.value, own.interval.spanning(other.interval))
 
+    @checked()
     def subset_rate(self, events: np.ndarray, confidence: float = 0.95) -> Rate:
-        """Return the rates of kinds of event, such as severities, from their counts in the stretch."""
+        """Return the rates of kinds of event, such as severities, from their counts in the stretch.
+
+        Parameters
+        ----------
+        events
+            The count of each kind.
+        confidence
+            The level of the intervals.
+        """
         return estimate_rate(events, self.stretch.total, confidence, self.dispersion.allowance(confidence))
 
+    @checked()
     def forecast(self, future: float, confidence: float = 0.95) -> Forecast:
+        """Forecast the count, if the current rate holds.
+
+        Parameters
+        ----------
+        future
+            The exposure to come.
+        confidence
+            The level of the interval.
+        """
         allowance = self.dispersion.allowance(confidence)
         own = forecast_count(self.stretch.events, self.stretch.total, future, confidence, allowance)
         if self.longer is self.stretch:
@@ -60,6 +121,7 @@ class Regime:
         return Forecast(own.expected, own.interval.spanning(other.interval))
 
 
+@brief
 @dataclass(frozen=True)
 class Assessment:
     """The verdict on a log, and the evidence for it.
@@ -88,48 +150,75 @@ class Assessment:
     current: Regime
 
 
+@checked()
 def assess_poisson(timeline: Timeline, confidence: float = 0.95, seed: int = 0) -> Assessment:
     """Check a log for trend, steps, scatter, runs, seasons and the spacing of its events.
 
     The checks share one false-alarm rate of 1 - ``confidence``. A working week is allowed for in each,
     and is no reason to reject.
+
+    Parameters
+    ----------
+    timeline
+        The record.
+    confidence
+        A log with one steady rate passes at least this often.
+    seed
+        Of the random draws, so that a run can be repeated.
     """
-    alpha, rhythm = 2 * tail(confidence), find_rhythm(timeline)
-    weekly, levelled = rhythm.weekly, rhythm.levelled
-    checks: dict[str, float | None] = dict.fromkeys(["trend", "change", "dispersion", "independence", "season", "gaps"])
-    trend = None
-    if timeline.events >= LEAST_EVENTS:
-        blocks, trend = weekly.blocks(2.5), laplace_test(levelled)
-        tests = {
-            "trend": trend,
-            "dispersion": pearson_test(blocks),
-            "independence": _runs_of_counts(blocks),
-            "season": rhythm.season,
-        }
-        checks |= {name: test.p_value for name, test in tests.items() if test}
-        checks["change"] = change_p_value(levelled, seed, alpha / len(checks))
-        checks["gaps"] = _gaps_p_value(timeline, np.random.default_rng(seed), alpha / len(checks))
-    made = [p for p in checks.values() if p is not None]
-    p_value = min(1.0, len(made) * min(made)) if made else None
-    if p_value is None or p_value >= alpha:
-        steady = Regime(timeline, timeline, estimate_dispersion(levelled))
-        return Assessment(None if p_value is None else True, p_value, checks, trend, rhythm, [], False, steady)
+    alpha = 2 * tail(confidence)
+    rhythm = find_rhythm(timeline)
+    levelled = rhythm.levelled
     dispersion = estimate_dispersion(levelled)
+    steady = Regime(timeline, timeline, dispersion)
+    trend = None
+    checks: dict[str, float | None] = dict.fromkeys(_CHECKS)
+    if timeline.events >= LEAST_EVENTS:
+        trend = laplace_test(levelled)
+        checks |= _p_values(timeline, rhythm, trend, seed, alpha / len(_CHECKS))
+    made = [p for p in checks.values() if p is not None]
+    if not made:
+        return Assessment(None, None, checks, trend, rhythm, changes=[], drifting=False, current=steady)
+    p_value = min(1.0, len(made) * min(made))
+    if not significant(p_value, alpha):
+        return Assessment(True, p_value, checks, trend, rhythm, changes=[], drifting=False, current=steady)
+
     changes = find_changes(levelled, confidence, dispersion, seed=seed)
-    allowed = laplace_test(levelled, dispersion)
-    drifting = bool(not changes and allowed and allowed.p_value < alpha)
-    current = Regime.after(
-        changes, levelled if changes or rhythm.months is not None else timeline, dispersion, confidence
-    )
+    trend_beyond_scatter = laplace_test(levelled, dispersion)
+    drifting = not changes and trend_beyond_scatter is not None and trend_beyond_scatter.p_value < alpha
     if drifting:
-        current = Regime(levelled.part(int(levelled.nearest_edges([0.5]).max(initial=0))), levelled, dispersion)
+        middle = int(levelled.nearest_edges([0.5]).max(initial=0))
+        current = Regime(levelled.part(middle), levelled, dispersion)
+    elif changes or rhythm.months is not None:
+        current = Regime.after(changes, levelled, dispersion, confidence)
+    else:
+        current = steady
     return Assessment(False, p_value, checks, trend, rhythm, changes, drifting, current)
+
+
+def _p_values(
+    timeline: Timeline, rhythm: Rhythm, trend: TestResult | None, seed: int, level: float
+) -> dict[str, float | None]:
+    """Make the checks that the log can support, each with enough draws to resolve ``level``."""
+    blocks = rhythm.weekly.blocks(BLOCK_EVENTS)
+    tests = {
+        "trend": trend,
+        "dispersion": pearson_test(blocks),
+        "independence": _runs_of_counts(blocks),
+        "season": rhythm.season,
+    }
+    return {
+        **{name: test.p_value for name, test in tests.items() if test},
+        "change": change_p_value(rhythm.levelled, seed, level),
+        "gaps": _gaps_p_value(timeline, np.random.default_rng(seed), level),
+    }
 
 
 def _runs_of_counts(blocks: Timeline) -> TestResult | None:
     """Test whether busy blocks follow busy ones, by the lag-one autocorrelation of their residuals."""
-    count, excess = len(blocks), residuals(blocks)
-    if count < 8 or not excess.any():
+    count = len(blocks)
+    excess = residuals(blocks)
+    if count < _LEAST_BLOCKS_FOR_RUNS or np.abs(excess).max() < _NO_EXCESS:
         return None
     correlation = float(excess[1:] @ excess[:-1] / (excess @ excess))
     z = (correlation + 1 / count) * count * np.sqrt(count - 1) / (count - 2)
@@ -143,26 +232,31 @@ def _gaps_p_value(timeline: Timeline, rng: np.random.Generator, level: float) ->
     estimated rate, the missing times and the working week at once. Above two events a day, gaps in
     whole days say nothing that the dispersion check does not.
     """
-    if not timeline.daily or timeline.events > 2 * len(timeline):
+    if not timeline.daily or timeline.events > _MOST_EVENTS_A_DAY * len(timeline):
         return None
+    # On this clock all Mondays come first, then all Tuesdays, so each event is drawn within one stretch of it.
     weekday = timeline.weekdays()
-    order = np.argsort(weekday, kind="stable")
-    clock = np.cumsum(timeline.exposure[order])
+    by_weekday = np.argsort(weekday, kind="stable")
+    clock = np.cumsum(timeline.exposure[by_weekday])
     lengths = np.bincount(weekday, timeline.exposure, 7)
+    starts = np.cumsum(lengths) - lengths
     days = np.repeat(np.arange(len(timeline)), timeline.counts)
     own = np.sort(weekday[days])
-    begin, length = (np.cumsum(lengths) - lengths)[own], lengths[own]
-    longest = int(min(len(timeline), 7 + 5 * len(timeline) / timeline.events))
-    step = -(-longest // 200)
-
-    def distributions(logs: np.ndarray) -> np.ndarray:
-        gaps = -(-np.minimum(np.diff(logs), longest) // step) + 202 * np.arange(len(logs))[:, None]
-        return np.bincount(gaps.ravel(), minlength=202 * len(logs)).reshape(-1, 202).cumsum(axis=1)
+    longest = min(len(timeline), 7 + _LONGEST_GAP * len(timeline) // timeline.events)
 
     def simulated(count: int) -> np.ndarray:
-        places = np.searchsorted(clock, np.sort(begin + length * rng.random((count, len(days)))))
-        return distributions(np.sort(order[np.minimum(places, len(order) - 1)]))
+        places = np.searchsorted(clock, np.sort(starts[own] + lengths[own] * rng.random((count, len(days)))))
+        return _gap_distributions(np.sort(by_weekday[np.minimum(places, len(timeline) - 1)]), longest)
 
-    typical = simulated(40).mean(axis=0)
-    observed = float(np.abs(distributions(days[None]) - typical).max())
+    typical = simulated(_TYPICAL_LOGS).mean(axis=0)
+    observed = float(np.abs(_gap_distributions(days[None], longest) - typical).max())
     return simulated_p(observed, lambda count: np.abs(simulated(count) - typical).max(axis=1), level)
+
+
+def _gap_distributions(logs: np.ndarray, longest: int) -> np.ndarray:
+    """Count the gaps up to each length, for a log of sorted days in each row."""
+    width = math.ceil(longest / _GAP_CLASSES)
+    classes = (np.minimum(np.diff(logs), longest) + width - 1) // width
+    columns = _GAP_CLASSES + 1  # the first is for gaps of no days
+    places = classes + columns * np.arange(len(logs))[:, None]
+    return np.bincount(places.ravel(), minlength=columns * len(logs)).reshape(-1, columns).cumsum(axis=1)

@@ -2,19 +2,29 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from safetybook import InputError
+from safetybook._brief import brief
+from safetybook._rounding import exceeds, first_largest
+from safetybook.methods._inputs import checked, require_numbers
 
 __all__ = ["Clustering", "cluster_regions"]
 
-LEAST_REGIONS = 6
-STRONG = 0.6
+LEAST_REGIONS = 6  # for a choice between two clusters and three
+STRONG = 0.6  # a correlation beyond it counts as strong
+_MOST_CLUSTERS = 8
+_PLACES = 10  # kept of correlations and standardised values, whose noise is no smaller when they are near zero
+_LARGEST_RANGE = 100  # Tukey's p-value is as good as zero there, and slow to integrate beyond
+_GRID = 2.0**-18  # on multiples of it, sums of squared distances are exact
+_TINY = 1e-300
 
 
+@brief
 @dataclass(frozen=True)
 class Clustering:
     """Regions in clusters.
@@ -44,43 +54,101 @@ class Clustering:
     regions: pd.DataFrame
 
 
+@checked()
 def cluster_regions(
     features: pd.DataFrame, accidents: pd.Series | None = None, confidence: float = 0.95, seed: int = 0
 ) -> Clustering:
-    """Cluster a table with a row for each region and two or more numeric columns."""
-    from sklearn.cluster import KMeans
-    from sklearn.metrics import silhouette_score
+    """Cluster regions on the best pair of their features.
 
-    features = features.loc[:, features.std() > 0]
+    Parameters
+    ----------
+    features
+        A row for each region, and two or more numeric columns.
+    accidents
+        Each region's accidents, matched to ``features`` by index. They guide the choice of the pair.
+    confidence
+        Clusters are told apart at 1 - ``confidence``.
+    seed
+        Of the starting points of k-means.
+    """
+    for name in features:
+        require_numbers(features[name], str(name))
+    features = features.loc[:, [_varies(values) for _, values in features.items()]]
     if features.shape[1] < 2 or len(features) < LEAST_REGIONS or features.isna().any(axis=None):
         raise InputError(
             f"regions needs at least {LEAST_REGIONS} rows, and two numeric columns that are complete and vary."
         )
-    correlations, strong = features.corr(), features.columns[:0]
-    if accidents is not None and accidents.std() > 0:
-        correlations = pd.concat([features, accidents], axis=1).corr()
-        strong = features.columns[correlations.iloc[-1, :-1].abs() > STRONG]
+    correlations, strong = _correlations(features, accidents)
+    settled = correlations.round(_PLACES)
 
     # Best is a weakly related pair that both go with accidents; next, one with either; last, any.
     def preference(pair: tuple[str, str]) -> tuple[bool, int, float]:
-        related = abs(correlations.loc[pair])
+        related = abs(settled.loc[pair])
         return related > STRONG, -sum(name in strong for name in pair), related
 
     first, second = min(combinations(features.columns, 2), key=preference)
-    points = stats.zscore(features[[first, second]].to_numpy(), ddof=1)
-    score = points @ [1, 1 if correlations.loc[first, second] >= 0 else -1] / 2
-    most = min(8, len(points) // 2, len(np.unique(points, axis=0)))
-    labels, rows = {}, [(1, np.sum(points**2), np.nan, np.nan, np.nan)]
+    pair = features[[first, second]]
+    points = ((pair - pair.mean()) / pair.std()).to_numpy()
+    direction = 1 if settled.loc[first, second] >= 0 else -1
+    score = points @ [1, direction] / 2
+    trials, clusters = _try_each_k(points, score, seed)
+    elbow, k = _choose_k(trials, confidence)
+    return Clustering(correlations, (first, second), trials, elbow, k, pair.assign(score=score, cluster=clusters[k]))
+
+
+def _varies(values: pd.Series) -> bool:
+    numbers = values.astype(float)
+    return bool(exceeds(numbers.max(), numbers.min()))
+
+
+def _correlations(features: pd.DataFrame, accidents: pd.Series | None) -> tuple[pd.DataFrame, list[str]]:
+    """Return the table of correlations, and the features that go strongly with accidents."""
+    if accidents is None or not _varies(accidents):
+        return features.corr(), []
+    if features.index.isin(accidents.index).sum() < LEAST_REGIONS:
+        raise InputError("accidents and features have different indexes. Index both by the regions' names.")
+    correlations = pd.concat([features, accidents], axis=1).corr()
+    with_accidents = correlations.iloc[-1, :-1].round(_PLACES)
+    return correlations, list(features.columns[with_accidents.abs() > STRONG])
+
+
+def _try_each_k(points: np.ndarray, score: np.ndarray, seed: int) -> tuple[pd.DataFrame, dict[int, np.ndarray]]:
+    """Return the table of trials, and each region's cluster in each."""
+    from sklearn.cluster import KMeans
+    from sklearn.metrics import silhouette_score
+
+    points = points.round(_PLACES)
+    most = min(_MOST_CLUSTERS, len(points) // 2, len(np.unique(points, axis=0)))
+    rows = [(1, np.sum(points**2), np.nan, np.nan, np.nan)]
+    clusters = {}
     for k in range(2, most + 1):
-        fit = KMeans(k, n_init=10, random_state=seed).fit(points)
-        labels[k] = pd.Series(score).groupby(fit.labels_).transform("mean").rank(method="dense").to_numpy(int)
+        fit = KMeans(k, init=_starting_centres, n_init=10, random_state=seed).fit(points)
+        clusters[k] = _numbered(fit.labels_, score, points[:, 0])
         rows.append((k, fit.inertia_, *_separation(score, fit.labels_), silhouette_score(points, fit.labels_)))
-    trials = pd.DataFrame(rows, columns=["k", "sse", "anova_p", "tukey_p", "silhouette"]).set_index("k")
-    elbow = max(2, int((np.linspace(trials["sse"][1], trials["sse"][most], most) - trials["sse"]).idxmax()))
+    return pd.DataFrame(rows, columns=["k", "sse", "anova_p", "tukey_p", "silhouette"]).set_index("k"), clusters
+
+
+def _starting_centres(points: np.ndarray, k: int, random_state: Any) -> np.ndarray:
+    """Run k-means++ in exact arithmetic. Two near neighbours are often equally good starts, and noise would choose."""
+    from sklearn.cluster import kmeans_plusplus
+
+    _, chosen = kmeans_plusplus(np.round(points / _GRID) * _GRID, k, random_state=random_state)
+    return points[chosen]
+
+
+def _numbered(labels: np.ndarray, score: np.ndarray, first_feature: np.ndarray) -> np.ndarray:
+    """Number the clusters from 1 by their mean score, and by their first feature where those tie."""
+    means = pd.DataFrame({"score": score, "first": first_feature}).groupby(labels).mean().round(_PLACES)
+    return means.sort_values(["score", "first"]).index.get_indexer(labels) + 1
+
+
+def _choose_k(trials: pd.DataFrame, confidence: float) -> tuple[int, int]:
+    """Return the elbow, where the sum of squares lies furthest below its chord, and the k to use."""
+    squares = trials["sse"].to_numpy()
+    chord = np.linspace(squares[0], squares[-1], len(squares))
+    elbow = max(2, int(trials.index[first_largest(chord - squares)]))
     distinct = trials.index[(trials["tukey_p"] < 1 - confidence) & (trials.index <= elbow + 1)]
-    k = int(distinct.max()) if len(distinct) else elbow
-    regions = features[[first, second]].assign(score=score, cluster=labels[k])
-    return Clustering(correlations, (first, second), trials, elbow, k, regions)
+    return elbow, int(max(distinct, default=elbow))
 
 
 def _separation(score: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
@@ -88,12 +156,17 @@ def _separation(score: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
 
     scipy's own versions refuse a cluster of one region, which is common.
     """
-    sizes, k = np.bincount(labels), labels.max() + 1
-    means, df = np.bincount(labels, score) / sizes, len(score) - k
-    within = max(np.sum((score - means[labels]) ** 2) / df, 1e-300)
+    from scipy import stats
+
+    sizes = np.bincount(labels)
+    k = len(sizes)
+    df = len(score) - k
+    means = np.bincount(labels, score) / sizes
+    within = max(np.sum((score - means[labels]) ** 2) / df, _TINY)
+    between = sizes @ (means - score.mean()) ** 2 / (k - 1)
     first, second = np.triu_indices(k, 1)
-    closest = np.min(
-        np.abs(means[first] - means[second]) / np.sqrt(within / 2 * (1 / sizes[first] + 1 / sizes[second]))
-    )
-    anova = stats.f.sf(sizes @ (means - score.mean()) ** 2 / (k - 1) / within, k - 1, df)
-    return float(anova), float(stats.studentized_range.sf(min(closest, 100), k, df))
+    differences = np.abs(means[first] - means[second])
+    differences[differences.round(_PLACES) == 0] = 0
+    ranges = differences / np.sqrt(within / 2 * (1 / sizes[first] + 1 / sizes[second]))
+    tukey = stats.studentized_range.sf(min(ranges.min(), _LARGEST_RANGE), k, df)
+    return float(special.fdtrc(k - 1, df, between / within)), float(tukey)

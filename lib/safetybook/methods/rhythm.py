@@ -4,17 +4,34 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
+from safetybook._brief import brief
+from safetybook._rounding import denoised, largest_first, nearest_whole
+from safetybook.methods._grouped_power_law import TINY
+from safetybook.methods._inputs import checked
 from safetybook.methods.changes import Change, stepped
 from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import TestResult, estimate_dispersion, pearson_test
+from safetybook.methods.trend import TestResult, cells, estimate_dispersion, pearson_test
 
 __all__ = ["Rhythm", "find_day_clusters", "find_rhythm", "find_spikes"]
 
-SEASON_LEVEL = 0.01
+SEASON_LEVEL = 0.01  # stricter than for weekdays, since a false season would bend every forecast
+_WEEKDAY_LEVEL = 0.05
+_LEAST_DAYS_FOR_WEEK = 14  # each weekday twice
+_LEAST_EVENTS_FOR_WEEK = 5
+_LEAST_DAYS_FOR_SEASON = 1095  # the moving average takes one year, and leaves each month twice
+_LEAST_MONTHS_COMPARED = 24
+_LEAST_EVENTS_FOR_SEASON = 30
+_LONGEST_MONTH = 31
+_CENTRED_YEAR = np.concatenate([[0.5], np.ones(11), [0.5]])  # weights of the months around one
+_INNER_MONTHS = slice(6, -6)  # those with half a year on each side
+_LEAST_EXPECTED = 1e-12
+_BINS_PER_SPIKE = 40  # if more than one bin in so many stands out, that is scatter
+_CLUSTER_MARGIN = 5
 
 
+@brief
 @dataclass(frozen=True)
 class Rhythm:
     """A record's weekly and yearly pattern.
@@ -38,32 +55,52 @@ class Rhythm:
     weekly: Timeline
     levelled: Timeline
 
+    @checked()
     def ahead(self, days: float) -> float:
-        """Return what the next so many days are worth in days of an average season."""
+        """Return what the next so many days are worth in days of an average season.
+
+        Parameters
+        ----------
+        days
+            Counted from the end of the record.
+        """
         if self.months is None:
             return days
-        coming = self.levelled.days[-1] + np.arange(int(np.ceil(days)))
-        return float(days * self.months[coming.astype("datetime64[M]").astype(int) % 12].mean())
+        coming = self.levelled.days[-1] + np.arange(int(np.ceil(denoised(days))))
+        return float(days * self.months[_month_of_year(coming)].mean())
 
 
+@checked()
 def find_rhythm(timeline: Timeline) -> Rhythm:
-    """Look for a working week (in dated events) and for seasons (in three years or more)."""
-    weekday = weekdays = months = None
+    """Look for a working week (in dated events) and for seasons (in three years or more).
+
+    Parameters
+    ----------
+    timeline
+        The record.
+    """
+    weekday, weekdays = _week(timeline)
     weekly = timeline
-    if timeline.daily and len(timeline) >= 14 and timeline.events >= 5:
-        day = timeline.weekdays()
-        counts, exposure = np.bincount(day, timeline.counts), np.bincount(day, timeline.exposure)
-        open_ = exposure > 0
-        weekday = pearson_test(Timeline(np.arange(open_.sum() + 1), counts[open_], exposure[open_]))
-        if weekday and weekday.p_value < 0.05:
-            weekdays = _relative(counts, exposure)
-            weekly = timeline.weighted(timeline.exposure * weekdays[day])
-    season, factors = _season(weekly)
+    if weekdays is not None:
+        weekly = timeline.weighted(timeline.exposure * weekdays[timeline.weekdays()])
+    season, months = _season(weekly)
     levelled = weekly
-    if season and season.p_value < SEASON_LEVEL:
-        months = factors
-        levelled = weekly.weighted(weekly.exposure * factors[_month_of_year(weekly)])
+    if months is not None:
+        levelled = weekly.weighted(weekly.exposure * months[_month_of_year(weekly.days[:-1])])
     return Rhythm(weekday, season, weekdays, months, weekly, levelled)
+
+
+def _week(timeline: Timeline) -> tuple[TestResult | None, np.ndarray | None]:
+    """Test whether the weekdays differ, and return their relative rates if they do."""
+    if not timeline.daily or len(timeline) < _LEAST_DAYS_FOR_WEEK or timeline.events < _LEAST_EVENTS_FOR_WEEK:
+        return None, None
+    counts = np.bincount(timeline.weekdays(), timeline.counts)
+    exposure = np.bincount(timeline.weekdays(), timeline.exposure)
+    worked = exposure > 0
+    test = pearson_test(cells(counts[worked], exposure[worked]))
+    if test is None or test.p_value >= _WEEKDAY_LEVEL:
+        return test, None
+    return test, _relative(counts, exposure)
 
 
 def _relative(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
@@ -72,35 +109,45 @@ def _relative(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
     return rates * expected.sum() / (rates @ expected)
 
 
-def _month_of_year(timeline: Timeline) -> np.ndarray:
-    return timeline.days[:-1].astype("datetime64[M]").astype(int) % 12
+def _month_of_year(days: np.ndarray) -> np.ndarray:
+    return days.astype("datetime64[M]").astype(int) % 12
 
 
-def _season(timeline: Timeline) -> tuple[TestResult | None, np.ndarray]:
-    """Compare each month with the year around it, and test whether the same months stand out each year."""
-    none = None, np.ones(12)
-    if timeline.origin is None or timeline.span < 1095 or timeline.events < 30:
-        return none
+def _season(timeline: Timeline) -> tuple[TestResult | None, np.ndarray | None]:
+    """Test whether the same months stand out each year, and return their relative rates if they do."""
+    if timeline.origin is None or timeline.span < _LEAST_DAYS_FOR_SEASON or timeline.events < _LEAST_EVENTS_FOR_SEASON:
+        return None, None
     monthly = timeline.by_calendar()
-    if np.diff(monthly.edges).max() > 31:
-        return none
-    year = np.concatenate([[0.5], np.ones(11), [0.5]])
-    around, exposure = (np.convolve(values, year, "valid") for values in (monthly.counts, monthly.exposure))
-    expected = monthly.exposure[6:-6] * around / np.maximum(exposure, 1e-300)
-    used = expected > 0
-    month, counts, expected = _month_of_year(monthly)[6:-6][used], monthly.counts[6:-6][used], expected[used]
-    totals, shares = np.bincount(month, counts, 12), np.bincount(month, expected, 12)
-    if len(counts) < 24 or not shares.all() or not totals.any():
-        return none
+    if np.diff(monthly.edges).max() > _LONGEST_MONTH:
+        return None, None
+    month, counts, expected = _against_the_year_around(monthly)
+    totals = np.bincount(month, counts, 12)
+    shares = np.bincount(month, expected, 12)
+    if len(counts) < _LEAST_MONTHS_COMPARED or not shares.all() or not totals.any():
+        return None, None
     factors = _relative(totals, shares)
-    between = pearson_test(Timeline(np.arange(13), totals, shares))
+    between = pearson_test(cells(totals, shares))
     assert between
+    # The months must differ by more than chance, and by more than each differs from itself in other years.
     df = (len(counts) - 12) * 11 / 12  # the moving average uses up one month in twelve
-    within = np.sum((counts - expected * factors[month]) ** 2 / (expected * factors[month])) / df
+    seasonal = expected * factors[month]
+    within = np.sum((counts - seasonal) ** 2 / seasonal) / df
     ratio = between.statistic / 11 / within if within else np.inf
-    return TestResult(between.statistic, max(between.p_value, float(special.fdtrc(11, df, ratio)))), factors
+    test = TestResult(between.statistic, max(between.p_value, float(special.fdtrc(11, df, ratio))))
+    return test, factors if test.p_value < SEASON_LEVEL else None
 
 
+def _against_the_year_around(monthly: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the months' places in the year, their counts, and what the year around each leads one to expect."""
+    events = np.convolve(monthly.counts, _CENTRED_YEAR, "valid")
+    exposure = np.convolve(monthly.exposure, _CENTRED_YEAR, "valid")
+    expected = monthly.exposure[_INNER_MONTHS] * events / np.maximum(exposure, TINY)
+    used = expected > 0
+    month = _month_of_year(monthly.days[:-1])
+    return month[_INNER_MONTHS][used], monthly.counts[_INNER_MONTHS][used], expected[used]
+
+
+@checked()
 def find_spikes(fitted: Timeline, confidence: float = 0.95, allow_scatter: bool = True) -> pd.DataFrame:
     """List the bins with too many events, allowing for the number of bins looked at.
 
@@ -118,25 +165,41 @@ def find_spikes(fitted: Timeline, confidence: float = 0.95, allow_scatter: bool 
     pandas.DataFrame
         ``bin``, ``events``, ``expected`` and the adjusted ``p_value``.
     """
-    counts, expected = fitted.counts, np.maximum(fitted.exposure, 1e-12)
+    level = 1 - confidence
+    counts = fitted.counts
+    expected = np.maximum(fitted.exposure, _LEAST_EXPECTED)
     looked_at = int(np.count_nonzero(fitted.exposure))
-    p_values = np.where(counts > 0, special.gammainc(np.maximum(counts, 1), expected), 1.0) * looked_at
-    if allow_scatter and p_values.min() < 1 - confidence:
+
+    def adjusted(chances: np.ndarray) -> np.ndarray:
+        return np.where(counts > 0, chances, 1.0) * looked_at
+
+    p_values = adjusted(special.gammainc(np.maximum(counts, 1), expected))
+    if allow_scatter and p_values.min() < level:
+        worst = largest_first(-p_values)[: max(1, len(counts) // _BINS_PER_SPIKE)]
+        worst = worst[p_values[worst] < level]
         others = counts.copy()
-        worst = np.argsort(p_values)[: max(1, len(counts) // 40)]
-        worst = worst[p_values[worst] < 1 - confidence]
-        others[worst] = expected[worst].round()
+        others[worst] = nearest_whole(expected[worst])
         dispersion = estimate_dispersion(Timeline(fitted.edges, others, fitted.exposure, fitted.origin))
-        factor = dispersion.allowance(1 - (1 - confidence) / max(looked_at, 1))
-        if factor > 1:
-            p_values = stats.nbinom.sf(counts - 1, expected / (factor - 1), 1 / factor) * looked_at
-    at = np.flatnonzero(p_values < 1 - confidence)
+        factor = dispersion.allowance(1 - level / max(looked_at, 1))
+        if factor > 1:  # the negative binomial's tail
+            p_values = adjusted(special.betainc(np.maximum(counts, 1), expected / (factor - 1), 1 - 1 / factor))
+    at = np.flatnonzero(p_values < level)
     return pd.DataFrame({"bin": at, "events": counts[at], "expected": expected[at], "p_value": p_values[at]})
 
 
+@checked()
 def find_day_clusters(timeline: Timeline, changes: list[Change], confidence: float = 0.95) -> pd.DataFrame:
     """List the days of a daily timeline with implausibly many events, as `find_spikes` does.
 
     A cluster is a remark on the side and no verdict, so it has to be five times less likely than one.
+
+    Parameters
+    ----------
+    timeline
+        The record.
+    changes
+        Its steps, from `find_changes`. Each day is held against the rate of its own regime.
+    confidence
+        That of the analysis as a whole.
     """
-    return find_spikes(stepped(timeline, changes), 1 - (1 - confidence) / 5, allow_scatter=False)
+    return find_spikes(stepped(timeline, changes), 1 - (1 - confidence) / _CLUSTER_MARGIN, allow_scatter=False)

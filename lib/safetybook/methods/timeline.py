@@ -2,17 +2,30 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from safetybook import InputError
+from safetybook._brief import brief
+from safetybook._rounding import denoised, exceeds, falls_short, nearest_whole, whole_part
+from safetybook.methods._calendar import calendar_day, require_consecutive
+from safetybook.methods._inputs import checked, require_numbers, require_same_rows
 
 __all__ = ["Timeline"]
 
-_FINE_BINS = 2000
+_FINE_BINS = 2000  # for exact times: a change is then placed to a twentieth of a per cent of the window
+_THURSDAY = 3  # the weekday of 1970-01-01, from which numpy counts
+_YEAR_DAYS = 365
+# The most blocks: ten years of months, about a month each in a daily record of under a year, or two dozen periods.
+_MOST_MONTHLY_BLOCKS = 120
+_MOST_DAILY_BLOCKS = 12
+_MOST_OTHER_BLOCKS = 24
 
 
+@brief
 @dataclass(frozen=True)
 class Timeline:
     """Events counted in consecutive bins, each with its own time at risk.
@@ -37,38 +50,77 @@ class Timeline:
     origin: np.datetime64 | None = None
     times: np.ndarray | None = None
 
+    def __post_init__(self) -> None:
+        require_same_rows({"counts": self.counts, "exposure": self.exposure})
+        for name in ("edges", "counts", "exposure", "times"):
+            values = getattr(self, name)
+            require_numbers(values, name)
+            if values is not None:
+                object.__setattr__(self, name, np.asarray(values))
+        if self.origin is not None and getattr(self.origin, "dtype", None) != "datetime64[D]":
+            object.__setattr__(self, "origin", calendar_day(self.origin))
+
     @classmethod
-    def from_counts(cls, counts: ArrayLike, edges: ArrayLike | None = None, origin: str | None = None) -> "Timeline":
+    @checked(labels=("origin",))
+    def from_counts(cls, counts: ArrayLike, edges: ArrayLike | None = None, origin: Any = None) -> "Timeline":
         """Build a timeline from counts per period. The periods are one unit long unless ``edges`` says otherwise.
 
+        Parameters
+        ----------
+        counts
+            The events in each period, with none left out. A Series indexed by dates, periods or years must have
+            them all, in order.
+        edges
+            The periods' boundaries, one more than the counts: in days since ``origin``, or in any unit without
+            one.
+        origin
+            The date of position 0, such as "2021-01-01".
+
+        Examples
+        --------
         >>> Timeline.from_counts([13, 16, 5], edges=[0, 20, 40, 60]).events
         34
         """
+        if isinstance(origin, str):
+            origin = origin or None
+        if origin is not None:
+            origin = calendar_day(origin)
+        if isinstance(counts, pd.Series):
+            require_consecutive(counts.index, edges is not None, origin)
         counts = np.asarray(counts, dtype=float)
         edges = np.arange(len(counts) + 1.0) if edges is None else np.asarray(edges, dtype=float)
         if not len(counts) or len(edges) != len(counts) + 1 or not np.all(np.diff(edges) > 0):
             raise InputError("The periods' edges must rise, and be one more in number than the counts.")
         if not np.all((counts >= 0) & (counts % 1 == 0)):
             raise InputError("Each period's count must be a whole number of zero or more.")
-        return cls(edges, counts.astype(int), np.diff(edges), np.datetime64(origin, "D") if origin else None)
+        return cls(edges, counts.astype(int), np.diff(edges), origin)
 
     @classmethod
+    @checked()
     def from_times(cls, times: ArrayLike, end: float, start: float = 0.0) -> "Timeline":
-        """Build a timeline from exact event times, watched from ``start`` to ``end``."""
+        """Build a timeline from exact event times, watched from ``start`` to ``end``.
+
+        Parameters
+        ----------
+        times
+            The events' times, as numbers such as operating hours, in any order.
+        end, start
+            When watching ended and began, in the same unit.
+        """
         times = np.asarray(times, dtype=float)
-        if not (start < end < np.inf and (not times.size or (start <= times.min() and times.max() <= end))):
+        outside = falls_short(times, start) | exceeds(times, end) | np.isnan(times)
+        if not start < end < np.inf or outside.any():
             raise InputError(f"Every event must lie in the window from {start:g} to {end:g}, which must have a length.")
         edges = np.linspace(start, end, _FINE_BINS + 1)
-        bins = ((times - start) * (_FINE_BINS / (end - start))).astype(int)
-        return cls(
-            edges, np.bincount(np.minimum(bins, _FINE_BINS - 1), minlength=_FINE_BINS), np.diff(edges), None, times
-        )
+        bins = np.minimum(whole_part((times - start) * (_FINE_BINS / (end - start))), _FINE_BINS - 1)
+        return cls(edges, np.bincount(bins, minlength=_FINE_BINS), np.diff(edges), None, times)
 
     def __len__(self) -> int:
         return len(self.counts)
 
     @cached_property
     def events(self) -> int:
+        """The number of events."""
         return int(self.counts.sum())
 
     @cached_property
@@ -88,6 +140,7 @@ class Timeline:
 
     @property
     def daily(self) -> bool:
+        """Whether each bin is one calendar day."""
         return self.origin is not None and self.span == len(self)
 
     @cached_property
@@ -98,44 +151,94 @@ class Timeline:
 
     def weekdays(self) -> np.ndarray:
         """Return each bin's day of the week, with Monday as 0."""
-        return (self.days[:-1].astype(int) + 3) % 7
+        return (self.days[:-1].astype(int) + _THURSDAY) % 7
 
+    @checked()
     def part(self, first: int, last: int | None = None) -> "Timeline":
-        """Return the bins from ``first`` up to, but not including, ``last``."""
+        """Return the bins from ``first`` up to, but not including, ``last``.
+
+        Parameters
+        ----------
+        first, last
+            Indices of bins. Without ``last``, the part runs to the end.
+        """
         last = len(self) if last is None else last
-        edges, times = self.edges[first : last + 1], self.times
+        edges = self.edges[first : last + 1]
+        times = self.times
         if times is not None:
             before = int(self.counts[:first].sum())
             times = np.sort(times)[before : before + int(self.counts[first:last].sum())]
         return Timeline(edges, self.counts[first:last], self.exposure[first:last], self.origin, times)
 
+    @checked()
     def weighted(self, exposure: np.ndarray) -> "Timeline":
-        """Return the same events with another exposure in each bin."""
+        """Return the same events with another exposure in each bin.
+
+        Parameters
+        ----------
+        exposure
+            A value for each bin, in order.
+        """
         return replace(self, exposure=exposure)
 
+    @checked()
     def merged(self, cuts: ArrayLike) -> "Timeline":
-        """Return coarser bins, keeping only the edges with these indices and the two ends."""
-        cuts = np.unique(np.concatenate([[0], np.asarray(cuts, dtype=int), [len(self)]]))
-        sums = (np.add.reduceat(values, cuts[:-1]) for values in (self.counts, self.exposure))
-        return Timeline(self.edges[cuts], next(sums), next(sums), self.origin)
+        """Return coarser bins, keeping only the edges with these indices and the two ends.
 
+        Parameters
+        ----------
+        cuts
+            Indices of edges.
+        """
+        cuts = np.unique(np.concatenate([[0], np.asarray(cuts, dtype=int), [len(self)]]))
+        counts = np.add.reduceat(self.counts, cuts[:-1])
+        exposure = np.add.reduceat(self.exposure, cuts[:-1])
+        return Timeline(self.edges[cuts], counts, exposure, self.origin)
+
+    @checked()
     def by_calendar(self, months: int = 1) -> "Timeline":
-        """Return a bin for each calendar month, quarter (3) or year (12). Longer periods stay as they are."""
+        """Return a bin for each calendar month, quarter (3) or year (12). Longer periods stay as they are.
+
+        Parameters
+        ----------
+        months
+            The months in a bin.
+        """
         period = self.days[:-1].astype("datetime64[M]").astype(int) // months
         return self.merged(np.flatnonzero(np.diff(period)) + 1)
 
+    @checked()
     def nearest_edges(self, shares: ArrayLike) -> np.ndarray:
-        """Return the inner edges nearest to those shares of the exposure, with some exposure between each two."""
-        edges = np.interp(np.asarray(shares) * self.total, self.clock, np.arange(len(self) + 1)).round().astype(int)
+        """Return the inner edges nearest to those shares of the exposure, with some exposure between each two.
+
+        Parameters
+        ----------
+        shares
+            Numbers between 0 and 1.
+        """
+        targets = np.asarray(shares) * self.total
+        # A target on a stretch without exposure takes that stretch's end, on whichever side noise has put it.
+        passed = np.searchsorted(denoised(self.clock), denoised(targets), "right") - 1
+        edges = np.maximum(nearest_whole(np.interp(targets, self.clock, np.arange(len(self) + 1))), passed)
         edges = edges[np.unique(self.clock[edges], return_index=True)[1]]
         return edges[(self.clock[edges] > 0) & (self.clock[edges] < self.total)]
 
+    @checked()
     def blocks(self, least: float) -> "Timeline":
         """Return blocks of like exposure that each expect about ``least`` events or more.
 
         They are whole months where the record has twelve, so that a busy month is not split in two.
+
+        Parameters
+        ----------
+        least
+            The events that a block should expect.
         """
-        monthly = self.origin is not None and self.span >= 365
-        base = self.by_calendar() if monthly else self
-        count = int(min(self.events / least, 120 if monthly else 12 if self.daily else 24, len(base)))
+        if self.origin is not None and self.span >= _YEAR_DAYS:
+            base, most = self.by_calendar(), _MOST_MONTHLY_BLOCKS
+        elif self.daily:
+            base, most = self, _MOST_DAILY_BLOCKS
+        else:
+            base, most = self, _MOST_OTHER_BLOCKS
+        count = int(min(self.events / least, most, len(base)))
         return base.merged(base.nearest_edges(np.arange(1, count) / max(count, 1)))
