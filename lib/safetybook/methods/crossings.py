@@ -260,6 +260,7 @@ def explain(crossings: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
         The result of `predict` for the same rows.
     """
     before, now = _devices(crossings)
+    require_columns(scores, [f"factor_{name}" for name in ("device", "upgrade", *FACTORS.values(), "history")])
     logs = np.log(scores[[f"factor_{name}" for name in FACTORS.values()]])
     centre = logs.groupby([before, now]).transform("mean")
     typical = np.exp(centre.sum(axis=1)) * scores["factor_device"] * scores["factor_upgrade"]

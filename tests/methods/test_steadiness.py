@@ -1,0 +1,124 @@
+"""The checks on a log's steadiness, and the verdicts drawn from them, on records small enough to work by hand."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from safetybook.methods import changes
+from safetybook.methods._steps import Step
+from safetybook.methods.changes import Change, compare_at, find_changes
+from safetybook.methods.growth import Growth, assess_growth
+from safetybook.methods.poisson import Regime, assess_poisson
+from safetybook.methods.rates import Interval, estimate_rate, forecast_count
+from safetybook.methods.rhythm import find_rhythm, find_spikes
+from safetybook.methods.timeline import Timeline
+from safetybook.methods.trend import Dispersion, estimate_dispersion, laplace_test
+
+SEESAW = Timeline.from_counts([10, 30] * 6)
+
+
+def test_laplaces_test_on_two_bins_is_the_sign_test():
+    log = Timeline.from_counts([10, 26])
+    z = (26 - 18) / np.sqrt(36 / 4)
+    assert laplace_test(log) == pytest.approx((z, 2 * stats.norm.sf(z)))
+    assert laplace_test(log, Dispersion(4, 7)) == pytest.approx((z / 2, 2 * stats.t.sf(z / 2, 7)))
+
+
+def test_dispersion_is_half_the_mean_squared_difference_with_satterthwaites_freedom():
+    differences = np.diff(np.eye(12), axis=0)
+    covariance = differences @ differences.T
+    df = np.trace(covariance) ** 2 / np.sum(covariance**2)
+    found = estimate_dispersion(SEESAW)
+    assert (found.factor, found.df) == pytest.approx((20**2 / 2 / 20, df))
+    assert found.allowance(0.9) == pytest.approx(10 * (stats.t.ppf(0.95, df) / stats.norm.ppf(0.95)) ** 2)
+    assert assess_growth(SEESAW).fit.dispersion > 9
+
+
+def test_the_verdict_is_bonferronis_on_the_checks_made():
+    verdict = assess_poisson(Timeline.from_counts([14, 26] * 6))
+    z = (-11 / 12 + 1 / 12) / np.sqrt(10**2 / (12**2 * 11))  # Moran's mean and variance of the autocorrelation
+    expected = {"independence": 2 * stats.norm.cdf(z), "dispersion": stats.chisquare([14, 26] * 6).pvalue}
+    assert {name: verdict.checks[name] for name in expected} == pytest.approx(expected)
+    assert verdict.p_value == pytest.approx(4 * min(expected.values()))
+
+
+def test_a_named_date_has_twice_the_binomial_tail_of_the_independent_events():
+    found = compare_at(Timeline.from_counts([12, 30]), 1, dispersion=3)
+    assert found.p_value == pytest.approx(stats.binomtest(10, 14).pvalue)
+
+
+def test_a_part_is_held_to_its_share_of_the_level(monkeypatch):
+    levels = []
+
+    def search(part, smooth, dispersion, rng, level):
+        levels.append(level)
+        return Step(2, 50, 1e-9) if len(part) == 10 else None
+
+    monkeypatch.setattr(changes, "search", search)
+    find_changes(Timeline.from_counts([30] * 2 + [3] * 8))
+    assert levels == pytest.approx([0.05, 0.01, 0.04])
+
+
+def test_a_steps_interval_is_siegmunds_widened_for_luck():
+    counts = np.repeat([100, 110], 500)
+    (change,) = find_changes(Timeline.from_counts(counts))
+    edges = np.arange(1, 1000)
+    before = np.cumsum(counts)[:-1]
+    after = counts.sum() - before
+    profile = 2 * (before * np.log(before / edges) + after * np.log(after / (1000 - edges)))
+    evidence = profile.max() - 2 * counts.sum() * np.log(counts.mean())
+    luck = 1 + 5 / evidence + 10 / counts.sum()
+    plausible = edges[profile >= profile.max() - 7.35 * luck]  # 7.35 is Siegmund's limit at 95%
+    assert (change.edge, *change.interval) == (500, plausible[0], plausible[-1])
+
+
+def test_a_bad_fortnight_at_the_end_is_too_short_for_a_regime():
+    log = Timeline.from_counts([1] * 186 + [6] * 14, origin="2021-01-01")
+    assert [change.edge for change in find_changes(log)] == [200 - 28]
+
+
+def test_the_current_rate_allows_for_a_doubtful_change_being_false():
+    log = Timeline.from_counts([9, 9, 9, 3])
+    for p_value, (events, length) in {0.04: (30, 4), 1e-6: (12, 2)}.items():
+        regime = Regime.after([Change(3, Interval(2, 3), p_value)], log, Dispersion(), 0.95)
+        assert regime.rate().interval == estimate_rate(3, 1).interval.spanning(estimate_rate(events, length).interval)
+        longer = forecast_count(events, length, 9).interval
+        assert regime.forecast(9).interval == forecast_count(3, 1, 9).interval.spanning(longer)
+
+
+def test_a_spike_pays_for_every_bin_and_for_the_scatter_of_the_others():
+    counts = np.array([10, 30] * 20)
+    counts[7] = 400
+    fitted = Timeline.from_counts(counts).weighted(np.full(40, 20.0))
+    plain = find_spikes(fitted.part(0, 7).weighted(np.full(7, 15.0)), allow_scatter=False)
+    assert plain["p_value"].tolist() == pytest.approx([7 * stats.poisson.sf(29, 15)] * 3)
+    factor = estimate_dispersion(replace(fitted, counts=np.where(counts > 30, 20, counts))).allowance(1 - 0.05 / 40)
+    expected = 40 * stats.nbinom.sf(399, 20 / (factor - 1), 1 / factor)
+    assert find_spikes(fitted)["p_value"].tolist() == pytest.approx([expected], rel=1e-6, abs=0)
+
+
+def test_one_bad_june_is_not_a_season():
+    months = Timeline.from_counts(np.ones(1826), origin="2017-01-01").by_calendar()
+    assert find_rhythm(replace(months, counts=months.counts + 150 * (np.arange(60) == 29))).months is None
+    assert find_rhythm(replace(months, counts=months.counts + 30 * (np.arange(60) % 12 == 5))).months.argmax() == 5
+
+
+@pytest.mark.parametrize(("beta", "trend"), [(0.6, "improving"), (1, "no clear trend"), (1.5, "worsening")])
+def test_the_trend_is_named_for_the_slope(beta, trend):
+    assert assess_growth(Timeline.from_times(np.linspace(0.005, 0.995, 100) ** (1 / beta), 1)).trend == trend
+
+
+def test_a_record_that_opens_on_a_weekend_is_not_thought_to_worsen():
+    growth = assess_growth(Timeline.from_counts(np.tile([0, 0, 400, 400, 400, 400, 400], 4), origin="2021-01-02"))
+    plain = growth.fit.beta_interval()
+    assert plain.low > 1
+    assert growth.beta_interval.low < 1
+    assert growth.beta_interval.high == plain.high
+
+
+def test_the_levelled_fit_keeps_its_released_name():
+    growth = assess_growth(SEESAW)
+    again = Growth(**{field.name: getattr(growth, field.name) for field in fields(growth)} | {"even": None})
+    assert (growth.levelled_fit, again.levelled_fit) == (growth.even, None)
