@@ -5,7 +5,7 @@ without a stated reason is an error, and so is a reason given for a number that 
 """
 
 import json
-import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
@@ -16,16 +16,26 @@ import yaml
 
 from safetybook import data_file
 from safetybook._catalog import find_chapter, tags
+from safetybook._rounding import denoised, exceeds, falls_short
 from safetybook.present import _ledger
 from safetybook.present._show import silenced
 
 __all__ = ["Ledger", "Spread", "recompute", "show_study"]
 
 AGREES, DIFFERS, CANNOT = "agrees", "differs", "cannot be recomputed"
+_HALF_WAY = 0.5 * (1 + 1e-6)  # of the last printed place; a value that is exactly half way may be printed either way
 
 
 class Spread(NamedTuple):
-    """A simulation's result: a printed value agrees if it lies from ``low`` to ``high``."""
+    """A simulation's result: a printed value agrees if it lies from ``low`` to ``high``.
+
+    Attributes
+    ----------
+    centre
+        The usual result.
+    low, high
+        The range of results that chance allows.
+    """
 
     centre: float
     low: float
@@ -41,9 +51,23 @@ class _Entry:
     differs: Any = ""  # a reason; for a table, a list of reasons, each with its cells
     missing: str = ""
 
+    def reason(self, cell: str) -> str:
+        """Return why one of the entry's numbers differs, or nothing if it should agree."""
+        if isinstance(self.differs, str):
+            return self.differs
+        for difference in self.differs:
+            if any(fnmatchcase(cell, pattern) for pattern in difference["cells"]):
+                return difference["why"]
+        return ""
+
 
 class Ledger:
     """The printed numbers of one study, and their verdicts so far.
+
+    Parameters
+    ----------
+    study
+        The study's folder under ``data``.
 
     Examples
     --------
@@ -52,7 +76,8 @@ class Ledger:
     """
 
     def __init__(self, study: str) -> None:
-        self.study, self.finding = study, ""
+        self.study = study
+        self.finding = ""
         text = data_file(f"{study}/printed.yaml").read_text(encoding="utf-8")
         sections = yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))  # all text, so 5.60 keeps its zero
         self._entries = {
@@ -60,76 +85,41 @@ class Ledger:
         }
         self._rows: dict[str, list[dict[str, Any]]] = {}
 
-    def _cells(self, key: str) -> pd.DataFrame:
-        return pd.read_csv(
-            data_file(f"{self.study}/{self._entries[key].table}"), dtype=str, keep_default_na=False
-        ).pipe(lambda table: table.set_index(table.columns[0]))
-
     def printed(self, key: str) -> Any:
-        """Return a printed number, list or table, for where the study's next step starts from it."""
+        """Return a printed number, list or table, for where the study's next step starts from it.
+
+        Parameters
+        ----------
+        key
+            Its name in ``printed.yaml``.
+        """
         if self._entries[key].table:
-            return self._cells(key).replace("", np.nan).astype(float)
+            return self._table_as_printed(key).replace("", np.nan).astype(float)
         return np.array(self._entries[key].printed, dtype=float)[()]
 
     def compare(self, **recomputed: Any) -> None:
-        """Give each recomputed value its verdict and show them. Lists and tables go in their printed order."""
+        """Give each recomputed value its verdict, and show them.
+
+        Parameters
+        ----------
+        **recomputed
+            By their names in ``printed.yaml``: a number, a `Spread`, or a list or table in its printed order.
+        """
         for key, value in recomputed.items():
-            entry = self._entries[key]
-            assert not entry.missing, f"{key} is entered as not recomputable"
-            if entry.table:
-                cells = self._cells(key)
-                names = [row if cells.shape[1] == 1 else f"{row}, {column}" for row in cells.index for column in cells]
-                printed, values = cells.to_numpy().ravel().tolist(), list(np.ravel(value))
-            else:
-                printed, values = (
-                    ([entry.printed], [value]) if isinstance(entry.printed, str) else (entry.printed, list(value))
-                )
-                names = [str(place) for place in range(1, len(printed) + 1)]
-            self._rows[key] = [self._judge(key, *cell) for cell in zip(names, printed, values, strict=True) if cell[1]]
+            assert not self._entries[key].missing, f"{key} is entered as not recomputable"
+            cells = self._side_by_side(key, value)
+            self._rows[key] = [self._judge(key, cell, printed, ours) for cell, printed, ours in cells if printed]
         _ledger.show_entries(self._frame(list(recomputed)))
-
-    def _judge(self, key: str, cell: str, printed: str, value: Any) -> dict[str, Any]:
-        entry, places = self._entries[key], len(printed.partition(".")[2])
-        reason = entry.differs
-        if not isinstance(reason, str):
-            reason = next((item["why"] for item in reason if any(fnmatchcase(cell, one) for one in item["cells"])), "")
-        if isinstance(value, Spread):
-            agrees, shown = (
-                value.low <= float(printed) <= value.high,
-                f"{value.low:.{places}f} to {value.high:.{places}f}",
-            )
-        else:
-            agrees, shown = _agrees(printed, float(value)), _ledger.beside(float(value), places)
-        if agrees == bool(reason):
-            problem = "agrees, but a reason for a difference is given" if agrees else "differs without a reason"
-            raise AssertionError(f"{self.study}: {key} [{cell}] {problem}: printed {printed}, recomputed {value}")
-        return {
-            "cell": cell,
-            "printed": printed,
-            "recomputed": shown,
-            "verdict": AGREES if agrees else DIFFERS,
-            "reason": reason,
-        }
-
-    def _frame(self, keys: list[str]) -> pd.DataFrame:
-        entries = self._entries
-        return pd.DataFrame(
-            {
-                "study": self.study,
-                "key": key,
-                "where": entries[key].where,
-                "what": entries[key].what,
-                "in_table": bool(entries[key].table),
-                **row,
-            }
-            for key in keys
-            for row in self._rows[key]
-        )
 
     def close(self, *finding: str) -> None:
         """Show what cannot be recomputed, the totals, and the sentences of the finding that matters most.
 
         Fails if any printed number has no verdict.
+
+        Parameters
+        ----------
+        *finding
+            Sentences in Markdown.
         """
         self.finding = " ".join(finding)
         absent = [key for key, entry in self._entries.items() if entry.missing]
@@ -146,30 +136,93 @@ class Ledger:
     @property
     def table(self) -> pd.DataFrame:
         """A row for every printed number, with its verdict."""
-        if forgotten := [key for key in self._entries if key not in self._rows]:
+        forgotten = [key for key in self._entries if key not in self._rows]
+        if forgotten:
             raise AssertionError(f"{self.study}: never compared: {', '.join(forgotten)}")
         return self._frame(list(self._entries))
 
+    def _table_as_printed(self, key: str) -> pd.DataFrame:
+        table = pd.read_csv(data_file(f"{self.study}/{self._entries[key].table}"), dtype=str, keep_default_na=False)
+        return table.set_index(table.columns[0])
 
-def _agrees(printed: str, value: float) -> bool:
-    """Say whether a value rounds to the printed one, or meets a printed bound such as "<5"."""
-    if bound := re.fullmatch(r"([<>])(.*)", printed):
-        return value < float(bound[2]) if bound[1] == "<" else value > float(bound[2])
-    return abs(value - float(printed)) <= 0.5 * 10.0 ** -len(printed.partition(".")[2]) * (1 + 1e-6)
+    def _side_by_side(self, key: str, value: Any) -> Iterable[tuple[str, str, Any]]:
+        """Return the name, the printed text and the recomputed value of each of an entry's numbers."""
+        entry = self._entries[key]
+        if entry.table:
+            table = self._table_as_printed(key)
+            names = list(table.index)
+            if table.shape[1] > 1:
+                names = [f"{row}, {column}" for row in table.index for column in table]
+            return zip(names, table.to_numpy().ravel(), np.ravel(value), strict=True)
+        if isinstance(entry.printed, str):
+            return [("1", entry.printed, value)]
+        return zip(map(str, range(1, len(entry.printed) + 1)), entry.printed, value, strict=True)
+
+    def _judge(self, key: str, cell: str, printed: str, value: Any) -> dict[str, Any]:
+        reason = self._entries[key].reason(cell)
+        agrees = _agrees(printed, value)
+        if agrees == bool(reason):
+            problem = "agrees, but a reason for a difference is given" if agrees else "differs without a reason"
+            raise AssertionError(f"{self.study}: {key} [{cell}] {problem}: printed {printed}, recomputed {value}")
+        verdict = AGREES if agrees else DIFFERS
+        shown = _written(value, _places(printed))
+        return {"cell": cell, "printed": printed, "recomputed": shown, "verdict": verdict, "reason": reason}
+
+    def _frame(self, keys: list[str]) -> pd.DataFrame:
+        rows = []
+        for key in keys:
+            entry = self._entries[key]
+            about = {"key": key, "where": entry.where, "what": entry.what, "in_table": bool(entry.table)}
+            rows += [{"study": self.study, **about, **row} for row in self._rows[key]]
+        return pd.DataFrame(rows)
+
+
+def _places(printed: str) -> int:
+    return len(printed.partition(".")[2])
+
+
+def _agrees(printed: str, value: Any) -> bool:
+    """Say whether a value rounds to the printed one, spreads over it, or meets a printed bound such as "<5"."""
+    if isinstance(value, Spread):
+        return bool(denoised(value.low) <= float(printed) <= denoised(value.high))
+    if printed.startswith("<"):
+        return bool(falls_short(float(value), float(printed[1:])))
+    if printed.startswith(">"):
+        return bool(exceeds(float(value), float(printed[1:])))
+    return abs(float(value) - float(printed)) <= _HALF_WAY * 10.0 ** -_places(printed)
+
+
+def _written(value: Any, places: int) -> str:
+    if isinstance(value, Spread):
+        return f"{denoised(value.low):.{places}f} to {denoised(value.high):.{places}f}"
+    return _ledger.beside(float(value), places)
 
 
 def recompute(chapter: str) -> Ledger:
-    """Run the study part of one of the book's chapters without showing it, and return its ledger."""
+    """Run the study part of one of the book's chapters without showing it, and return its ledger.
+
+    Parameters
+    ----------
+    chapter
+        The chapter's name, such as "crow-amsaa".
+    """
+    cells = json.loads(find_chapter(chapter).path.read_text(encoding="utf-8"))["cells"]
+    code = [cell for cell in cells if cell["cell_type"] == "code" and not tags(cell) & {"exercise", "book"}]
     namespace: dict[str, Any] = {}
     with silenced():
-        for cell in json.loads(find_chapter(chapter).path.read_text(encoding="utf-8"))["cells"]:
-            if cell["cell_type"] == "code" and not tags(cell) & {"exercise", "book"}:
-                if "ledger" in namespace and "study" not in tags(cell):
-                    break
-                exec("".join(cell["source"]), namespace)
+        for cell in code:
+            if "ledger" in namespace and "study" not in tags(cell):
+                break
+            exec("".join(cell["source"]), namespace)
     return namespace["ledger"]
 
 
 def show_study(ledger: Ledger) -> None:
-    """Show all of a closed ledger, with every cell of its tables."""
+    """Show all of a ledger, with every cell of its tables.
+
+    Parameters
+    ----------
+    ledger
+        One that has been closed, such as `recompute` returns.
+    """
     _ledger.show_entries(ledger.table, every_cell=True)

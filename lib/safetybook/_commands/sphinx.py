@@ -6,10 +6,12 @@ from typing import Any
 from docutils import nodes
 
 
+def _is_cell_output(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.container) and node.get("nb_element") == "mime_bundle"
+
+
 def _describe_figures(app: Any, doctree: nodes.document) -> None:
-    for bundle in doctree.findall(
-        lambda node: isinstance(node, nodes.container) and node.get("nb_element") == "mime_bundle"
-    ):
+    for bundle in doctree.findall(_is_cell_output):
         forms = {child.get("mime_type"): child for child in bundle.children if isinstance(child, nodes.Element)}
         if "image/png" in forms and "text/plain" in forms:
             for image in forms["image/png"].findall(nodes.image):
@@ -23,7 +25,9 @@ def _join_shared_attributes(app: Any, what: str, name: str, member: Any, options
 
 
 def _skip_tuple_fields(app: Any, what: str, name: str, member: Any, skip: bool, options: Any) -> bool | None:
-    return True if str(getattr(member, "__doc__", "")).startswith("Alias for field") else None
+    if str(getattr(member, "__doc__", "")).startswith("Alias for field"):
+        return True
+    return None  # Sphinx decides
 
 
 def _drop_live_code(app: Any, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
