@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 INVENTORY_COLUMNS = 150
+CREW = 8  # workers at each site
 
 
 def _write(path, columns, filler, separator):
@@ -59,3 +60,21 @@ def write_accidents(path, rows, mines):
     cells = ['"12"', '"EXAMPLE DESCRIPTION"', "2019", '"?"']
     filler = {f"OTHER_{place}": cells[place % 4] for place in range(52)}
     return _write(path, columns, filler | {"NARRATIVE": '"' + "An invented account of what happened. " * 6 + '"'}, "|")
+
+
+def write_groups(path, groups, per_group=20):
+    """A row per accident, with a date, a worker and a toll, at many sites. Any of the dated chapters can read it."""
+    rng, rows = np.random.default_rng(0), groups * per_group
+    sites = np.append(np.arange(groups), rng.integers(groups, size=rows - groups))
+    columns = {
+        "date": np.datetime64("2015-01-01") + rng.integers(3652, size=rows),
+        "site": [f"S{site}" for site in sites],
+        "worker": [f"W{worker}" for worker in CREW * sites + rng.integers(CREW, size=rows)],
+        "deaths": np.minimum(rng.zipf(2.2, rows) - 1, 500),
+    }
+    pd.DataFrame(columns).sort_values("date").to_csv(path, index=False)
+
+
+def write_roster(path, groups):
+    """The workers of `write_groups`."""
+    path.write_text("worker,site\n" + "".join(f"W{worker},S{worker // CREW}\n" for worker in range(groups * CREW)))
