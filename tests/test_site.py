@@ -13,7 +13,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from safetybook._catalog import CHAPTERS
-from safetybook._commands.site import QUIET, find_browser
+from safetybook._commands.pdf import QUIET, find_browser
 from safetybook._paths import BOOK
 from tests.commands import run, safetybook
 

@@ -1,31 +1,38 @@
 """Writing results: safe CSV, strict JSON, and a folder that is replaced whole or not at all."""
 
 import datetime
+import errno
 import json
 import math
-import signal
+import os
 import tempfile
-import threading
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from safetybook import InputError
+from safetybook._errors import InputError
+from safetybook._paths import user_path
+from safetybook._scratch import scratch, sweep
+from safetybook._signals import uninterrupted
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RESULTS = "results.json"
-STAGE_VARIABLE = "SAFETYBOOK_STAGE"  # where `safetybook run` wants its kernel to write
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_NOT_THE_DISKS_FAULT = (None, errno.ENOMEM, errno.EPIPE)
 
 
 def inert(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell
 
 
 def to_csv(table: "pd.DataFrame") -> str:
+    """Return a table as CSV that is safe to open in a spreadsheet."""
     safe = table.rename(columns=inert)
     for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
         safe[name] = safe[name].astype(object).map(inert)
@@ -42,7 +49,9 @@ def jsonable(value: Any) -> Any:
         return [jsonable(item) for item in value]
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def write_json(path: Path, value: Any) -> None:
@@ -55,61 +64,109 @@ def earlier_results(folder: Path) -> dict[str, Any]:
         results = json.loads((folder / RESULTS).read_text(encoding="utf-8"))
     except (OSError, ValueError):
         return {}
-    return results if isinstance(results, dict) and {"chapter", "files"} <= results.keys() else {}
+    if isinstance(results, dict) and "chapter" in results and isinstance(results.get("files"), list):
+        return results
+    return {}
+
+
+class DiskFullError(InputError):
+    """There is no room left, so trying another file is pointless."""
+
+
+@contextmanager
+def writing(place: object, remedy: str = "Choose another folder.") -> Iterator[None]:
+    """Turn the system's refusal to write into an InputError that names ``place``."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _NOT_THE_DISKS_FAULT:
+            raise
+        cause = f"{place} cannot be written: {error.strerror}."
+        if error.errno in DISK_FULL:
+            raise DiskFullError(f"{cause} Free some space, or write to another disk.") from None
+        raise InputError(f"{cause} {remedy}") from None
 
 
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
-    """Yield a scratch folder on the same disk as ``folder``, which need not exist yet."""
-    try:
-        parent = next(path for path in [folder.absolute(), *folder.absolute().parents] if path.exists())
-        scratch = tempfile.TemporaryDirectory(prefix=".safetybook-", dir=parent, ignore_cleanup_errors=True)
-    except OSError as error:
-        raise InputError(f"Nothing can be written to {folder}: {error.strerror}. Choose another folder.") from None
-    with scratch as name:
-        yield Path(name)
+    """Yield a scratch folder on the same disk as ``folder``, which need not exist yet.
+
+    A failure to write inside the block is raised as an InputError.
+    """
+    with writing(folder):
+        nearest = next(path for path in [folder.absolute(), *folder.absolute().parents] if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is a file, where a folder is needed. Move it, or choose another folder.")
+        sweep(nearest.parent)  # where a run worked before the folder existed
+        with scratch(nearest) as stage:
+            yield stage
 
 
 def publish(stage: Path, folder: Path, inputs: Iterable[object]) -> None:
-    """Move a finished report into its folder. Only files that an earlier report listed are replaced."""
-    names = sorted(path.name for path in stage.iterdir())
-    results = json.loads((stage / RESULTS).read_text(encoding="utf-8"))
-    write_json(stage / RESULTS, results | {"files": names})
-    ours = {name for name in earlier_results(folder).get("files", []) if name == Path(str(name)).name}
-    read = {Path(str(path)).expanduser().resolve() for path in inputs if path}
+    """Move a finished report into its folder. Only files that an earlier report listed are replaced.
+
+    ``inputs`` may name files that the report was made from, which are never replaced or removed.
+    """
+    with writing(folder):
+        names = sorted(path.name for path in stage.iterdir())
+        results = json.loads((stage / RESULTS).read_text(encoding="utf-8"))
+        write_json(stage / RESULTS, results | {"files": names})
+        read = {os.path.realpath(user_path(path)) for path in inputs if isinstance(path, str | Path)}
+        for name in names:
+            if os.path.realpath(folder / name) in read:
+                raise InputError(
+                    f"{folder / name} is an input, and the report would replace it. Choose another output folder."
+                )
+        listed = [name for name in earlier_results(folder).get("files", []) if name == Path(str(name)).name]
+        earlier = [name for name in listed if os.path.realpath(folder / name) not in read]
+        refuse_to_replace(folder, names, earlier, "report")
+        swap(stage, folder, names, earlier, listing=RESULTS)
+
+
+def refuse_to_replace(folder: Path, names: Iterable[str], earlier: Iterable[str], work: str) -> None:
+    """Raise an InputError if any of the names is taken in ``folder``, other than by one of the ``earlier`` files."""
+    replaceable = {name for name in earlier if (folder / name).is_file()}
     for name in names:
-        if (folder / name).resolve() in read:
+        if name not in replaceable and os.path.lexists(folder / name):
             raise InputError(
-                f"{folder / name} is an input, and the report would replace it. Choose another output folder."
+                f"{folder / name} is not from an earlier {work}, and would be replaced. Move it, or choose another "
+                "output folder."
             )
-        if (folder / name).exists() and name not in ours:
-            raise InputError(
-                f"{folder / name} is not from an earlier report, and would be replaced. Move it, or choose "
-                "another output folder."
-            )
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name in ours:
-            if (folder / name).is_file():
-                (folder / name).open("r+b").close()  # on Windows, fails now if a spreadsheet has it open
-        with _uninterrupted():
-            for name in sorted(names, key=RESULTS.__eq__):
-                (stage / name).replace(folder / name)
-            for name in ours.difference(names):
-                if (folder / name).is_file() and (folder / name).resolve() not in read:
-                    (folder / name).unlink()
-    except OSError as error:
-        raise InputError(
-            f"{error.filename} cannot be written: {error.strerror}. Close it, or choose another folder."
-        ) from None
 
 
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    signals = [signal.SIGINT, signal.SIGTERM] if threading.current_thread() is threading.main_thread() else []
-    handlers = [(number, signal.signal(number, signal.SIG_IGN)) for number in signals]
-    try:
-        yield
-    finally:
-        for number, handler in handlers:
-            signal.signal(number, handler)
+def swap(stage: Path, folder: Path, names: Sequence[str], earlier: Sequence[str], listing: str = "") -> None:
+    """Take the ``earlier`` files out of ``folder`` and move the named ones in from ``stage``, or change nothing.
+
+    All the old files leave before any new one comes, and the ``listing`` of the files is the last out and the
+    first in. So even a power cut leaves no mixture of two runs, and no file that the next run would not know.
+    """
+    leaving = sorted({name for name in earlier if (folder / name).is_file()}, key=lambda name: (name == listing, name))
+    coming = sorted(names, key=lambda name: name != listing)
+    aside = Path(tempfile.mkdtemp(dir=stage))
+    with uninterrupted(), ExitStack() as undo:
+        for place, name in enumerate(leaving):
+            with writing(folder / name, "Close it if it is open, or choose another folder."):
+                (folder / name).open("r+b").close()  # a file that is read-only could still be moved
+                _move(folder / name, aside / str(place), undo)
+        for name in coming:
+            with writing(folder / name):
+                _make_folder((folder / name).parent, undo)
+                _move(stage / name, folder / name, undo)
+        undo.pop_all()
+
+
+def _move(source: Path, target: Path, undo: ExitStack) -> None:
+    source.replace(target)
+    undo.callback(target.replace, source)
+
+
+def _make_folder(folder: Path, undo: ExitStack) -> None:
+    if not folder.is_dir():
+        _make_folder(folder.parent, undo)
+        folder.mkdir(exist_ok=True)
+        undo.callback(_remove_if_empty, folder)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()

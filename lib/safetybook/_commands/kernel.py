@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,13 +15,14 @@ from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 
 from safetybook import InputError
+from safetybook._scratch import scratch
 
 
 @contextmanager
 def own_kernel() -> Iterator[dict[str, str]]:
     """Yield environment variables under which Jupyter's "python3" is this Python, with no user profile."""
-    with tempfile.TemporaryDirectory(prefix="safetybook-", ignore_cleanup_errors=True) as name:
-        folder = Path(name) / "kernels" / "python3"
+    with scratch() as home:
+        folder = home / "kernels" / "python3"
         folder.mkdir(parents=True)
         # -P and ignore_cwd keep a file such as numpy.py in the user's folder from being imported.
         start = [
@@ -35,7 +35,7 @@ def own_kernel() -> Iterator[dict[str, str]]:
         ]
         spec = {"argv": [*start, "-f", "{connection_file}"], "display_name": "Python 3", "language": "python"}
         (folder / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
-        yield {"JUPYTER_PATH": name, "IPYTHONDIR": name}
+        yield {"JUPYTER_PATH": str(home), "IPYTHONDIR": str(home)}
 
 
 def execute(

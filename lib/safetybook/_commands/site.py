@@ -5,53 +5,101 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from safetybook import InputError, _output
+from safetybook._commands.console import note
 from safetybook._commands.kernel import own_kernel
+from safetybook._commands.pdf import find_browser, print_book
 from safetybook._paths import BOOK
+from safetybook._scratch import scratch
 
 _PARTS = ["_config.yml", "_toc.yml", "_static", "chapters", "docs"]
 _MANIFEST = ".safetybook-files"
-_BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge", "microsoft-edge"]
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-
-
-def find_browser() -> str | None:
-    chosen = os.environ.get("SAFETYBOOK_BROWSER")
-    return next(filter(None, map(shutil.which, [chosen] if chosen else _BROWSERS)), None)
+_PDF = "safetybook.pdf"
+_IN_EVERY_SPHINX_SITE = ["index.html", ".buildinfo", "objects.inv", "searchindex.js", "search.html", "genindex.html"]
+_ONLY_IN_THIS_BOOK = ["_static/explore.js", "chapters/crow-amsaa.html", "chapters/ledger.html"]
 
 
 def build_site(folder: Path, pdf: bool = False) -> None:
     """Execute every page afresh, with warnings as errors. A failed build leaves an earlier site as it was."""
-    browser = find_browser()
+    browser = find_browser() if pdf else None
     if pdf and not browser:
         raise InputError("--pdf needs Chromium, Chrome or Edge. Install one, or set SAFETYBOOK_BROWSER to its path.")
-    with _output.staging(folder), tempfile.TemporaryDirectory(prefix="safetybook-") as name:
-        source, built = Path(name) / "book", Path(name) / "_build"
-        source.mkdir()
-        for part in _PARTS:
-            (shutil.copytree if (BOOK / part).is_dir() else shutil.copy)(BOOK / part, source / part)
-        _jupyter_book(source, "html")
-        if pdf and browser:
-            for executed in (built / "jupyter_execute").rglob("*.ipynb"):  # saves executing them all again
-                shutil.copy(executed, source / executed.relative_to(built / "jupyter_execute"))
-            config = source / "_config.yml"
-            config.write_text(
-                config.read_text(encoding="utf-8").replace("execute_notebooks: force", 'execute_notebooks: "off"'),
-                encoding="utf-8",
-            )
-            _jupyter_book(source, "singlehtml")
-            _print(browser, built / "singlehtml", built / "html" / "safetybook.pdf")
-        _install(built / "html", folder)
+    with _output.staging(folder) as stage:
+        _files_to_replace(folder, _foreseen_files(pdf))  # a clash is better found before minutes of building
+        with _workshop() as workshop:
+            site = _build(workshop, browser)
+            with _output.writing(folder):
+                names = _files_in(site)
+                for name in names:
+                    (stage / name).parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(site / name, stage / name)
+        (stage / _MANIFEST).write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
+        _output.swap(stage, folder, [*names, _MANIFEST], _files_to_replace(folder, names), listing=_MANIFEST)
+
+
+def _files_in(folder: Path) -> list[str]:
+    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+
+
+def _foreseen_files(pdf: bool) -> list[str]:
+    pages = re.findall(r"(?:root|file): *(\S+)", (BOOK / "_toc.yml").read_text(encoding="utf-8"))
+    names = [*_IN_EVERY_SPHINX_SITE, *(f"{page}.html" for page in pages)]
+    names += [f"_static/{name}" for name in _files_in(BOOK / "_static")]
+    if pdf:
+        names.append(_PDF)
+    return names
+
+
+def _files_to_replace(folder: Path, names: list[str]) -> list[str]:
+    """Return the files of an earlier build of this book. Raises if one of the names is taken by anything else."""
+    index, manifest = folder / "index.html", folder / _MANIFEST
+    if index.is_file() and b"url=chapters/intro.html" not in index.read_bytes():
+        earlier = []  # another site, even if it was built over ours
+    elif manifest.is_file():
+        listed = manifest.read_text(encoding="utf-8", errors="replace").splitlines()
+        earlier = [name for name in listed if (folder / name).resolve().is_relative_to(folder.resolve())]
+    elif all((folder / name).is_file() for name in _ONLY_IN_THIS_BOOK):
+        earlier = names  # this book, as jupyter-book itself builds it
+    else:
+        earlier = []
+    _output.refuse_to_replace(folder, names, earlier, "build of this book")
+    return [*earlier, _MANIFEST]
+
+
+@contextmanager
+def _workshop() -> Iterator[Path]:
+    with _output.writing("The folder for temporary files", "Set TMPDIR to another."), scratch() as folder:
+        yield folder
+
+
+def _build(workshop: Path, browser: str | None) -> Path:
+    """Build a copy of the book, with its PDF if there is a browser to print it. Returns the site's folder."""
+    source, built = workshop / "book", workshop / "_build"
+    for part in _PARTS:
+        names = [f"{part}/{name}" for name in _files_in(BOOK / part)] or [part]
+        for name in names:
+            (source / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(BOOK / name, source / name)
+    _jupyter_book(source, "html")
+    if browser:
+        _keep_outputs(source, built / "jupyter_execute")
+        _jupyter_book(source, "singlehtml")
+        note("Printing the PDF")
+        print_book(browser, built / "singlehtml", built / "html" / _PDF)
+    return built / "html"
+
+
+def _keep_outputs(source: Path, executed: Path) -> None:
+    """Put the executed notebooks in place of their sources, so that a second build need not execute them."""
+    for notebook in executed.rglob("*.ipynb"):
+        shutil.copyfile(notebook, source / notebook.relative_to(executed))
+    config = source / "_config.yml"
+    settings = config.read_text(encoding="utf-8")
+    config.write_text(settings.replace("execute_notebooks: force", 'execute_notebooks: "off"'), encoding="utf-8")
 
 
 def _jupyter_book(source: Path, builder: str) -> None:
@@ -72,47 +120,19 @@ def _jupyter_book(source: Path, builder: str) -> None:
                 for line in build.stdout or []:
                     log.append(re.sub(r"\x1b\[[\d;]*m", "", line))
                     if page := re.search(r"([\w-]+)\.ipynb: Executing", line):
-                        print(f"Executing {page[1]}", file=sys.stderr)
+                        note(f"Executing {page[1]}")
             except KeyboardInterrupt:
-                build.terminate()
+                build.kill()  # if asked politely, it stops one notebook and goes on to the next
                 raise
     if build.returncode:
-        raise ChildProcessError(
-            "The book did not build:\n"
-            + "".join(line for line in log if not re.match(r"(reading|writing|copying) ", line))
-        )
+        raise _why_it_failed(log, build.returncode)
 
 
-def _print(browser: str, folder: Path, target: Path) -> None:
-    print("Printing the PDF", file=sys.stderr)
-    text = re.sub(
-        r"(tag_solution[^>]*>\s*<details)", r"\1 open", (folder / "chapters" / "intro.html").read_text(encoding="utf-8")
-    )
-    page = folder / "book.html"  # its links to styles and figures start from the top folder
-    page.write_text(text.replace("<body", '<body id="sb-whole-book"', 1), encoding="utf-8")
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    options = ["--headless", *QUIET, *as_root, f"--user-data-dir={page.parent / 'profile'}", "--no-pdf-header-footer"]
-    options += ["--virtual-time-budget=60000", "--generate-pdf-document-outline", f"--print-to-pdf={target}"]
-    result = subprocess.run(
-        [browser, *options, page.as_uri()], capture_output=True, text=True, errors="replace", check=False
-    )
-    if not target.is_file():
-        raise ChildProcessError(f"{browser} did not print the PDF:\n{result.stderr[-2000:]}")
-
-
-def _install(site: Path, folder: Path) -> None:
-    """Copy the site into a folder, replacing or removing only what an earlier build put there."""
-    names = {path.relative_to(site).as_posix() for path in site.rglob("*") if path.is_file()}
-    manifest = folder / _MANIFEST
-    ours = set(manifest.read_text(encoding="utf-8").splitlines()) if manifest.is_file() else set()
-    if not (folder / ".buildinfo").is_file() and (
-        foreign := [name for name in names - ours if (folder / name).exists()]
-    ):
-        raise InputError(
-            f"{folder / foreign[0]} is not from an earlier build, and would be replaced. Choose another folder."
-        )
-    shutil.copytree(site, folder, dirs_exist_ok=True)
-    for name in ours - names:
-        if (folder / name).resolve().is_relative_to(folder.resolve()):
-            (folder / name).unlink(missing_ok=True)
-    manifest.write_text("".join(f"{name}\n" for name in sorted(names)), encoding="utf-8")
+def _why_it_failed(log: list[str], status: int) -> Exception:
+    text = "".join(line for line in log if not re.match(r"(reading|writing|copying) ", line))
+    for number in _output.DISK_FULL:
+        if os.strerror(number) in text:
+            return OSError(number, os.strerror(number))
+    if status < 0 or "MemoryError" in text or "DeadKernelError" in text:
+        return ChildProcessError("The build was stopped from outside, most likely for want of memory.")
+    return ChildProcessError(f"The book did not build:\n{text}")

@@ -1,0 +1,42 @@
+"""The book as a PDF, printed by a browser."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+_BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge", "microsoft-edge"]
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+_PRINTING = ["--headless", "--no-pdf-header-footer", "--virtual-time-budget=60000", "--generate-pdf-document-outline"]
+
+
+def find_browser() -> str | None:
+    """Return the path of the browser that SAFETYBOOK_BROWSER names, or else of any that can print."""
+    chosen = os.environ.get("SAFETYBOOK_BROWSER")
+    if chosen:
+        return shutil.which(chosen)
+    return next(filter(None, map(shutil.which, _BROWSERS)), None)
+
+
+def print_book(browser: str, folder: Path, target: Path) -> None:
+    """Print the one-page site in ``folder``, with its solutions unfolded."""
+    text = (folder / "chapters" / "intro.html").read_text(encoding="utf-8")
+    text = re.sub(r"(tag_solution[^>]*>\s*<details)", r"\1 open", text)
+    page = folder / "book.html"  # its links to styles and figures start from the top folder
+    page.write_text(text.replace("<body", '<body id="sb-whole-book"', 1), encoding="utf-8")
+    options = [*QUIET, *_PRINTING, f"--user-data-dir={folder / 'profile'}", f"--print-to-pdf={target}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--no-sandbox")  # Chromium refuses to start as root with one
+    result = subprocess.run(
+        [browser, *options, page.as_uri()], capture_output=True, text=True, errors="replace", check=False
+    )
+    if not target.is_file() or b"%%EOF" not in target.read_bytes()[-32:]:
+        raise ChildProcessError(f"{browser} did not print the PDF:\n{result.stderr[-2000:]}")
