@@ -1,22 +1,20 @@
+"""The commands when all goes well, or the user makes a mistake. Other failures are in failures/."""
+
 import os
 import shutil
-import signal
 import subprocess
 import sys
-import time
+import sysconfig
 
-import psutil
 import pytest
 
 from safetybook._catalog import CHAPTERS
 from safetybook._paths import BOOK
 from safetybook.cli import main
-from tests.commands import COMMAND, run, safetybook, strict_json
+from tests.commands import run, safetybook, strict_json
 
 LOG = "date,site\n" + "".join(
-    f"2023-{month:02}-{day},{site}\n"
-    for month in range(1, 13)
-    for day, site in [(3, "North"), (20, '../S; "x"'.replace('"', "'"))]
+    f"2023-{month:02}-{day},{site}\n" for month in range(1, 13) for day, site in [(3, "North"), (20, "../S; 'x'")]
 )
 
 
@@ -72,104 +70,41 @@ def test_a_mistake_exits_2_with_one_line(words, message, capsys, tmp_path, monke
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.notebook
-def test_the_output_folder_is_replaced_whole_or_not_at_all(write, tmp_path):
+def test_the_output_folder_is_replaced_whole_or_not_at_all(write, tmp_path, capsys):
     out, data = tmp_path / "out", write(LOG)
+
+    def refusal(*words):
+        capsys.readouterr()
+        assert main(["run", *map(str, words), "--out", str(out)]) == 2
+        (line,) = capsys.readouterr().err.splitlines()
+        return line
+
     run(out, "poisson-indices", data, by="site")
     (out / "notes.txt").write_text("mine")
     before = {path.name: path.read_bytes() for path in out.iterdir()}
-    failed = safetybook("run", "poisson-indices", data, "--out", out, where="site=West")
-    assert (failed.returncode, "Traceback" in failed.stderr, "matches nothing" in failed.stderr) == (2, False, True)
-    assert "is an input" in safetybook("run", "poisson-indices", out / "accidents.csv", "--out", out).stderr
+    assert "matches nothing" in refusal("poisson-indices", data, "-p", "where", "site=West")
+    assert "is an input" in refusal("poisson-indices", out / "accidents.csv")
     assert {path.name: path.read_bytes() for path in out.iterdir()} == before
     (out / "events.csv").write_text("mine")
-    assert "not from an earlier report" in safetybook("run", "crow-amsaa", data, "--out", out).stderr
+    assert "not from an earlier report" in refusal("crow-amsaa", data)
     run(out, "poisson-indices", data)
     assert {path.name for path in out.iterdir()} == {*before, "events.csv"} - {"groups.csv"}
 
 
-@pytest.mark.notebook
-def test_it_ignores_registered_kernels_and_stray_modules(write, tmp_path):
-    (kernel := tmp_path / "jupyter" / "kernels" / "python3").mkdir(parents=True)
+@pytest.mark.slow
+def test_the_installed_command_ignores_registered_kernels_and_stray_modules(write, tmp_path):
+    kernel = tmp_path / "jupyter" / "kernels" / "python3"
+    kernel.mkdir(parents=True)
     (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "other", "language": "python"}')
     write("raise SystemExit", "numpy.py")
     write(LOG)
-    environment = os.environ | {
-        "JUPYTER_PATH": str(tmp_path / "jupyter"),
-        "JUPYTER_DATA_DIR": str(tmp_path / "jupyter"),
-    }
-    assert safetybook("run", "poisson-indices", "log.csv", cwd=tmp_path, env=environment).returncode == 0
-    assert strict_json(tmp_path / "report" / "results.json")["events"] == 24
+    environment = os.environ | dict.fromkeys(["JUPYTER_PATH", "JUPYTER_DATA_DIR"], str(tmp_path / "jupyter"))
+    command = [shutil.which("safetybook", path=sysconfig.get_path("scripts")), "run", "poisson-indices", "log.csv"]
+    subprocess.run([*command, "--each", "site"], cwd=tmp_path, env=environment, check=True)
+    assert strict_json(tmp_path / "report" / "North" / "results.json")["events"] == 12
 
 
-@pytest.mark.notebook
-@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize(("stop", "words"), [(signal.SIGINT, []), (signal.SIGTERM, ["--each", "site", "--jobs", "2"])])
-def test_an_interrupted_run_leaves_no_kernel_and_no_half_report(write, tmp_path, stop, words):
-    process = subprocess.Popen(
-        [*COMMAND, "run", "crow-amsaa", write(LOG), "--out", tmp_path / "out", *words],
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    while not (kernels := psutil.Process(process.pid).children()):
-        assert process.poll() is None
-        time.sleep(0.05)
-    time.sleep(1)
-    process.send_signal(stop)
-    errors = process.communicate(timeout=120)[1]
-    assert (process.returncode, "Traceback" in errors) == (130, False), errors
-    assert not psutil.wait_procs(kernels, timeout=10)[1]
-    assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["log.csv"]
-
-
-@pytest.mark.notebook
-def test_each_carries_on_past_a_failure_and_resumes(write, tmp_path):
-    data, out = write(LOG.replace("2023-", "2023/").replace("/", "-") + "soon,West\n"), tmp_path / "out"
-    words = "run", "poisson-indices", data, "--each", "site", "--jobs", 2, "--out", out
-    first = safetybook(*words, start=2023, end=2023)
-    assert (first.returncode, "No report for 'West': Row 26" in first.stderr) == (2, True), first.stderr
-    reports = sorted(out.glob("*/results.json"))
-    assert [strict_json(path)["events"] for path in reports] == [12, 12]
-    index = (out / "index.html").read_text()
-    assert "Row 26" in index
-    assert all(f'href="{path.parent.name}/report.html"' in index for path in reports)
-
-    stamp = reports[0].stat().st_mtime_ns
-    shutil.rmtree(reports[1].parent)
-    safetybook(*words, start=2023, end=2023)
-    assert (reports[0].stat().st_mtime_ns, reports[1].exists()) == (stamp, True)
-    safetybook(*words, start=2023, end="2023-06")
-    assert strict_json(reports[0])["events"] == 6
-
-
-@pytest.mark.notebook
-def test_each_judges_dates_on_the_whole_file(write, tmp_path):
-    data = write("date,site\n01/02/2023,A\n03/04/2023,A\n25/05/2023,B\n")
-    assert (
-        main(
-            [
-                "run",
-                "crow-amsaa",
-                str(data),
-                "--each",
-                "site",
-                "--out",
-                str(tmp_path / "out"),
-                "-p",
-                "start",
-                "2023-02-01",
-                "-p",
-                "end",
-                "2023",
-            ]
-        )
-        == 0
-    )
-    assert strict_json(tmp_path / "out" / "A" / "results.json")["events"] == 2  # day first, as site B's date shows
-
-
-@pytest.mark.notebook
+@pytest.mark.slow
 def test_a_wheel_works_away_from_the_checkout(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],

@@ -3,7 +3,7 @@ from html import unescape
 from hypothesis import given
 from hypothesis import strategies as st
 
-from safetybook._commands.each import folder_name
+from safetybook._commands.index import folder_name
 from safetybook.present import number, plain
 from safetybook.present._html import _markdown
 from safetybook.records._tables.where import equals, parse_where
