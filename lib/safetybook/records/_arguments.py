@@ -18,7 +18,7 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _TEXTS = ("start", "end", "by", "sheet", "predictors")  # and every parameter that names a column
 
-When: TypeAlias = str | int | float | datetime.date | np.datetime64 | pd.Period
+When: TypeAlias = str | float | datetime.date | np.datetime64 | pd.Period
 
 
 def with_text_arguments(reader: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

@@ -9,31 +9,20 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, quoted
 from safetybook.methods.timeline import Timeline
+from safetybook.records._agencies import names
 from safetybook.records._arguments import with_text_arguments
 from safetybook.records._tables.cells import is_date, is_value
-from safetybook.records._tables.counts import COUNTS, ask, named_like_counts, tallies
+from safetybook.records._tables.counts import ask, named_like_counts, tallies
 from safetybook.records._tables.dates import parse_hours
 from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_date
+from safetybook.records._tables.window import note_outside
 from safetybook.records.logs import Log, read_log
 from safetybook.records.logs import _reader as dated
 
 __all__ = ["read_history"]
-
-_CLOCKS = [
-    "operating hours",
-    "cumulative hours",
-    "hours",
-    "operating time",
-    "failure time",
-    "time",
-    "times",
-    "age",
-    "t",
-    "to",
-]
 
 
 @with_text_arguments
@@ -56,11 +45,36 @@ def read_history(
 
     Then ``start`` and ``end`` are hours too. A row is an event at that many hours or, with a count, the
     period that ends there.
+
+    Parameters
+    ----------
+    data
+        A path, a DataFrame or an `OpenFile`. By default, the mine of RI 9088.
+    date_column
+        The date or period, or the year, month and day with commas.
+    time_column
+        The time of day. With ``none``, rows are never merged by their time.
+    count_column
+        Each period's number of events: one column, several with commas, or ``none`` if a row is one event.
+    end_column
+        Each period's last day.
+    hours_column
+        The operating hours on a running clock.
+    start, end
+        The first and last day watched, or a month or year. By default, those of the records.
+    by
+        The column whose groups are to be compared.
+    exposure
+        Hours worked: a column beside the counts, or a file or DataFrame with a row for each period.
+    exposure_column
+        The column of hours in that file.
+    **options
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
     """
     if data is not None and not date_column:
         data = open_file(data)
         table = open_table(data, Options(**options), [hours_column, count_column])
-        clock = table.find(_CLOCKS, hours_column, "hours_column")
+        clock = table.find(names("operating_hours"), hours_column, "hours_column")
         if clock and (hours_column or (table.mostly(clock, is_value) and not _has_dates(table, clock))):
             _refuse_without_dates(by, exposure, exposure_column)
             return _read_hours(table, clock, _find_count(table, clock, count_column), start, end)
@@ -81,7 +95,7 @@ def read_history(
 
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
-    return dated.open_table(data, options, [*_CLOCKS, *named])
+    return dated.open_table(data, options, [*names("operating_hours"), *named])
 
 
 def _refuse_without_dates(by: str | None, exposure: File | None, exposure_column: str | None) -> None:
@@ -92,7 +106,7 @@ def _refuse_without_dates(by: str | None, exposure: File | None, exposure_column
 
 
 def _find_count(table: Table, clock: str, given: str | None) -> str | None:
-    count = table.find(COUNTS, given, "count_column")
+    count = table.find(names("count"), given, "count_column")
     likely = named_like_counts(tallies(table, [clock]))
     if likely and not (count or given):
         raise ask(table, "may hold counts per period", likely, "each row is one event")
@@ -118,36 +132,16 @@ def _read_hours(table: Table, clock: str, count: str | None, start: str | None, 
     last = float(rows["hours"].max()) if end is None else parse_hours(end, "end")
     if last <= first:
         raise InputError(f"end ({last:g} hours) is not after start ({first:g} hours). Correct one.")
-    table.note(f"{quoted(clock)} was read as hours on a running clock, and not as hours since the row before.")
-    if len(rows) > 4 and 0.25 < (rows["hours"].diff() < 0).mean() < 0.75:
-        table.warn(
-            f"{quoted(clock)} goes up and down from row to row. If it holds the hours between events, or the "
-            "clocks of several machines, this report is wrong: give one running total."
-        )
-    elif start is None and len(rows) > 4 and rows["hours"].min() > 0.5 * last:
-        table.warn(
-            f"The clock is taken to start at 0, but the first record is at {rows['hours'].min():g} hours. If "
-            "these are meter readings, set start to the reading when watching began."
-        )
+    _check_running(table, clock, rows["hours"], start, last)
     if count and rows["hours"].duplicated().any():
         table.note(f"Rows with the same {quoted(clock)} were added together.")
     inside = (rows["hours"] > first) & (rows["hours"] <= last)
     if at_start := int((rows["hours"] == first).sum()):
         table.note(f"Left out because it lies at the start and only sets the clock going: {counted(at_start, 'row')}.")
-    if outside := int((~inside).sum()) - at_start:
-        table.note(f"Left out as outside the window from {first:g} to {last:g} hours: {counted(outside, 'row')}.")
+    note_outside(table, int((~inside).sum()) - at_start, f"{first:g}", f"{last:g} hours")
     if count:
-        ends = np.unique([0, *rows["hours"]])
-        if first not in ends or (last not in ends and last < ends[-1]):
-            raise InputError("With counts per period, start and end must fall where a period ends. Correct them.")
-        counts = (
-            rows[inside]
-            .groupby("hours")["events"]
-            .sum()
-            .reindex(np.union1d(rows["hours"][inside], [last]), fill_value=0)
-        )
+        timeline = _periods(rows, inside, first, last)
         table.note(f"Each row is the period that ends at those hours, with its number of events in {quoted(count)}.")
-        timeline = Timeline.from_counts(counts, [first, *counts.index])
     else:
         timeline = Timeline.from_times(rows["hours"][inside], last, first)
         if end is None:
@@ -161,3 +155,27 @@ def _read_hours(table: Table, clock: str, count: str | None, start: str | None, 
         (False, end is None and not count),
         (table.reading(),),
     )
+
+
+def _check_running(table: Table, clock: str, hours: pd.Series, start: str | None, last: float) -> None:
+    """Warn if the hours look like anything but one clock that began at the start."""
+    table.note(f"{quoted(clock)} was read as hours on a running clock, and not as hours since the row before.")
+    if len(hours) > 4 and 0.25 < (hours.diff() < 0).mean() < 0.75:
+        table.warn(
+            f"{quoted(clock)} goes up and down from row to row. If it holds the hours between events, or the "
+            "clocks of several machines, this report is wrong: give one running total."
+        )
+    elif start is None and len(hours) > 4 and hours.min() > 0.5 * last:
+        table.warn(
+            f"The clock is taken to start at 0, but the first record is at {hours.min():g} hours. If "
+            "these are meter readings, set start to the reading when watching began."
+        )
+
+
+def _periods(rows: pd.DataFrame, inside: pd.Series, first: float, last: float) -> Timeline:
+    ends = np.unique([0, *rows["hours"]])
+    if first not in ends or (last not in ends and last < ends[-1]):
+        raise InputError("With counts per period, start and end must fall where a period ends. Correct them.")
+    counts = rows[inside].groupby("hours")["events"].sum()
+    counts = counts.reindex(np.union1d(counts.index, [last]), fill_value=0)
+    return Timeline.from_counts(counts, [first, *counts.index])

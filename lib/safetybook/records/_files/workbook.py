@@ -26,7 +26,7 @@ class Sheet:
         return len(self._rows)
 
     def row(self, index: int) -> list[str]:
-        return [clean(_text(cell)) for cell in self._rows[index]]
+        return [clean(_text(cell)) if cell != "" else "" for cell in self._rows[index]]
 
     def widths(self) -> np.ndarray:
         return np.zeros(len(self), int)  # a sheet's cells cannot slip into the wrong column

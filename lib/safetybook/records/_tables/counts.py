@@ -10,12 +10,6 @@ from safetybook._words import listed, quoted
 from safetybook.records._tables.cells import is_id_name, words_of
 from safetybook.records._tables.table import Table
 
-COUNTS = ["count", "counts", "accidents", "events", "mishaps", "incidents", "failures", "crashes"]
-COUNTS += [
-    pattern.format(noun)
-    for noun in ("accident", "incident", "event")
-    for pattern in ("number of {}s", "no of {}s", "{} count")
-]
 _COUNT_WORD = re.compile(
     r"\b(accidents|incidents|injuries|mishaps|events|failures|crashes|collisions|cases|recordables?|ltis?|count|n)\b"
 )
@@ -47,8 +41,7 @@ def added(table: Table, columns: list[str]) -> pd.Series:
 
 
 def ask(table: Table, doubt: str, columns: list[str], otherwise: str, parameter: str = "count_column") -> InputError:
+    likely = f" ({listed(map(quoted, columns), last='or')})" if columns else ""
     return InputError(
-        f"{table.name} {doubt}. Set {parameter} to the column that holds them"
-        + (f" ({listed(map(quoted, columns), last='or')})" if columns else "")
-        + f", or to none if {otherwise}."
+        f"{table.name} {doubt}. Set {parameter} to the column that holds them{likely}, or to none if {otherwise}."
     )

@@ -5,14 +5,16 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import quoted
-from safetybook.records._tables.cells import name_key, words_of
+from safetybook.records._agencies import is_named, names
+from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.dates import parse_bound, period_ends
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import ENDS, STARTS, as_days, read_dates
+from safetybook.records._tables.when import read_dates
+from safetybook.records._tables.window import as_days
 
 
 def find_end(table: Table, date: list[str], given: str | None = None) -> str | None:
-    column = table.find(ENDS, given, "end_column")
+    column = table.find(names("period_end"), given, "end_column")
     return column if column not in date else None
 
 
@@ -45,7 +47,7 @@ def calendar_unit(days: np.ndarray) -> tuple[np.ndarray, np.ndarray, str] | None
     if not (closing or (len(offsets) == 1 and distinct > 1 + bool(offsets[0]))):
         return None
     size = int(np.gcd.reduce([12, *np.diff(np.unique(months.astype(int)))]))
-    first = months - (size - 1) * closing
+    first = months - (size - 1) if closing else months
     unit = {1: "month", 3: "quarter", 12: "year"}.get(size, "period")
     return first.astype("datetime64[D]"), (first + size).astype("datetime64[D]"), unit
 
@@ -54,29 +56,35 @@ def _from_days(
     table: Table, column: str, days: np.ndarray, start: str | None, end: str | None
 ) -> tuple[np.ndarray, np.ndarray, str]:
     """Work out which periods a column of plain dates stands for."""
-    opens, closes = (name_key(column) in map(name_key, names) for names in (STARTS, ENDS))
-    distinct, place = np.unique(days, return_inverse=True)
-    steps = np.diff(distinct).astype(int)
+    opens, closes = is_named(column, "period_start"), is_named(column, "period_end")
+    steps = np.diff(np.unique(days)).astype(int)
     if "week" in words_of(column).split() and (steps % 7).any() and np.median(steps) > 4:
         anchor = np.bincount(days.astype(int) % 7).argmax()
         table.note(f"Some dates in {quoted(column)} fall on another weekday, and were moved to the nearest week.")
-        first = days - ((days.astype(int) - anchor + 3) % 7 - 3) - 6 * closes
-        return first, first + 7, "week"
+        return _of_length(days - ((days.astype(int) - anchor + 3) % 7 - 3), 7, closes)
     calendar = calendar_unit(days)
     if calendar and not ((opens or closes) and len(steps) and steps.max() > 1.2 * steps.min()):
         return calendar
-    if (
-        len(steps) > 1
-        and steps.min() > 1
-        and not (steps % steps.min()).any()
-        and not (opens or (closes and np.ptp(steps)))
-    ):
-        length = int(steps.min())
-        first = days - (length - 1) * closes
-        return first, first + length, "week" if length == 7 else "period"
+    regular = len(steps) > 1 and steps.min() > 1 and not (steps % steps.min()).any()
+    if regular and not (opens or (closes and np.ptp(steps))):
+        return _of_length(days, int(steps.min()), closes)
     if not (opens or closes) or not len(steps):
         return days, days + 1, "day"
-    name, bound = ("end", end) if opens else ("start", start)
+    return _end_to_end(table, column, days, opens, end if opens else start)
+
+
+def _of_length(days: np.ndarray, length: int, closes: bool) -> tuple[np.ndarray, np.ndarray, str]:
+    first = days - (length - 1) if closes else days
+    return first, first + length, "week" if length == 7 else "period"
+
+
+def _end_to_end(
+    table: Table, column: str, days: np.ndarray, opens: bool, bound: str | None
+) -> tuple[np.ndarray, np.ndarray, str]:
+    """Let each period run to the next. ``bound`` is the end of the last one or the start of the first."""
+    distinct, place = np.unique(days, return_inverse=True)
+    steps = np.diff(distinct).astype(int)
+    name = "end" if opens else "start"
     if bound is None and np.ptp(steps):
         raise InputError(
             f"The periods in {quoted(column)} of {table.name} differ in length, so nothing says when the "
@@ -84,10 +92,10 @@ def _from_days(
             f"period's {name}."
         )
     if opens:
-        last = parse_bound(str(bound), name, None) + 1 if bound else distinct[-1] + steps[-1]
+        last = parse_bound(bound, name, None) + 1 if bound else distinct[-1] + steps[-1]
         edges = np.append(distinct, last if last > distinct[-1] else distinct[-1] + steps[-1])
     else:
-        earliest = parse_bound(str(bound), name, None) if bound else distinct[0] + 1 - steps[0]
+        earliest = parse_bound(bound, name, None) if bound else distinct[0] + 1 - steps[0]
         edges = np.insert(distinct + 1, 0, earliest if earliest <= distinct[0] else distinct[0] + 1 - steps[0])
     return edges[place], edges[place + 1], "period"
 

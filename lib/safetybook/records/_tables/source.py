@@ -140,16 +140,17 @@ def _distinct_names(header: Sequence[str]) -> list[str]:
 def _rows_below_table(source: Source) -> dict[int, str]:
     """Return the kind of each row after the last record."""
     kinds = {}
+    width = len(layout.filled(source.header))
     for index in reversed(range(source.first, len(source.grid))):
         row = source.grid.row(index)
-        if layout.is_total(row):
-            kinds[index] = _TOTALS
-        elif layout.is_footnote(row, len(layout.filled(source.header))):
-            kinds[index] = _FOOTNOTES
-        elif layout.filled(row):
-            break
-        else:
+        if not layout.filled(row):
             kinds[index] = _EMPTY
+        elif layout.is_total(row):
+            kinds[index] = _TOTALS
+        elif layout.is_footnote(row, width):
+            kinds[index] = _FOOTNOTES
+        else:
+            break
     return kinds
 
 

@@ -1,78 +1,72 @@
-"""Which column says when, and which window was watched."""
+"""Which columns say when, and the dates and times in them."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
-from safetybook.records import _limits
+from safetybook.records._agencies import is_named, names, sets
 from safetybook.records._tables.cells import is_date, name_key
-from safetybook.records._tables.dates import MONTHS, full_year, parse_bound, parse_time, period_ends
-from safetybook.records._tables.table import Table
+from safetybook.records._tables.dates import MONTHS, full_year, parse_time
+from safetybook.records._tables.table import Moments, Table
 
-_OF_THE_EVENT = [
-    *("ACCIDENT_DT", "LOCAL_DATETIME", "IDATE", "occurred", "occurred on", "occurred at", "date occurred"),
-    *(f"{noun} date" for noun in ("accident", "incident", "event", "mishap", "occurrence", "failure")),
-    *(f"date of {noun}" for noun in ("accident", "incident", "event", "mishap", "occurrence")),
-]
-_PLAIN = ["date", "date time", "timestamp", "injury date", "date of injury", "datum", "fecha", "日期"]
-STARTS = ["period start", "start", "start date", "from", "week starting", "week commencing"]
-ENDS = ["period end", "end", "end date", "to", "week ending", "month end", "month ending"]
-_YEARS, _MONTHS, _QUARTERS = (
-    ["YEAR4", "year", "CAL_YR", "IYEAR", "yr"],
-    ["month", "mo"],
-    ["quarter", "CAL_QTR", "qtr"],
-)
-_PERIODS = ["period", "year month", "week", "day", "when"]
-_TIMES = ["ACCIDENT_TIME", "time", "time of incident", "time of day", "incident time", "event time", "DTHH"]
-DATE_NAMES = [*_OF_THE_EVENT, *_PLAIN, *STARTS, *ENDS, *_YEARS, *_MONTHS, *_QUARTERS, *_PERIODS]
+_DATE_ROLES = ("event_date", "date", "period_start", "period_end", "year", "month", "quarter", "period")
+DATE_NAMES = [name for role in _DATE_ROLES for name in names(role)]
 
 
 def find_date(table: Table, given: str | None, required: bool = True) -> list[str]:
     """Return the date's column, or its year, month and day columns. Refuse to choose between equals."""
     if given:
-        names = [given] if given in table.columns else given.split(",")
-        return [table.column(name.strip(), "date_column") for name in names]
-    for names in (_OF_THE_EVENT, _PLAIN):
-        keys = {name_key(name) for name in names}
-        found = [column for column in table.columns if name_key(column) in keys]
-        if len(found) == 1:
+        return [table.column(name, "date_column") for name in table.split(given)]
+    found = _by_name(table) or _year_month_day(table) or _by_values(table) or _period_columns(table)
+    if found or not required:
+        return found
+    return [table.require(["date"], None, "date_column" if table.main else "", "dates")]
+
+
+def _by_name(table: Table) -> list[str]:
+    for role in ("event_date", "date"):
+        keys = set(map(name_key, names(role)))
+        if found := _at_most_one(table, [column for column in table.columns if name_key(column) in keys]):
             return [table.require(found, None, "date_column", "dates")]
-        if found:
-            raise _several(table, found)
-    year, month, quarter = (table.find(names) for names in (_YEARS, _MONTHS, _QUARTERS))
-    if year and month and (day := table.find(["day"])) and not table.mostly(day, is_date):
+    return []
+
+
+def _year_month_day(table: Table) -> list[str]:
+    year, month, day = table.find(names("year")), table.find(names("month")), table.find(["day"])
+    if year and month and day and not table.mostly(day, is_date):
         return [year, month, day]
-    dated = [column for column in table.columns if table.mostly(column, is_date)]
-    bounds = {name_key(name) for name in [*STARTS, *ENDS]}
-    if (bound := table.find([*STARTS, *ENDS])) and all(name_key(column) in bounds for column in dated):
+    return []
+
+
+def _by_values(table: Table) -> list[str]:
+    dated = table.dated_columns()
+    bound = table.find([*names("period_start"), *names("period_end")])
+    if bound and all(is_named(column, "period_start") or is_named(column, "period_end") for column in dated):
         return [bound]
-    if len(dated) > 1:
-        raise _several(table, dated)
-    part = month or quarter or table.find(["week"])
-    if not dated and year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
+    return _at_most_one(table, dated)
+
+
+def _period_columns(table: Table) -> list[str]:
+    year = table.find(names("year"))
+    part = table.find([*names("month"), *names("quarter"), "week"])
+    if year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
         return [year, part]
-    if chosen := next(iter(dated), None) or table.find(_PERIODS) or part or year:
-        return [chosen]
-    return [table.require(["date"], None, "date_column" * table.main, "dates")] if required else []
+    column = table.find(names("period")) or part or year
+    return [column] if column else []
 
 
-def _several(table: Table, columns: list[str]) -> InputError:
-    return InputError(
-        f"Several columns of {table.name} could be the date: {listed(map(quoted, columns))}. "
-        + (
-            "Choose one with date_column."
-            if table.main
-            else "Call the right one 'accident date', or remove the others."
-        )
-    )
+def _at_most_one(table: Table, columns: list[str]) -> list[str]:
+    if len(columns) <= 1:
+        return columns
+    remedy = "Choose one with date_column" if table.main else "Call the right one 'accident date', or remove the others"
+    raise InputError(f"Several columns of {table.name} could be the date: {listed(map(quoted, columns))}. {remedy}.")
 
 
-def read_dates(table: Table, columns: list[str], optional: bool = False) -> tuple[pd.Series, pd.Series, str]:
+def read_dates(table: Table, columns: list[str], optional: bool = False) -> Moments:
     """Return days, seconds since midnight and the unit, from the columns that `find_date` gave."""
     if not 1 <= len(columns) <= 3:
         raise InputError("date_column takes one column, or the year, month and day columns with commas.")
@@ -87,7 +81,7 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> tupl
 
 
 def _joiner(last_column: str) -> Callable[..., str]:
-    if name_key(last_column) in map(name_key, _QUARTERS):
+    if is_named(last_column, "quarter"):
         return _join_quarter
     return _join_week if name_key(last_column) == "week" else _join_date
 
@@ -119,10 +113,12 @@ def _join_time(hour: str, minute: str, half: str) -> str:
 
 
 def find_time(table: Table, given: str | None) -> list[str]:
-    if (column := table.find(_TIMES, given, "time_column")) or given:
+    if given:
+        column = table.find([], given, "time_column")
         return [column] if column else []
-    parts = [table.find([name]) for name in ("TIMEHR", "TIMEMIN", "AMPM")]
-    return [part for part in parts if part] if all(parts) else []
+    if column := table.find(names("time"), parameter="time_column"):
+        return [column]
+    return table.find_set(sets("time"))
 
 
 def read_times(table: Table, columns: list[str], stamps: pd.Series) -> pd.Series:
@@ -140,86 +136,3 @@ def read_times(table: Table, columns: list[str], stamps: pd.Series) -> pd.Series
             f"The time of day is missing or unknown (such as 9999) in {counted(len(seconds) - len(known), 'row')}."
         )
     return seconds
-
-
-@dataclass(frozen=True)
-class Window:
-    """The days that were watched, both ends included, and whether each end was inferred from the records."""
-
-    start: np.datetime64
-    end: np.datetime64
-    inferred: tuple[bool, bool]
-
-    @property
-    def days(self) -> int:
-        return int((self.end - self.start).astype(int)) + 1
-
-
-def as_days(dates: pd.Series) -> np.ndarray:
-    return dates.to_numpy().astype("datetime64[D]")
-
-
-def find_window(table: Table, days: pd.Series, start: str | None, end: str | None, unit: str = "day") -> Window:
-    """Settle the window. A stray date far from the rest is refused before it can stretch one."""
-    order = table.options.date_order
-    first = parse_bound(str(start), "start", order) if start is not None else None
-    last = parse_bound(str(end), "end", order) if end is not None else None
-    if first is not None and last is not None and last < first:
-        raise InputError(f"end ({last}) is before start ({first}). Swap them, or correct one.")
-    days = days[(True if first is None else days >= first) & (True if last is None else days <= last) & days.notna()]
-    if first is None or last is None:
-        for name in ["start"] * (first is None) + ["end"] * (last is None):
-            stray = _strays(days, name == "end")
-            if stray.any():
-                reason = (
-                    f"is dated {as_days(days[stray])[0]}, far {'after' if name == 'end' else 'before'} the "
-                    "other records"
-                )
-                table.reject(stray, None, reason, f"Correct it, or give the true window with {name}")
-                days = days[~stray]
-        if days.empty:
-            raise InputError(
-                f"{table.name} has no records{' in the window' if start or end else ''}, so the window cannot be "
-                "inferred. Give both start and end: the days on which watching began and ended."
-            )
-    found = as_days(days)
-    window = Window(
-        found.min() if first is None else first,
-        period_ends(found.max(keepdims=True), unit)[0] - 1 if last is None else last,
-        (first is None, last is None),
-    )
-    _limits.check(window.days, _limits.WINDOW_DAYS, f"The window from {window.start} to {window.end}", "days")
-    if window.end > np.datetime64("today") + 1:
-        table.warn(
-            f"The window ends in the future, on {window.end}. Days still to come count as days without an event."
-        )
-    return window
-
-
-def _strays(days: pd.Series, latest: bool) -> pd.Series:
-    """Mark up to 2% of the dates at one end if a gap longer than the whole of the rest sets them apart."""
-    values = as_days(days).astype(int) * (1 if latest else -1)
-    ordered, few = np.sort(values), max(1, len(values) // 50)
-    for count in range(min(few, len(values) - 2), 0, -1):
-        rest = ordered[:-count]
-        span = rest[-1] - rest[min(few, len(rest) // 10)]
-        future = latest and ordered[-count] > np.datetime64("today").astype(int) + 1
-        if ordered[-count] - rest[-1] > (max(span, 730) if len(rest) >= 20 or future else max(5 * span, 7300)):
-            return pd.Series(values > rest[-1], days.index)
-    return pd.Series(False, days.index)
-
-
-def outside_note(table: Table, outside: int, window: Window) -> None:
-    if outside:
-        table.note(f"Left out as outside the window from {window.start} to {window.end}: {counted(outside, 'row')}.")
-
-
-def note_inferred(table: Table, window: Window) -> None:
-    for inferred, name, which, day in zip(
-        window.inferred, ("start", "end"), ("first", "last"), (window.start, window.end), strict=True
-    ):
-        if inferred:
-            table.note(
-                f"No {name} was given, so the window {name}s at the {which} record, on {day}. If watching went "
-                f"beyond it, set {name}."
-            )

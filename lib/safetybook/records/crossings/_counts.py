@@ -7,24 +7,23 @@ import pandas as pd
 
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
+from safetybook.records._agencies import names, sets
 from safetybook.records._tables.counts import named_like_counts, tallies
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import as_days
+from safetybook.records._tables.window import as_days
 from safetybook.records.crossings import _codes as layouts
 from safetybook.records.crossings._history import HOLDOUT, YEARS, in_years
+from safetybook.records.crossings._inputs import devices
 
 
 def find_counts(table: Table, given: str | None) -> list[str]:
-    for names in layouts.YEARLY if not given else []:
-        if all(parts := [table.find([name]) for name in names]):
-            return [part for part in parts if part]
-    if column := table.find(layouts.COUNTS, given, "count_column"):
+    if not given and (yearly := table.find_set(sets("past_accidents"))):
+        return yearly
+    if column := table.find(names("past_accidents"), given, "count_column"):
         return [column]
-    if not given and (
-        unused := named_like_counts(
-            name for name in tallies(table, []) if re.search("accident|crash|collision|incident", name.lower())
-        )
-    ):
+    likely = [name for name in tallies(table, []) if re.search("accident|crash|collision|incident", name.lower())]
+    unused = named_like_counts(likely)
+    if unused and not given:
         table.warn(
             f"{listed(map(quoted, unused))} went unused. If that is the accident history, name it with count_column."
         )
@@ -78,11 +77,9 @@ def apply_upgrades(
     Both are NaN without a date.
     """
     now = frame["device"].cat.codes.to_numpy()
-    before = (
-        table.mapped(extras["previous_device"], layouts.device, int).to_numpy()
-        if "previous_device" in extras
-        else np.full(len(now), -1)
-    )
+    before = np.full(len(now), -1)
+    if "previous_device" in extras:
+        before = devices(table, extras["previous_device"])
     dated, lately = recent.notna().to_numpy(), recent.fillna(False).to_numpy(bool)
     assumed = lately & (now > 0) & (before < 0)
     before = np.where(assumed, 0, np.where(dated & ~lately, -1, before))
@@ -98,7 +95,7 @@ def apply_upgrades(
             f"The earlier device is not recorded at {assumed.sum():,} of them, and was taken to be passive. A "
             "column 'previous device' can say otherwise."
         )
-    longer = (history["history_years"] > since + 1).to_numpy() if "years" in extras else True
+    longer = (history["history_years"] > since + 1).to_numpy() if "history_years" in extras else True
     mixed = changed & (history["history_years"] > 0).to_numpy() & np.where(from_file, ~dated, longer)
     if mixed.any():
         history.loc[mixed, ["past_accidents", "history_years"]] = 0.0

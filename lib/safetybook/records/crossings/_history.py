@@ -7,25 +7,18 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
+from safetybook.records._agencies import names
 from safetybook.records._tables.cells import label_key
-from safetybook.records._tables.counts import COUNTS, tallies
+from safetybook.records._tables.counts import tallies
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
+from safetybook.records._tables.repeats import same_moment
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import (
-    DATE_NAMES,
-    Window,
-    as_days,
-    find_date,
-    find_time,
-    find_window,
-    read_dates,
-    read_times,
-)
-from safetybook.records.crossings._codes import EXTRAS, crossing_key
+from safetybook.records._tables.when import DATE_NAMES, find_date, find_time, read_dates, read_times
+from safetybook.records._tables.window import Window, as_days, find_window
+from safetybook.records.crossings._codes import crossing_key
 
 YEARS = 5
-_IDS = ["crossing_id", "GXID", "Grade Crossing ID", "crossing", "crossing number", "DOT number"]
 _TELLING = 10  # a stretch that should hold this many accidents and has none is not covered by the file
 HOLDOUT = ["earlier", "earlier_years", "later", "later_years"]
 
@@ -75,12 +68,13 @@ def _month(year: float) -> str:
     return str(np.datetime64(int(np.floor((year - 1970) * 12 + 1e-6)), "M"))
 
 
-def join_accidents(inventory: Table, path: File, crossings: pd.DataFrame, start: str | None, end: str | None) -> Joined:
-    """``crossings`` has every row's ``key``, ``state`` and the year it was ``upgraded`` (NaN if never)."""
-    table = inventory.companion(path, [*_IDS, *DATE_NAMES], "accidents")
-    key, date, time = (table.require(_IDS, None, "", "crossing IDs"), find_date(table, None), find_time(table, None))
-    state = table.find(EXTRAS["state"])
-    if (tally := table.find(COUNTS)) and tally in tallies(table, []) and set(table.sample(tally)) != {"1"}:
+def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[pd.DataFrame, Window, set[str]]:
+    """Return each accident's crossing and day, the window, and the states that the file names."""
+    key = table.require(names("crossing_id"), None, "", "crossing IDs")
+    date = find_date(table, None)
+    time = find_time(table, None)
+    state = table.find(names("state"))
+    if (tally := table.find(names("count"))) and tally in tallies(table, []) and set(table.sample(tally)) != {"1"}:
         raise InputError(
             f"{table.name} seems to hold counts, in {quoted(tally)}, where a row per accident is needed. List "
             "each accident with its date, or put the counts into the inventory."
@@ -91,10 +85,19 @@ def join_accidents(inventory: Table, path: File, crossings: pd.DataFrame, start:
     rows = pd.DataFrame(
         {"key": table.mapped(key, crossing_key), "day": days[table.rows], "seconds": read_times(table, time, stamps)}
     )
-    if twice := int((repeated := rows.duplicated() & rows["seconds"].notna()).sum()):
-        table.note(f"Counted once because another has the same crossing, date and time: {counted(twice, 'row')}.")
-    rows = rows[~repeated]
-    inside = ((rows["day"] >= window.start) & (rows["day"] <= window.end)).to_numpy()
+    repeated = same_moment(rows)
+    if repeated.any():
+        table.note(
+            f"Counted once because another has the same crossing, date and time: {counted(repeated.sum(), 'row')}."
+        )
+    return rows[~repeated], window, set(table.mapped(state, label_key)) if state else set()
+
+
+def join_accidents(inventory: Table, path: File, crossings: pd.DataFrame, start: str | None, end: str | None) -> Joined:
+    """``crossings`` has every row's ``key``, ``state`` and the year it was ``upgraded`` (NaN if never)."""
+    table = inventory.companion(path, [*names("crossing_id"), *DATE_NAMES], "accidents")
+    rows, window, own_states = _read_accidents(table, start, end)
+    inside = window.holds(rows["day"]).to_numpy()
     stretches, when = _coverage(as_days(rows["day"])[inside], window), in_years(as_days(rows["day"]))
     if not len(stretches):
         raise InputError(f"{table.name} has no accidents from {window.start} to {window.end}. Check start and end.")
@@ -129,7 +132,7 @@ def join_accidents(inventory: Table, path: File, crossings: pd.DataFrame, start:
         },
         distinct.index,
     )
-    states = {*distinct["state"].iloc[place[place >= 0]], *(table.mapped(state, label_key) if state else [])}
+    states = {*distinct["state"].iloc[place[place >= 0]], *own_states}
     elsewhere = ~distinct["state"].isin(states) & (distinct["state"] != "") & (0 < len(states) < 45)
     recent = inside & (when >= first - 1e-9)
     years = float(_covered(stretches, first, last))

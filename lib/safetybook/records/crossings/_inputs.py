@@ -1,6 +1,5 @@
 """The formula's inputs from an inventory, and the reason for leaving out each row that cannot be scored."""
 
-import re
 from functools import partial
 from typing import Any
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
-from safetybook.records._tables.cells import label_key, name_key
+from safetybook.records._agencies import meaning, names, sets
 from safetybook.records._tables.table import Table
 from safetybook.records.crossings import _codes as layouts
 
@@ -40,48 +39,48 @@ class Exclusions:
         return rows.reset_index()
 
 
+def input_names(role: str) -> list[str]:
+    return [*names("crossing_id"), "id"] if role == "id" else names(role)
+
+
 def find_input(table: Table, role: str, given: str | None) -> list[str]:
     """Return a role's column, or the columns that add up to it."""
-    for names in layouts.PARTS.get(role, []) if not given else []:
-        if all(parts := [table.find([name]) for name in names]):
-            return [part for part in parts if part]
-    return [
-        table.require(
-            layouts.NAMES[role], given, f"{role}_column", "crossing IDs" if role == "id" else role.replace("_", " ")
-        )
-    ]
+    if not given and (parts := table.find_set(sets(role))):
+        return parts
+    what = "crossing IDs" if role == "id" else role.replace("_", " ")
+    return [table.require(input_names(role), given, f"{role}_column", what)]
 
 
-def _flag(table: Table, column: str, yes: str, no: str) -> np.ndarray:
-    return table.mapped(column, partial(layouts.coded, yes, no), float).to_numpy()
+def _flag(table: Table, role: str, column: str) -> np.ndarray:
+    """Return 1 for yes, 0 for no, and NaN for a cell that says neither."""
+    values = {"yes": 1.0, "no": 0.0, None: np.nan}
+    return table.mapped(column, lambda text: values[meaning(role, column, text)], float).to_numpy()
+
+
+def devices(table: Table, column: str) -> np.ndarray:
+    return table.mapped(column, partial(layouts.device, column), int).to_numpy()
+
+
+def _says_closed(role: str, column: str, text: str) -> bool:
+    return meaning(role, column, text) in ("yes", "closed")
 
 
 def check_status(table: Table, extras: dict[str, str], rows: Exclusions) -> None:
-    if column := extras.get("closed"):
-        rows.leave_out(_flag(table, column, "1|closed", "0|2|open") == 1, "closed", column)
-    if column := extras.get("status"):
-        shut = "closed.*|abandoned|inactive|removed|outofservice" + "|n|no|false|0" * (name_key(column) == "open")
-        rows.leave_out(
-            table.mapped(column, lambda text: bool(re.fullmatch(shut, name_key(text))), bool), "closed", column
-        )
-    if column := extras.get("reason"):
-        codes = ["3", "closed"] if name_key(column) == "reason" else ["16"]
-        rows.leave_out(table.mapped(column, lambda text: label_key(text) in codes, bool), "closed", column)
-    if column := extras.get("type"):
-        public = _flag(
-            table,
-            column,
-            *(("1|public", "0|private") if name_key(column) == "public" else ("3|public", "1|2|private|pedestrian")),
-        )
-        rows.leave_out(public == 0, "not public", column)
-        rows.leave_out(np.isnan(public), "not known to be public", column)
-    if column := extras.get("position"):
-        level = _flag(table, column, "1|atgrade", "0|2|3|.*(over|under|separated)")
-        rows.leave_out(level == 0, "not at grade", column)
-        rows.leave_out(np.isnan(level), "not known to be at grade", column)
+    for role in ("closed", "status", "reason"):
+        if column := extras.get(role):
+            rows.leave_out(table.mapped(column, partial(_says_closed, role, column), bool), "closed", column)
+    for role, words in [("public", "public"), ("at_grade", "at grade")]:
+        if column := extras.get(role):
+            flag = _flag(table, role, column)
+            rows.leave_out(flag == 0, f"not {words}", column)
+            rows.leave_out(np.isnan(flag), f"not known to be {words}", column)
     unknown = [
         word
-        for word, roles in [("open", ["closed", "reason", "status"]), ("public", ["type"]), ("at grade", ["position"])]
+        for word, roles in [
+            ("open", ["closed", "reason", "status"]),
+            ("public", ["public"]),
+            ("at grade", ["at_grade"]),
+        ]
         if not extras.keys() & roles
     ]
     if unknown:
@@ -90,52 +89,61 @@ def check_status(table: Table, extras: dict[str, str], rows: Exclusions) -> None
 
 def read_inputs(table: Table, columns: dict[str, list[str]], rows: Exclusions) -> pd.DataFrame:
     """Read the formula's inputs. One that is at fault stays NaN, and its row is left out if it is needed."""
-    device = table.mapped(columns["device"][0], layouts.device, int).to_numpy()
-    rows.leave_out(device < 0, "warning device missing or unknown", columns["device"][0])
-    written = table.text(columns["device"][0]).unique()
-    if worded := [
-        text for text in written if text.lower() not in DEVICES and not text[:1].isdigit() and layouts.device(text) >= 0
-    ]:
-        table.note(
-            "Devices were read as follows: "
-            f"{listed((f'{quoted(text)} as {DEVICES[layouts.device(text)]}' for text in sorted(worded)), 12)}."
-        )
+    device = _read_devices(table, columns["device"][0], rows)
     table.note("Speeds are taken to be in miles an hour.")
     inputs: dict[str, Any] = {"device": pd.Categorical.from_codes(device, DEVICES)}
-    for role, (least, most) in layouts.RANGES.items():
-        found, needed = columns[role], device > 0 if role == "lanes" else True
-        parts = [table.floats(column, whole=True).to_numpy() for column in found]
-        if role == "other_tracks" and len(found) > 1:  # FRA's forms leave the kinds of track that are absent blank
-            blanks = [(table.text(column) == "").to_numpy() for column in found]
-            parts = [np.where(blank, 0, part) for blank, part in zip(blanks, parts, strict=True)]
-            if count := np.sum(np.any(blanks, axis=0) & rows.kept):
-                table.note(
-                    "A blank count of siding, yard, transit or industry tracks was read as none, at "
-                    f"{counted(count, 'crossing')}."
-                )
-        words = role.replace("_", " ")
-        for column, part in zip(found, parts, strict=True):
-            rows.leave_out(np.isnan(part) & needed, f"{words} missing or not a number", column)
-        total = np.sum(parts, axis=0)
-        impossible = (np.min(parts, axis=0) < 0) | (total < least) | (total > most)
-        rows.leave_out(impossible & needed, f"{words} impossible", found[0])
-        inputs[role] = np.where(impossible, np.nan, total)
+    for role in layouts.RANGES:
+        needed = device > 0 if role == "lanes" else True
+        inputs[role] = _read_amount(table, role, columns[role], needed, rows)
     (paved,), (urban,) = columns["paved"], columns["urban"]
-    inputs["paved"] = _flag(table, paved, "1|paved", "0|2|unpaved")
+    inputs["paved"] = _flag(table, "paved", paved)
     rows.leave_out(np.isnan(inputs["paved"]) & (device == 0), "paving missing or unknown", paved)
-    inputs["urban"] = _flag(
-        table, urban, *((r"1\d", r"\d") if name_key(urban) == "hwyclass" else ("1|1?urban", "0|0?rural"))
-    )
+    inputs["urban"] = _flag(table, "urban", urban)
     rows.leave_out(np.isnan(inputs["urban"]), "urban or rural missing or unknown", urban)
     table.note("Inputs come from " + listed((" + ".join(map(quoted, found)) for found in columns.values()), 12) + ".")
-    return pd.DataFrame(inputs, table.rows)
+    return pd.DataFrame(inputs, table.rows, copy=False)
+
+
+def _read_devices(table: Table, column: str, rows: Exclusions) -> np.ndarray:
+    device = devices(table, column)
+    rows.leave_out(device < 0, "warning device missing or unknown", column)
+    kinds = {text: layouts.device(column, text) for text in sorted(table.text(column).unique())}
+    worded = [
+        f"{quoted(text)} as {DEVICES[kind]}"
+        for text, kind in kinds.items()
+        if kind >= 0 and text.lower() not in DEVICES and not text[:1].isdigit()
+    ]
+    if worded:
+        table.note(f"Devices were read as follows: {listed(worded, 12)}.")
+    return device
+
+
+def _read_amount(table: Table, role: str, columns: list[str], needed: Any, rows: Exclusions) -> np.ndarray:
+    """Return the sum of the columns, and leave out the rows where it is ``needed`` and at fault."""
+    parts = [table.floats(column, whole=True).to_numpy() for column in columns]
+    if role == "other_tracks" and len(columns) > 1:  # FRA's forms leave the kinds of track that are absent blank
+        blanks = [table.blank(column).to_numpy() for column in columns]
+        parts = [np.where(blank, 0, part) for blank, part in zip(blanks, parts, strict=True)]
+        if count := np.sum(np.any(blanks, axis=0) & rows.kept):
+            table.note(
+                "A blank count of siding, yard, transit or industry tracks was read as none, at "
+                f"{counted(count, 'crossing')}."
+            )
+    words = role.replace("_", " ")
+    for column, part in zip(columns, parts, strict=True):
+        rows.leave_out(np.isnan(part) & needed, f"{words} missing or not a number", column)
+    least, most = layouts.RANGES[role]
+    total = np.sum(parts, axis=0)
+    impossible = (np.min(parts, axis=0) < 0) | (total < least) | (total > most)
+    rows.leave_out(impossible & needed, f"{words} impossible", columns[0])
+    return np.where(impossible, np.nan, total)
 
 
 def keep_one_row_each(frame: pd.DataFrame, keys: pd.Series, revised: pd.Series | None, rows: Exclusions) -> None:
     """Of several rows for one crossing keep the latest. Without dates, keep one only if they all agree."""
-    shared = keys.duplicated(keep=False) & (keys != "")
-    if not shared.any():
+    if keys.is_unique:
         return
+    shared = keys.duplicated(keep=False) & (keys != "")
     some = frame[shared].assign(crossing_id=keys, scored=rows.kept[shared])
     if revised is not None:
         stale = revised[shared] < revised[shared].groupby(keys[shared]).transform("max")

@@ -11,6 +11,7 @@ from safetybook import InputError, data_file
 from safetybook._brief import brief
 from safetybook._words import counted, listed
 from safetybook.methods.crossings import CONSTANTS, DEVICES
+from safetybook.records._agencies import names
 from safetybook.records._arguments import named_numbers, with_text_arguments
 from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.dates import parse_bound
@@ -19,12 +20,13 @@ from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
 from safetybook.records.crossings import _codes as layouts
 from safetybook.records.crossings._counts import apply_upgrades, find_counts, own_history, upgrade_years
-from safetybook.records.crossings._history import HOLDOUT, YEARS, in_years, join_accidents
+from safetybook.records.crossings._history import HOLDOUT, YEARS, Joined, in_years, join_accidents
 from safetybook.records.crossings._inputs import (
     Exclusions,
     add_places,
     check_status,
     find_input,
+    input_names,
     keep_one_row_each,
     read_inputs,
 )
@@ -93,75 +95,142 @@ def read_crossings(
     count_column: str | None = None,
     **options: Any,
 ) -> Inventory:
-    """Read an inventory and its accident history. None for ``data`` is the simulated example county."""
-    given = {name.removesuffix("_column"): value for name, value in locals().items() if name.endswith("_column")}
+    """Read an inventory of crossings and its accident history.
+
+    Parameters
+    ----------
+    data
+        A path, a DataFrame or an `OpenFile`. By default, the simulated example county.
+    accidents
+        A file or DataFrame with a crossing's ID and a date for each accident.
+    start, end
+        The first and last day that it covers. By default, as its records show.
+    constants
+        The normalizing constants: ``1987``, ``2013``, ``recalibrate``, or three numbers with commas.
+    costs
+        Three amounts with commas: passive to lights, passive to gates, and lights to gates.
+    budget
+        The amount to spend on upgrades. It goes with ``costs``.
+    by
+        The column whose groups are to be compared.
+    id_column, device_column
+        The crossing's ID, and its warning device.
+    vehicles_column, day_trains_column, night_trains_column, switch_trains_column
+        The vehicles, through trains by day and by night, and switching trains in a day.
+    speed_column
+        The highest timetable speed, in miles an hour.
+    main_tracks_column, other_tracks_column, lanes_column
+        The numbers of tracks and of highway lanes.
+    paved_column, urban_column
+        Whether the road is paved, and whether it is urban.
+    count_column
+        The crossing's past accidents, or ``none``.
+    **options
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
+    """
+    given = {
+        "id": id_column,
+        "device": device_column,
+        "vehicles": vehicles_column,
+        "day_trains": day_trains_column,
+        "night_trains": night_trains_column,
+        "switch_trains": switch_trains_column,
+        "speed": speed_column,
+        "main_tracks": main_tracks_column,
+        "other_tracks": other_tracks_column,
+        "paved": paved_column,
+        "lanes": lanes_column,
+        "urban": urban_column,
+    }
     example = data is None
     choices = _choices(constants, costs, budget, example)
-    table = open_table(data, Options(**options), given.values())
-    columns = {role: find_input(table, role, given[role]) for role in layouts.NAMES}
-    extras = {role: column for role, names in layouts.EXTRAS.items() if (column := table.find(names))}
-    counts, group = find_counts(table, count_column), table.column(by, "by") if by else None
+    table = open_table(data, Options(**options), [*given.values(), count_column])
+    columns = {role: find_input(table, role, given[role]) for role in given}
+    extras = {role: column for role in layouts.EXTRAS if (column := table.find(names(role)))}
+    counts = find_counts(table, count_column)
+    group = table.column(by, "by") if by else None
     table.load(*(column for found in columns.values() for column in found), *extras.values(), *counts, group)
     if not len(table):
         raise InputError(f"{table.name} has column names but no crossings. Check the export.")
-    upgraded = upgrade_years(table, extras.get("upgraded"))
-    revised = table.dates(extras["revised"], optional=True)[0] if "revised" in extras else None
+    upgraded, revised = _read_dates(table, extras)
 
-    upgraded, revised = upgraded[table.rows], None if revised is None else revised[table.rows]
     rows = Exclusions(table)
     check_status(table, extras, rows)
     ids = table.text(columns["id"][0])
-    today = in_years(np.array([parse_bound(str(end), "end", None) + 1 if end else np.datetime64("today")]))[0]
-    if planned := int((upgraded > in_years(np.array([np.datetime64("today")]))[0]).sum()):
-        table.warn(
-            f"The upgrade date of {counted(planned, 'crossing')} is still to come, but the device listed was "
-            "taken as in place."
-        )
-    rows.leave_out(ids == "", "no crossing ID")
+    rows.leave_out(table.blank(columns["id"][0]), "no crossing ID")
     frame = read_inputs(table, columns, rows)
     frame.insert(0, "crossing_id", ids)
     keys = layouts.crossing_keys(ids)
     keep_one_row_each(frame, keys, revised, rows)
 
-    history, joined, readings = own_history(table, counts, extras.get("years")), {}, []
+    history = own_history(table, counts, extras.get("history_years"))
+    today = _year_of(parse_bound(end, "end", None) + 1 if end else np.datetime64("today"))
+    recent = upgraded > today - YEARS
+    from_file = np.zeros(len(frame), bool)
+    match = None
     if accidents is not None:
         states = table.mapped(extras["state"], label_key) if "state" in extras else ""
-        match = join_accidents(
-            table, accidents, pd.DataFrame({"key": keys, "state": states, "upgraded": upgraded}), start, end
+        crossings = pd.DataFrame({"key": keys, "state": states, "upgraded": upgraded})
+        match = join_accidents(table, accidents, crossings, start, end)
+        recent = match.upgraded
+        from_file = _take_history(table, history, match, bool(counts))
+    elif not counts:
+        table.note(
+            "There are no accident counts, so the predictions rest on the inventory alone. Give a file with accidents."
         )
-        recent, joined, readings, from_file = (
-            match.upgraded,
-            match.summary,
-            [match.reading],
-            frame.index.isin(match.history.index),
-        )
-        history = history.astype(float)
-        history.loc[match.history.index] = match.history
-        if not from_file.all():
-            fallback = "the inventory's own counts" if counts else "no history"
-            table.note(
-                f"The accident file has nothing from the states of {counted(np.sum(~from_file), 'crossing')}, "
-                f"which therefore use {fallback}."
-            )
-            history.loc[~from_file, "earlier_years"] = 0
-    else:
-        recent, from_file = upgraded > today - YEARS, np.zeros(len(frame), bool)
-        if not counts:
-            table.note(
-                "There are no accident counts, so the predictions rest on the inventory alone. Give a file with "
-                "accidents."
-            )
-    rows.leave_out(
-        history["past_accidents"].isna() | history["history_years"].isna(),
-        "accident history missing or impossible",
-        next(iter(counts), None),
-    )
+    unknown = history["past_accidents"].isna() | history["history_years"].isna()
+    rows.leave_out(unknown, "accident history missing or impossible", next(iter(counts), None))
     apply_upgrades(table, frame, history, extras, recent.where(upgraded.notna()), today - upgraded, from_file)
 
     frame[["past_accidents", "history_years"]] = history[["past_accidents", "history_years"]]
     add_places(table, frame, extras, rows.kept)
     if group:
         frame["group"] = table.groups(group)
+    left_out = _left_out(table, rows, ids)
+    holdout = history.loc[rows.kept & (history["earlier_years"] >= 1) & frame["previous_device"].isna(), HOLDOUT]
+    return Inventory(
+        table=frame[rows.kept],
+        left_out=left_out,
+        holdout=_if_enough(holdout, needed=choices["constants_name"] == "recalibrate"),
+        joined=match.summary if match else {},
+        **choices,
+        simulated=example,
+        readings=(table.reading(), match.reading) if match else (table.reading(),),
+    )
+
+
+def _year_of(day: np.datetime64) -> float:
+    return in_years(np.array([day]))[0]
+
+
+def _read_dates(table: Table, extras: dict[str, str]) -> tuple[pd.Series, pd.Series | None]:
+    """Return the year of each crossing's upgrade, and the day on which its row was revised."""
+    upgraded = upgrade_years(table, extras.get("upgraded"))
+    revised = table.dates(extras["revised"], optional=True).days if "revised" in extras else None
+    upgraded = upgraded[table.rows]
+    if planned := int((upgraded > _year_of(np.datetime64("today"))).sum()):
+        table.warn(
+            f"The upgrade date of {counted(planned, 'crossing')} is still to come, but the device listed was "
+            "taken as in place."
+        )
+    return upgraded, revised
+
+
+def _take_history(table: Table, history: pd.DataFrame, match: Joined, has_counts: bool) -> np.ndarray:
+    """Write the accident file's history over the inventory's own, and mark the crossings that it covers."""
+    covered = history.index.isin(match.history.index)
+    history.loc[match.history.index] = match.history
+    if not covered.all():
+        fallback = "the inventory's own counts" if has_counts else "no history"
+        table.note(
+            f"The accident file has nothing from the states of {counted(np.sum(~covered), 'crossing')}, "
+            f"which therefore use {fallback}."
+        )
+        history.loc[~covered, "earlier_years"] = 0
+    return covered
+
+
+def _left_out(table: Table, rows: Exclusions, ids: pd.Series) -> pd.DataFrame:
     left_out = rows.listed(ids)
     if len(left_out):
         table.note(
@@ -172,23 +241,18 @@ def read_crossings(
         raise InputError(
             f"No crossing in {table.name} can be scored. {table.notes[-1]} Check the columns and their codes."
         )
-    holdout = history.loc[rows.kept & (history["earlier_years"] >= 1) & frame["previous_device"].isna(), HOLDOUT]
-    enough = holdout["later"].sum() >= LEAST_FOR_BACK_TEST
-    if choices["constants_name"] == "recalibrate" and not enough:
+    return left_out
+
+
+def _if_enough(holdout: pd.DataFrame, needed: bool) -> pd.DataFrame | None:
+    if holdout["later"].sum() >= LEAST_FOR_BACK_TEST:
+        return holdout
+    if needed:
         raise InputError(
             f"Recalibrating needs a history year by year, with at least {LEAST_FOR_BACK_TEST} accidents in its "
-            "last two years. "
-            "Give a longer file with accidents, or set constants to 2013."
+            "last two years. Give a longer file with accidents, or set constants to 2013."
         )
-    return Inventory(
-        frame[rows.kept],
-        left_out,
-        holdout if enough else None,
-        joined,
-        **choices,
-        simulated=example,
-        readings=(table.reading(), *readings),
-    )
+    return None
 
 
 def _choices(constants: str | None, costs: str | None, budget: float | None, example: bool) -> dict[str, Any]:
@@ -224,7 +288,10 @@ def _choices(constants: str | None, costs: str | None, budget: float | None, exa
 
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
-    known = [*(name for names in layouts.NAMES.values() for name in names), *named]
+    known = [
+        *(name for role in ("id", "device", *layouts.RANGES, "paved", "urban") for name in input_names(role)),
+        *named,
+    ]
     if data is not None:
         return Table(data, options, known)
     table = Table(data_file("dot-crossings/simulated-county.csv"), options, known)

@@ -22,9 +22,9 @@ def find_candidates(
         column: choosing.unfit_by_name(table, column) for column in table.columns if column not in outcome + used
     }
     fit = [column for column, reason in reasons.items() if not reason]
-    return fit + [TIME_OF_DAY] * (not table.find([TIME_OF_DAY]) or table.find([TIME_OF_DAY]) in used), {
-        column: reason for column, reason in reasons.items() if reason
-    }
+    if table.find([TIME_OF_DAY]) in (None, *used):
+        fit.append(TIME_OF_DAY)
+    return fit, {column: reason for column, reason in reasons.items() if reason}
 
 
 def build_cases(
@@ -40,7 +40,8 @@ def build_cases(
     outcomes = [level >= step for step in range(1, 5)] + [
         (incidents[name] > 0).to_numpy() for name in ("deaths", "injuries") if name in incidents
     ]
-    cases, first = pd.DataFrame(index=incidents.index), ~incident.duplicated().to_numpy()
+    predictors = {}
+    first = ~incident.duplicated().to_numpy()
     for name in candidates:
         if name == classes:
             values = incidents["class"]
@@ -58,7 +59,8 @@ def build_cases(
         elif reason:
             unfit[name] = reason
             continue
-        cases[name] = values
+        predictors[name] = values
+    cases = pd.DataFrame(predictors, incidents.index) if predictors else pd.DataFrame(index=incidents.index)
     for reason in dict.fromkeys(unfit.values()):
         table.note(
             f"Not a predictor, being {reason}: {listed((quoted(name) for name in unfit if unfit[name] == reason), 10)}."

@@ -7,35 +7,24 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
+from safetybook.records._agencies import names
 from safetybook.records._tables.cells import is_id_name, is_value, label_key, words_of
 from safetybook.records._tables.dates import MONTHS
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import DATE_NAMES, Window, find_date, read_dates
-
-REGIONS = [
-    "region",
-    "province",
-    "Incident State",
-    "LOCATION_STATE_ABBREVIATION",
-    "ACCST",
-    "state name",
-    "state",
-    "地区",
-    "省份",
-]
-_FREIGHT = ["freight", "freight volume", "volume", "tonnes", "tons", "tonne km", "ton miles"]
+from safetybook.records._tables.when import DATE_NAMES, find_date, read_dates
+from safetybook.records._tables.window import Window
 
 
 def read_regions(
     incidents: Table, path: File, places: pd.Series | None
 ) -> tuple[pd.DataFrame, pd.Series | None, Reading]:
     """Return the regions' numeric features, and their accidents: from a column, or counted from ``places``."""
-    table = incidents.companion(path, REGIONS, "regions")
+    table = incidents.companion(path, names("region"), "regions")
     numeric = [column for column in table.columns if table.mostly(column, is_value)]
     codes = [column for column in numeric if is_id_name(column) or re.search(r"\b(code|fips|rank)\b", words_of(column))]
-    name = table.find(REGIONS) or next((column for column in table.columns if column not in numeric), None)
+    name = table.find(names("region")) or next((column for column in table.columns if column not in numeric), None)
     if not name:
         raise InputError(f"{table.name} has no column of region names. Call it 'region'. {table.describe()}")
     numeric = [column for column in numeric if column not in codes]
@@ -55,7 +44,7 @@ def read_regions(
     if lacking := list(features.index[features.isna().any(axis=1)]):
         table.note(f"Not clustered because a value is missing: {listed(map(quoted, lacking))}.")
     features, accidents = features.dropna(), None
-    if (own := table.find(["accidents", "incidents", "number of accidents"])) in features:
+    if (own := table.find(names("region_accidents"))) in features:
         accidents = features.pop(own).rename("accidents")
     elif places is not None:
         counts, regions = places.map(label_key).value_counts(), features.index.map(label_key)
@@ -63,17 +52,17 @@ def read_regions(
         if unmatched < counts.sum():
             accidents = pd.Series(counts.reindex(regions, fill_value=0).to_numpy(), features.index, name="accidents")
         if unmatched:
-            table.note(
-                f"No region here matches the place of {counted(unmatched, 'accident')}."
-                + " The regions are clustered without accidents." * (accidents is None)
-            )
+            note = f"No region here matches the place of {counted(unmatched, 'accident')}."
+            if accidents is None:
+                note += " The regions are clustered without accidents."
+            table.note(note)
     return features, accidents, table.reading()
 
 
 def read_freight(incidents: Table, path: File, window: Window | None) -> tuple[np.ndarray, str, Reading]:
     """Return the freight in each month of the year, summed over the window, and the name of its column."""
-    table = incidents.companion(path, [*_FREIGHT, *DATE_NAMES], "freight")
-    amount, date = table.require(_FREIGHT, None, "", "freight"), find_date(table, None)
+    table = incidents.companion(path, [*names("freight"), *DATE_NAMES], "freight")
+    amount, date = table.require(names("freight"), None, "", "freight"), find_date(table, None)
     table.load(amount, *date)
     named = table.mapped(date[-1], lambda text: int(text) if text.isdecimal() else MONTHS.get(text.lower(), 0), float)
     if len(date) == 1 and named.between(1, 12).all():

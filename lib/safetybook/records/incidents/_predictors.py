@@ -8,7 +8,6 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.methods.levels import restates
-from safetybook.records._arguments import split_list
 from safetybook.records._tables.cells import is_date, is_id_name, words_of
 from safetybook.records._tables.table import Table
 
@@ -20,10 +19,9 @@ _OUTCOME = re.compile(
 
 
 def named_predictors(table: Table, predictors: str, derived: list[str], outcomes: list[str]) -> list[str]:
-    names = [predictors] if predictors in table.columns else split_list(predictors)
     columns = [
         name.lower() if name.lower() in derived and not table.find([name]) else table.column(name, "predictors")
-        for name in names
+        for name in table.split(predictors)
     ]
     if circular := [column for column in columns if column in outcomes]:
         raise InputError(

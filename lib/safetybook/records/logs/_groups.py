@@ -5,14 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from safetybook._brief import brief
 from safetybook._words import counted
 from safetybook.methods.timeline import Timeline
 from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import Window, as_days
+from safetybook.records._tables.window import Window, as_days
 from safetybook.records.logs._hours import Hours, periods_as_hours
 
 
+@brief
 @dataclass(frozen=True)
 class Groups:
     """``events`` and ``exposure`` are what `screen_groups` takes.

@@ -11,25 +11,14 @@ from safetybook import InputError
 from safetybook._paths import user_path
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.timeline import Timeline
-from safetybook.records._tables.cells import label_key, name_key, words_of
+from safetybook.records._agencies import is_named, names
+from safetybook.records._tables.cells import label_key, words_of
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.periods import find_end, period_edges, read_periods
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import DATE_NAMES, Window, as_days, find_date
-
-HOURS = [
-    "hours worked",
-    "labor hours",
-    "labour hours",
-    "hours",
-    "employee hours",
-    "man hours",
-    "work hours",
-    "annual hours",
-    "exposure",
-]
-SITES = ["MINE_ID", "MSHA ID", "site", "site id", "site name", "mine", "mine name", "plant", "facility"]
+from safetybook.records._tables.when import DATE_NAMES, find_date
+from safetybook.records._tables.window import Window, as_days
 
 
 @dataclass(frozen=True)
@@ -41,6 +30,12 @@ class Hours:
     by_site: bool
     by_group: bool
     reading: Reading | None
+
+    @property
+    def split_by(self) -> str | None:
+        if self.by_site:
+            return "site"
+        return "group" if self.by_group else None
 
     def daily(self, window: Window) -> np.ndarray:
         """Spread each period's hours evenly over its days."""
@@ -112,14 +107,17 @@ def _once_each(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _find_hours(table: Table, given: str | None) -> str:
     likely = [name for name in table.columns if {"hours", "hrs", "manhours"} & set(words_of(name).split())]
-    return table.require([*HOURS, *likely * (len(likely) == 1)], given, "exposure_column", "hours worked")
+    usual = names("hours_worked")
+    if len(likely) == 1:
+        usual += likely
+    return table.require(usual, given, "exposure_column", "hours worked")
 
 
 def _counterpart(table: Table, column: str | None) -> str | None:
     """Return the hours file's name for one of the log's columns."""
     if column is None:
         return None
-    return table.find([column, *SITES] if name_key(column) in map(name_key, SITES) else [column])
+    return table.find([column, *names("site")] if is_named(column, "site") else [column])
 
 
 def read_hours(log: Table, path: File, given: str | None, site: str | None, by: str | None, window: Window) -> Hours:
@@ -129,12 +127,38 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
             f"exposure is {quoted(path)}, which is neither a file nor a column of {log.name}. "
             "Give a table with a row for each period and its hours worked."
         )
-    table = log.companion(path, [*HOURS, *DATE_NAMES, *SITES, given], "exposure")
+    table = log.companion(path, [*names("hours_worked"), *DATE_NAMES, *names("site"), given], "exposure")
     amount = _find_hours(table, given)
     date = find_date(table, None, required=any(window.inferred))
     closing, own_site, own_group = find_end(table, date), _counterpart(table, site), _counterpart(table, by)
     shared = {condition.column: _counterpart(table, condition.column) for condition in log.conditions}
-    table.load(amount, *date, closing, own_site, own_group, table.find(SITES), *shared.values())
+    table.load(amount, *date, closing, own_site, own_group, table.find(names("site")), *shared.values())
+    _filter_like_log(log, table, shared, site, own_site)
+    table.drop_totals()
+    if date:
+        periods, unit = read_periods(table, date, closing, None, None)
+    else:
+        periods, unit = pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows), "period"
+        table.warn(f"{table.name} has no dates, so its hours were taken as totals from {window.start} to {window.end}.")
+    hours = table.hours(amount)
+    frame = periods.loc[table.rows].assign(hours=hours)
+    for role, column in [("site", own_site), ("group", own_group)]:
+        frame[role] = table.mapped(column, label_key) if column else ""
+    frame["label"] = table.labels(own_group).astype(object) if own_group else ""
+    frame = _given_inside(table, frame, window)
+    frame = _once_each(table, frame)
+    table.note(f"Hours come from {quoted(amount)}, a row per {unit}, and were spread evenly over its days.")
+    if site and own_site:
+        _check_sites(log, table, frame, site)
+    elif own_site is None and (other := table.find(names("site"))) and (count := table.labels(other).nunique()) > 1:
+        table.note(f"The log names no site, so the hours of all {count:,} sites were added. It must cover them all.")
+    return Hours(frame, period_edges(table, frame), bool(own_site), bool(own_group), table.reading())
+
+
+def _filter_like_log(
+    log: Table, table: Table, shared: dict[str, str | None], site: str | None, own_site: str | None
+) -> None:
+    """Apply the log's ``where``. ``shared`` holds this table's name for each of its columns."""
     for condition in log.conditions:
         if column := shared[condition.column]:
             table.select(condition._replace(column=column))
@@ -149,17 +173,10 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
         raise InputError(
             f"{table.name} has no hours for the rows that where selects. Check its IDs, or leave exposure out."
         )
-    table.drop_totals()
-    if date:
-        periods, unit = read_periods(table, date, closing, None, None)
-    else:
-        periods, unit = pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows), "period"
-        table.warn(f"{table.name} has no dates, so its hours were taken as totals from {window.start} to {window.end}.")
-    hours = table.hours(amount)
-    frame = periods.loc[table.rows].assign(hours=hours)
-    for role, column in [("site", own_site), ("group", own_group)]:
-        frame[role] = table.mapped(column, label_key) if column else ""
-    frame["label"] = table.labels(own_group).astype(object) if own_group else ""
+
+
+def _given_inside(table: Table, frame: pd.DataFrame, window: Window) -> pd.DataFrame:
+    """Keep the periods that touch the window and give their hours."""
     frame = frame[(frame["after"] > window.start) & (frame["first"] <= window.end)]
     if blank := frame["hours"].isna().sum():
         table.note(
@@ -171,13 +188,7 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
         raise InputError(
             f"{table.name} has no hours between {window.start} and {window.end}. Check its dates, or set start and end."
         )
-    frame = _once_each(table, frame)
-    table.note(f"Hours come from {quoted(amount)}, a row per {unit}, and were spread evenly over its days.")
-    if site and own_site:
-        _check_sites(log, table, frame, site)
-    elif own_site is None and (other := table.find(SITES)) and (count := table.labels(other).nunique()) > 1:
-        table.note(f"The log names no site, so the hours of all {count:,} sites were added. It must cover them all.")
-    return Hours(frame, period_edges(table, frame), bool(own_site), bool(own_group), table.reading())
+    return frame
 
 
 def _check_sites(log: Table, table: Table, frame: pd.DataFrame, site: str) -> None:
@@ -209,7 +220,7 @@ def join_hours(
 ) -> tuple[Timeline | None, tuple[int, float]]:
     per_bin = np.add.reduceat(hours.daily(window), timeline.edges[:-1].astype(int)) * (timeline.exposure > 0)
     events = accidents[accidents["events"] > 0]
-    column = "site" if hours.by_site else "group" if hours.by_group else None
+    column = hours.split_by
     covered = hours.cover(events["first"], _keys_of(events[column]) if column else "", column or "site")
     matched = int(events["events"][covered].sum()), round(float(per_bin.sum()), 4)
     if covered.all():

@@ -1,6 +1,5 @@
 """`read_log`, step by step."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -10,25 +9,21 @@ import pandas as pd
 
 from safetybook import InputError, data_file
 from safetybook._brief import brief
-from safetybook._words import counted, listed, quoted
+from safetybook._words import quoted
 from safetybook.methods.timeline import Timeline
+from safetybook.records._agencies import names
 from safetybook.records._arguments import When, with_text_arguments
 from safetybook.records._files.frame import as_text
-from safetybook.records._tables.cells import is_value, words_of
-from safetybook.records._tables.counts import COUNTS, named_like_counts, tallies
 from safetybook.records._tables.dates import parse_bound, parse_hours
 from safetybook.records._tables.opened import File
-from safetybook.records._tables.periods import find_end
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import DATE_NAMES, Window, as_days, find_date, find_time
+from safetybook.records._tables.when import DATE_NAMES
+from safetybook.records._tables.window import as_days
+from safetybook.records.logs._columns import Columns, find_columns
 from safetybook.records.logs._groups import Groups, collect_groups
-from safetybook.records.logs._hours import HOURS, SITES, hours_in_log, join_hours, read_hours
-from safetybook.records.logs._rows import check_repeats, read_counts, read_events
-
-_SEVERITIES = ["DEGREE_INJURY", "severity", "degree of injury", "degree", "DEGREE_INJURY_CD"]
-_INCIDENTS = [f"{noun} {word}" for noun in ("incident", "accident", "event") for word in ("id", "number", "no")]
-_PLACES = [*SITES, "location", "depot", "Grade Crossing ID", "GXID", "crossing id", "REPORT_NUMBER", "RPTID"]
+from safetybook.records.logs._hours import Hours, hours_in_log, join_hours, read_hours
+from safetybook.records.logs._rows import Rows, merge_accidents, read_rows
 
 
 @brief
@@ -69,7 +64,13 @@ class Log:
         return self.worked or self.timeline
 
     def position(self, when: When) -> float:
-        """Return where the date in ``change_date`` lies on the timeline, or its operating hours."""
+        """Return where the date in ``change_date`` lies on the timeline, or its operating hours.
+
+        Parameters
+        ----------
+        when
+            A date as text or of any date type. A year or another period stands for its first day.
+        """
         if self.timeline.origin is None:
             return parse_hours(as_text(when), "change_date")
         return float((parse_bound(as_text(when), "change_date", None) - self.timeline.origin).astype(int))
@@ -101,7 +102,32 @@ def read_log(
     exposure_column: str | None = None,
     **options: Any,
 ) -> Log:
-    """Read an accident log. The parameters are the chapters', and None for ``data`` is the mine of RI 9088.
+    """Read an accident log: a row for each event, or a count for each period.
+
+    Parameters
+    ----------
+    data
+        A path, a DataFrame or an `OpenFile`. By default, the mine of RI 9088.
+    date_column
+        The date or period, or the year, month and day with commas.
+    time_column
+        The time of day. With ``none``, rows are never merged by their time.
+    count_column
+        Each period's number of events: one column, several with commas, or ``none`` if a row is one event.
+    end_column
+        Each period's last day.
+    severity_column
+        The class of each injury.
+    start, end
+        The first and last day watched, or a month or year. By default, those of the records.
+    by
+        The column whose groups are to be compared.
+    exposure
+        Hours worked: a column beside the counts, or a file or DataFrame with a row for each period.
+    exposure_column
+        The column of hours in that file.
+    **options
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
 
     Examples
     --------
@@ -112,134 +138,76 @@ def read_log(
     table = open_table(data, Options(**options), [date_column, count_column])
     if data is None:
         start, end = start or "1975-01-01", end or "1984-07-31"
-    date = find_date(table, date_column)
-    time, place = find_time(table, time_column), table.find(_PLACES)
-    severity = table.find(_SEVERITIES, severity_column, "severity_column")
-    group = table.column(by, "by") if by else None
-    hours_column = None
-    if isinstance(exposure, str) and not os.path.lexists(exposure):
-        hours_column = table.find([exposure])
-    if exposure_column and exposure is None:
-        hours_column = table.column(exposure_column, "exposure_column")
-    closing, incident = find_end(table, date, end_column), table.find(_INCIDENTS)
-    spare = tallies(table, [*date, *time, place, severity, group, hours_column, table.find(HOURS)])
-    count = _find_count(table, date, count_column, spare)
-    table.load(*date, *time, place, severity, group, *count, closing if count else incident, hours_column)
-
-    if count:
-        rows, window, edges = read_counts(table, date, closing, count, start, end)
-    else:
-        rows, window, edges = read_events(table, date, time, start, end, None if count_column else spare)
-        rows = rows.drop(columns="seconds", errors="ignore") if table.declined(time_column) else rows
-        # An ID that is never shared may number the people hurt, so only one that is shared tells accidents apart.
-        if incident and (ids := table.text(incident))[ids != ""].duplicated().any():
-            rows["incident"] = ids
-    if count or "seconds" not in rows or rows["seconds"].isna().all():
-        check_repeats(table, bool(count))
-    for role, column in [("site", place), ("group", group), ("severity", severity)]:
-        if column:
-            rows[role] = table.groups(column) if role == "group" else table.labels(column)
-    if hours_column and not count:
-        raise InputError(
-            f"exposure names a column, but {table.name} has a row per accident. Give the hours in their own file."
-        )
-    own_hours = table.hours(hours_column) if hours_column else None
-    rows = rows if own_hours is None else rows.assign(hours=own_hours)
-    rows = rows.loc[rows.index.intersection(table.rows)]
-    accidents, severities = _merge_accidents(table, rows, window)
-    timeline = _timeline(table, accidents, window, edges)
-
-    hours = None
-    if own_hours is not None:
-        hours = hours_in_log(table, rows, edges)
-    elif exposure is not None:
-        hours = read_hours(table, exposure, exposure_column, table.find(SITES), group, window)
-    elif count and (unused := table.find(HOURS)):
-        table.note(f"The column {quoted(unused)} was not used. Set exposure to its name for rates per hours worked.")
-    worked, matched = join_hours(table, accidents, timeline, hours, window) if hours else (None, None)
-    groups = collect_groups(table, accidents, timeline, hours, window) if group else None
-    by_event = window.inferred if timeline.daily and not count else (False, False)
-    readings = (table.reading(), *([hours.reading] if hours and hours.reading else []))
+    columns = find_columns(
+        table, date_column, time_column, count_column, end_column, severity_column, by, exposure, exposure_column
+    )
+    rows = read_rows(table, columns, start, end)
+    accidents, severities = merge_accidents(table, rows)
+    timeline = _timeline(table, accidents, rows)
+    hours = _hours(table, columns, rows, exposure, exposure_column)
+    worked = matched = groups = None
+    readings = []
+    if hours:
+        worked, matched = join_hours(table, accidents, timeline, hours, rows.window)
+        readings = [hours.reading] if hours.reading else []
+    if columns.group:
+        groups = collect_groups(table, accidents, timeline, hours, rows.window)
+    by_period = bool(columns.count) or not timeline.daily
     return Log(
-        _understood(accidents, bool(count) or not timeline.daily),
-        timeline,
-        by_event,
-        readings,
-        worked,
-        matched,
-        severities,
-        groups,
+        table=_understood(accidents, by_period),
+        timeline=timeline,
+        inferred=(False, False) if by_period else rows.window.inferred,
+        readings=(table.reading(), *readings),
+        worked=worked,
+        matched=matched,
+        severities=severities,
+        groups=groups,
     )
 
 
-def _find_count(table: Table, date: list[str], given: str | None, spare: list[str]) -> list[str]:
-    """Return the columns that add up to each row's number of events, or none if a row is one event."""
-    if given:
-        return table.several(given, "count_column")
-    if (column := table.find(COUNTS, parameter="count_column")) and table.mostly(column, is_value):
-        return [column]
-    if not {"week", "month", "quarter", "year", "period"} & set(words_of(date[-1]).split()):
-        return []
-    likely = [name for name in spare if words_of(name) == "total"] or named_like_counts(spare)
-    return likely if len(likely) == 1 else []
+def _hours(table: Table, columns: Columns, rows: Rows, exposure: File | None, given: str | None) -> Hours | None:
+    if columns.hours:
+        return hours_in_log(table, rows.frame, rows.edges)
+    if exposure is not None:
+        return read_hours(table, exposure, given, table.find(names("site")), columns.group, rows.window)
+    if columns.count and (unused := table.find(names("hours_worked"))):
+        table.note(f"The column {quoted(unused)} was not used. Set exposure to its name for rates per hours worked.")
+    return None
 
 
-def _merge_accidents(table: Table, rows: pd.DataFrame, window: Window) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """Make one accident of the rows with the same date, time of day and place."""
-    same = [name for name in ("first", "seconds", "site", "group", "incident") if name in rows]
-    timed = rows["seconds"].notna() if "seconds" in rows else pd.Series(False, rows.index)
-    repeated = timed & rows.duplicated(same) if timed.any() else timed
-    if repeated.any():
-        table.note(
-            f"Rows with the same date and time of day{' at one place' * ('site' in rows)} are one accident, which "
-            f"merged {counted(repeated.sum(), 'row')} into earlier ones (row {listed(rows.index[repeated])})."
-        )
-        if repeated.mean() > 0.3:
-            table.warn(
-                f"{repeated.mean():.0%} of the rows were merged into others with the same date and time. If they "
-                "are separate accidents, set time_column to none."
-            )
-    elif "seconds" in rows and len(rows) and not timed.any():
-        table.note("There are no times of day, so each row counts as one accident, even where several share a date.")
-    severities = None
-    if "severity" in rows:
-        once = rows[~(timed & rows.duplicated([*same, "severity"]))]
-        severities = once[["severity", "events"]].assign(position=(as_days(once["first"]) - window.start).astype(int))
-    return rows[~repeated], severities
-
-
-def _timeline(table: Table, accidents: pd.DataFrame, window: Window, edges: np.ndarray) -> Timeline:
-    positions, days = (edges - window.start).astype(float), as_days(accidents["first"])
+def _timeline(table: Table, accidents: pd.DataFrame, rows: Rows) -> Timeline:
+    origin, edges = rows.window.start, rows.edges
+    positions = (edges - origin).astype(float)
+    days = as_days(accidents["first"])
     counts = np.bincount(np.searchsorted(edges, days), accidents["events"], len(edges) - 1).astype(int)
-    exposure = np.diff(positions) * ~np.isin(edges[:-1], accidents.attrs.pop("unwatched", edges[:0]))
+    exposure = np.where(np.isin(edges[:-1], rows.unwatched), 0, np.diff(positions))
     if not exposure.any():
         raise InputError(f"No period of {table.name} inside the window has a count. Check start and end.")
     times = None
     if "seconds" in accidents and len(accidents) and accidents["seconds"].notna().all():
-        times = np.sort((days - window.start).astype(float) + accidents["seconds"].clip(lower=30).to_numpy() / 86400)
-    return Timeline(positions, counts, exposure, window.start, times)
+        times = np.sort((days - origin).astype(float) + accidents["seconds"].clip(lower=30).to_numpy() / 86400)
+    return Timeline(positions, counts, exposure, origin, times)
 
 
-def _understood(accidents: pd.DataFrame, periods: bool) -> pd.DataFrame:
+def _understood(accidents: pd.DataFrame, by_period: bool) -> pd.DataFrame:
     shown = accidents.rename(columns={"first": "date"})
-    shown = shown.sort_values(
-        [name for name in ("date", "seconds", "group", "site", "severity", "events") if name in shown],
-        ignore_index=True,
-    )
-    if periods:
+    order = [name for name in ("date", "seconds", "group", "site", "severity", "events") if name in shown]
+    shown = shown.sort_values(order, ignore_index=True)
+    if by_period:
         shown.insert(1, "last_day", shown["after"] - pd.Timedelta(days=1))
         shown["events"] = shown["events"].astype(int)
+    else:
+        del shown["events"]
     if "seconds" in shown and shown["seconds"].notna().any():
-        names = {
-            value: f"{value // 3600:02.0f}:{value % 3600 // 60:02.0f}" for value in shown["seconds"].dropna().unique()
-        }
-        shown.insert(1, "time", shown["seconds"].map(names))
-    return shown.drop(columns=["after", "seconds", "incident", *["events"] * (not periods)], errors="ignore")
+        times = shown["seconds"].dropna().unique()
+        clock = {time: f"{time // 3600:02.0f}:{time % 3600 // 60:02.0f}" for time in times}
+        shown.insert(1, "time", shown["seconds"].map(clock))
+    return shown.drop(columns=["after", "seconds", "incident"], errors="ignore")
 
 
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
-    known = [*DATE_NAMES, *COUNTS, *named]
+    known = [*DATE_NAMES, *names("count"), *named]
     if data is not None:
         return Table(data, options, known)
     table = Table(data_file("ri-9088/log.csv"), options, known)

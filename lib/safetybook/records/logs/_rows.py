@@ -1,39 +1,93 @@
 """A log's rows inside its window, whether each is an event or a period's count."""
 
+from dataclasses import dataclass, field, replace
+
 import numpy as np
 import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.counts import added, ask
-from safetybook.records._tables.dates import period_ends
+from safetybook.records._tables.dates import MONTHS_IN, period_ends
 from safetybook.records._tables.periods import calendar_unit, period_edges, read_periods
+from safetybook.records._tables.repeats import same_moment
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import (
-    Window,
-    as_days,
-    find_window,
-    note_inferred,
-    outside_note,
-    read_dates,
-    read_times,
-)
+from safetybook.records._tables.when import read_dates, read_times
+from safetybook.records._tables.window import Window, as_days, cut_to_window, find_window, note_outside, refuse_one_day
+from safetybook.records.logs._columns import Columns
 
 
-def _check_not_counts(table: Table, days: np.ndarray, unit: str, spare: list[str]) -> None:
-    """Refuse to count rows when the dates look like periods. ``spare`` holds the columns that could be counts."""
+@dataclass(frozen=True)
+class Rows:
+    frame: pd.DataFrame  # each row's ``first`` day, the day ``after`` it, its ``events``, and what else it says
+    window: Window
+    edges: np.ndarray  # of the days or periods that make up the window
+    unwatched: np.ndarray = field(default_factory=lambda: np.zeros(0, "datetime64[D]"))  # such periods' first days
+
+
+def read_rows(table: Table, columns: Columns, start: str | None, end: str | None) -> Rows:
+    read = _read_counts if columns.count else _read_events
+    rows = read(table, columns, start, end)
+    frame = rows.frame
+    if "seconds" not in frame or frame["seconds"].isna().all():
+        _check_repeats(table, bool(columns.count))
+    for role, column in [("site", columns.site), ("group", columns.group), ("severity", columns.severity)]:
+        if column:
+            frame[role] = table.groups(column) if role == "group" else table.labels(column)
+    if columns.incident and not columns.count:
+        ids = table.text(columns.incident)
+        # An ID that is never shared may number the people hurt, so only one that is shared tells accidents apart.
+        if ids[ids != ""].duplicated().any():
+            frame["incident"] = ids
+    if columns.hours and not columns.count:
+        raise InputError(
+            f"exposure names a column, but {table.name} has a row per accident. Give the hours in their own file."
+        )
+    if columns.hours:
+        frame["hours"] = table.hours(columns.hours)
+    return replace(rows, frame=frame.loc[frame.index.intersection(table.rows)])
+
+
+def merge_accidents(table: Table, rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Make one accident of the rows with the same date, time of day and place. Return their severities too."""
+    frame = rows.frame
+    keys = frame.filter(["first", "site", "group", "incident"]).assign(seconds=frame.get("seconds", np.nan))
+    repeated = same_moment(keys)
+    if repeated.any():
+        place = " at one place" if "site" in frame else ""
+        table.note(
+            f"Rows with the same date and time of day{place} are one accident, which merged "
+            f"{counted(repeated.sum(), 'row')} into earlier ones (row {listed(frame.index[repeated])})."
+        )
+        if repeated.mean() > 0.3:
+            table.warn(
+                f"{repeated.mean():.0%} of the rows were merged into others with the same date and time. If they "
+                "are separate accidents, set time_column to none."
+            )
+    elif "seconds" in frame and len(frame) and frame["seconds"].isna().all():
+        table.note("There are no times of day, so each row counts as one accident, even where several share a date.")
+    severities = None
+    if "severity" in frame:
+        once = frame[~same_moment(keys.assign(severity=frame["severity"]))]
+        positions = (as_days(once["first"]) - rows.window.start).astype(int)
+        severities = once[["severity", "events"]].assign(position=positions)
+    return frame[~repeated], severities
+
+
+def _check_not_counts(table: Table, days: np.ndarray, unit: str, possible: list[str]) -> None:
+    """Refuse to count rows when the dates look like periods. ``possible`` holds the columns that could be counts."""
     first, after, seen = (unit == "day" and calendar_unit(days)) or (days, period_ends(days, unit), unit)
     steps = np.diff(np.unique(days)).astype(int)
     one_each = len(first) > 3 and len(np.union1d(first, after)) == len(first) + 1
     weekly = len(steps) > 3 and not (steps % 7).any()
     # A dated log may happen to have one event a month, so it takes a column of numbers to raise the doubt.
-    if (one_each and unit != "day") or (spare and (one_each or weekly or (seen != "day" and len(steps) > 1))):
+    if (one_each and unit != "day") or (possible and (one_each or weekly or (seen != "day" and len(steps) > 1))):
         kind = "week" if weekly and seen == "day" else seen
         doubt = f"has {'one row for each' if one_each else 'its rows by'} {kind}, so it seems to hold counts"
-        raise ask(table, doubt, spare or table.columns, "each row is one event")
+        raise ask(table, doubt, possible or table.columns, "each row is one event")
 
 
-def check_repeats(table: Table, counts: bool) -> None:
+def _check_repeats(table: Table, counts: bool) -> None:
     """Warn of rows that seem to have been pasted in twice."""
     rows = table.repeats() if counts or len(table.columns) > 2 else table.rows[:0]
     if len(rows) and (counts or len(rows) > 0.4 * len(table)):
@@ -43,37 +97,27 @@ def check_repeats(table: Table, counts: bool) -> None:
         )
 
 
-def read_events(
-    table: Table, date: list[str], time: list[str], start: str | None, end: str | None, spare: list[str] | None
-) -> tuple[pd.DataFrame, Window, np.ndarray]:
-    """``spare`` holds the columns that could be counts, and is None if the user has said that there is none."""
-    days, stamps, unit = read_dates(table, date)
-    if spare is not None:
-        _check_not_counts(table, as_days(days), unit, spare)
+def _read_events(table: Table, columns: Columns, start: str | None, end: str | None) -> Rows:
+    days, stamps, unit = read_dates(table, columns.date)
+    if columns.possible_counts is not None:
+        _check_not_counts(table, as_days(days), unit, columns.possible_counts)
     window = find_window(table, days, start, end, unit)
     days = days[table.rows]
-    rows = pd.DataFrame({"first": days, "after": period_ends(as_days(days), unit), "events": 1})
+    frame = pd.DataFrame({"first": days, "after": period_ends(as_days(days), unit), "events": 1})
     if unit != "day":
         table.note(f"The dates name a {unit} and no day, so events are counted by {unit}.")
-        return _whole_periods(table, rows, window, unit)
-    if window.days == 1 and any(window.inferred):
-        raise InputError(
-            f"Every record in {table.name} is dated {window.start}, so nothing says how long the site was "
-            "watched. Give start and end."
-        )
-    inside = (days >= window.start) & (days <= window.end)
-    outside_note(table, int((~inside).sum()), window)
-    note_inferred(table, window)
-    table.drop(days.index[~inside])
-    rows = rows[inside].assign(seconds=read_times(table, time, stamps))
-    return rows, window, window.start + np.arange(window.days + 1)
+        return _whole_periods(table, frame, window, unit)
+    refuse_one_day(table, window, "the site was")
+    frame = frame.loc[cut_to_window(table, days, window).index]
+    if not columns.ignore_times:
+        frame["seconds"] = read_times(table, columns.time, stamps)
+    return Rows(frame, window, window.start + np.arange(window.days + 1))
 
 
-def read_counts(
-    table: Table, date: list[str], closing: str | None, count: list[str], start: str | None, end: str | None
-) -> tuple[pd.DataFrame, Window, np.ndarray]:
+def _read_counts(table: Table, columns: Columns, start: str | None, end: str | None) -> Rows:
+    count = columns.count
     table.drop_totals()
-    rows, unit = read_periods(table, date, closing, start, end)
+    rows, unit = read_periods(table, columns.date, columns.period_end, start, end)
     window = find_window(table, rows["first"], start, end)
     rows = rows.loc[table.rows]
     if window.inferred[1]:
@@ -95,9 +139,7 @@ def read_counts(
     return _whole_periods(table, rows, window, unit)
 
 
-def _whole_periods(
-    table: Table, rows: pd.DataFrame, window: Window, unit: str
-) -> tuple[pd.DataFrame, Window, np.ndarray]:
+def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> Rows:
     """Keep the periods that lie wholly inside the window, and shrink the window to them."""
     inside = (rows["first"] >= window.start) & (rows["after"] <= window.end + 1)
     cut = rows[~inside & (rows["after"] > window.start) & (rows["first"] <= window.end)]
@@ -110,26 +152,37 @@ def _whole_periods(
         table.note(f"The window was cut to whole periods, from {window.start} to {window.end}.")
     elif any(window.inferred):
         table.note(f"The window, from {window.start} to {window.end}, was inferred from the records.")
-    outside_note(table, int((~inside).sum()), window)
+    note_outside(table, int((~inside).sum()), window.start, window.end)
     rows = rows[inside]
+    edges = _edges(table, rows, window, unit)
+    return Rows(rows, window, edges, _unwatched(table, rows, edges, unit))
+
+
+def _edges(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> np.ndarray:
+    """Return the boundaries of the window's periods, with those that have no row."""
+    first, after = window.start, window.end + 1
     edges = np.union1d(period_edges(table, rows), np.array([first, after]))
     if unit == "day":
-        edges = first + np.arange(window.days + 1)
-    elif unit in ("month", "quarter", "year") and len(rows):
-        step = {"month": 1, "quarter": 3, "year": 12}[unit]
-        months = np.arange(first, after, dtype="datetime64[M]")
-        months = months[(months - as_days(rows["first"])[0].astype("datetime64[M]")).astype(int) % step == 0]
-        edges = np.union1d(edges, months.astype("datetime64[D]")[months.astype("datetime64[D]") >= first])
-    absent = edges[:-1][~np.isin(edges[:-1], as_days(rows["first"]))]
-    unwatched = np.setdiff1d(
-        as_days(rows["first"][rows["events"].isna()]), as_days(rows["first"][rows["events"].notna()])
-    )
-    if len(absent) and unit != "day":
-        lost = table.skipped_any and "events" in rows and (rows["events"] == 0).any()  # a skipped row may be theirs
-        unwatched = np.union1d(unwatched, absent) if lost else unwatched
-        table.note(
-            f"Counted as {'not watched' if lost else 'having no event'}: {counted(len(absent), unit)} without a "
-            f"row (from {listed(absent, 4)})."
-        )
-    rows.attrs["unwatched"] = unwatched
-    return rows, window, edges
+        return first + np.arange(window.days + 1)
+    if unit not in MONTHS_IN or rows.empty:
+        return edges
+    months = np.arange(first, after, dtype="datetime64[M]")
+    since_a_period = (months - as_days(rows["first"])[0].astype("datetime64[M]")).astype(int)
+    starts = months[since_a_period % MONTHS_IN[unit] == 0].astype("datetime64[D]")
+    return np.union1d(edges, starts[starts >= first])
+
+
+def _unwatched(table: Table, rows: pd.DataFrame, edges: np.ndarray, unit: str) -> np.ndarray:
+    """Return the first days of the periods whose counts are unknown."""
+    days = as_days(rows["first"])
+    skipped = rows["events"].isna().to_numpy()
+    unwatched = np.setdiff1d(days[skipped], days[~skipped])
+    absent = np.setdiff1d(edges[:-1], days)
+    if unit == "day" or not len(absent):
+        return unwatched
+    periods = f"{counted(len(absent), unit)} without a row (from {listed(absent, 4)})"
+    if table.skipped_any and (rows["events"] == 0).any():  # zeros are written out, so a skipped row may be theirs
+        table.note(f"Counted as not watched: {periods}.")
+        return np.union1d(unwatched, absent)
+    table.note(f"Counted as having no event: {periods}.")
+    return unwatched

@@ -1,7 +1,6 @@
 """`read_workforce`, step by step."""
 
 import numbers
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, cast
@@ -11,28 +10,19 @@ import pandas as pd
 
 from safetybook import InputError, data_file
 from safetybook._brief import brief
-from safetybook._words import counted, listed, quoted
+from safetybook._words import counted, quoted
 from safetybook.methods.timeline import Timeline
 from safetybook.records import _limits
+from safetybook.records._agencies import names
 from safetybook.records._arguments import with_text_arguments
-from safetybook.records._tables.cells import label_key
-from safetybook.records._tables.dates import parse_bound
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import (
-    DATE_NAMES,
-    Window,
-    as_days,
-    find_time,
-    find_window,
-    note_inferred,
-    outside_note,
-    read_dates,
-    read_times,
-)
+from safetybook.records._tables.when import DATE_NAMES
+from safetybook.records._tables.window import Window
 from safetybook.records.workforce._layout import WORKER_COUNTS, find_layout
-from safetybook.records.workforce._roster import WORKERS, read_roster
+from safetybook.records.workforce._roster import read_roster
+from safetybook.records.workforce._rows import read_rows
 
 
 @brief
@@ -74,8 +64,33 @@ def read_workforce(
     by: str | None = None,
     **options: Any,
 ) -> Workforce:
-    """Read a workforce. ``workers`` is the head count or a roster, and None for ``data`` is the study's drivers.
+    """Read a workforce: a row for each accident, a row for each worker, or a frequency table.
 
+    Parameters
+    ----------
+    data
+        A path, a DataFrame or an `OpenFile`. By default, the study's drivers.
+    workers
+        The head count, or a roster as a file or DataFrame. It adds those who had no accident.
+    years
+        For how long the workers were watched.
+    worker_column
+        The worker's ID or name.
+    count_column
+        Each worker's accidents, or ``none`` if a row is one accident.
+    frequency_column
+        The number of workers with that many accidents, or ``none``.
+    date_column
+        The date or period, or the year, month and day with commas.
+    start, end
+        The first and last day watched, or a month or year. By default, those of the records.
+    by
+        The column whose groups are to be compared.
+    **options
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
+
+    Examples
+    --------
     >>> read_workforce().table["accidents"].agg(["size", "sum"]).tolist()
     [855, 780]
     """
@@ -83,58 +98,17 @@ def read_workforce(
     if data is None:
         years = years or 8
     heads = _head_count(workers)
-    worker, count, frequency, span, date = find_layout(
-        table, worker_column, count_column, frequency_column, date_column
-    )
-    group, time = table.find([by]) if by else None, find_time(table, None) if date else []
-    table.load(worker, count, frequency, span, group, *date, *time)
-    if count:
-        table.drop_totals()
-        open_ended = table.mapped(count, lambda text: bool(re.fullmatch(r"[>≥]=? ?\d+|\d+ ?(\+|or more)", text)), bool)
-        table.reject(open_ended, count, "is not an exact count", "Give a row for each number of accidents")
-    if worker:
-        table.reject(table.text(worker) == "", worker, "names no worker", "Fill it in")
-
-    rows, window = (
-        _dated(table, date, time, worker, start, end, years)
-        if date
-        else (pd.DataFrame(index=table.rows), _bare_window(table, start, end))
-    )
-    rows["accidents"] = table.counts(count) if count else 1
-    for role, column in [("times", frequency), ("years", span)]:
-        if column:
-            rows[role] = table.counts(column) if role == "times" else table.numbers(column)
-    if span:
-        table.reject(rows["years"] == 0, span, "gives no time at risk")
-        table.reject(rows["years"] > 100, span, "is too long to be years")
-    rows = rows.loc[table.rows]
-    if group:
-        rows["group"] = table.groups(group).astype(object)
-    if frequency:
-        _limits.check(int(rows["times"].sum()), _limits.ROWS, table.name, "workers")
-        rows = rows.loc[rows.index.repeat(rows.pop("times").astype(int))].reset_index(drop=True)
-    rows["worker"] = table.text(worker) if worker and not frequency else np.arange(1, len(rows) + 1).astype(str)
-    rows["key"] = rows["worker"].map(label_key).astype(object)
-    table.note(
-        f"Each row gives the number of workers ({quoted(frequency)}) with so many accidents ({quoted(count)})."
-        if frequency
-        else f"Each row is a worker, with their accidents in {quoted(count)}."
-        if count
-        else f"Each row is an accident of the worker in {quoted(worker)}."
-    )
-    if count and worker and not frequency:
-        table.reject(
-            rows["key"].duplicated(), worker, "names a worker for the second time", "Keep one row for each worker"
-        )
-        rows = rows.loc[table.rows]
+    layout = find_layout(table, worker_column, count_column, frequency_column, date_column)
+    group = table.find([by]) if by else None
+    rows, window, exact_days = read_rows(table, layout, group, start, end, years)
 
     readings: list[Reading] = []
     if workers is not None and heads is None:
-        if not worker or frequency:
+        if not layout.worker or layout.frequency:
             raise InputError(
                 f"A roster needs {table.name} to name its workers. Set worker_column, or give workers as a head count."
             )
-        spells, *readings = read_roster(table, cast(File, workers), worker, by, window)
+        spells, *readings = read_roster(table, cast(File, workers), layout.worker, by, window)
     else:
         spells = _spells_of_head_count(table, rows, heads, window)
     if by and "group" not in spells and (not group or len(spells) > rows["key"].nunique()):
@@ -143,7 +117,7 @@ def read_workforce(
             f"by needs every worker's {quoted(by)}, also of those without an accident. Give workers as a roster "
             "with that column."
         )
-    people, events = _join(table, rows, spells, window, years)
+    people, events = _join(table, rows, spells, window, years, exact_days)
     timeline = _by_month(rows["day"][table.rows], spells, window) if window and events is not None else None
     return Workforce(people, events, window, timeline, (table.reading(), *readings))
 
@@ -166,64 +140,6 @@ def _head_count(workers: int | File | None) -> int | None:
             f"workers is {quoted(workers)}. Give the head count, from 1 to {_limits.ROWS:,}, or a roster file."
         )
     return int(heads)
-
-
-def _bare_window(table: Table, start: str | None, end: str | None) -> Window | None:
-    if bool(start) != bool(end):
-        raise InputError(f"{table.name} has no dates, so start and end are needed together. Give both, or years.")
-    return find_window(table, pd.Series(dtype="datetime64[s]"), start, end) if start else None
-
-
-def _dated(
-    table: Table,
-    date: list[str],
-    time: list[str],
-    worker: str | None,
-    start: str | None,
-    end: str | None,
-    years: float | None,
-) -> tuple[pd.DataFrame, Window]:
-    days, stamps, unit = read_dates(table, date)
-    if years and not (start and end) and (start or end or len(days)):
-        length, order = round(365.25 * years), table.options.date_order
-        last = (
-            parse_bound(start, "start", order) + length - 1
-            if start
-            else parse_bound(end, "end", order)
-            if end
-            else as_days(days).max()
-        )
-        if not (start or end) and (days <= last - length).any():
-            raise InputError(
-                f"years is {years:g}, but the dates in {table.name} span more than that. Give start and end instead."
-            )
-        start, end = str(last - length + 1), str(last)
-        table.note(f"With years = {years:g}, the window runs from {start} to {end}.")
-    window = find_window(table, days, start, end, unit)
-    if window.days == 1 and any(window.inferred):
-        raise InputError(
-            f"Every record in {table.name} is dated {window.start}, so nothing says how long the workers were "
-            "watched. Give start and end."
-        )
-    note_inferred(table, window)
-    inside = days[table.rows].between(window.start, window.end)
-    outside_note(table, int((~inside).sum()), window)
-    table.drop(inside.index[~inside])
-    if worker:
-        moments = pd.DataFrame(
-            {"who": table.mapped(worker, label_key), "day": days[table.rows], "time": read_times(table, time, stamps)}
-        )
-        if len(twice := moments.index[moments.duplicated() & moments["time"].notna()]):
-            table.note(
-                f"Counted once because another has the same worker, date and time: {counted(len(twice), 'row')} "
-                f"({listed(twice)})."
-            )
-            table.drop(twice)
-    rows = pd.DataFrame({"day": (as_days(days[table.rows]) - window.start).astype(int)}, table.rows)
-    if unit != "day":
-        table.note(f"The dates name a {unit} and no day, so the gaps between accidents are not studied.")
-    rows.attrs["exact"] = unit == "day"
-    return rows, window
 
 
 def _spells_of_head_count(table: Table, rows: pd.DataFrame, heads: int | None, window: Window | None) -> pd.DataFrame:
@@ -253,7 +169,7 @@ def _spells_of_head_count(table: Table, rows: pd.DataFrame, heads: int | None, w
 
 
 def _join(
-    table: Table, rows: pd.DataFrame, spells: pd.DataFrame, window: Window | None, years: float | None
+    table: Table, rows: pd.DataFrame, spells: pd.DataFrame, window: Window | None, years: float | None, exact_days: bool
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Return the workers with their counts and years, and the dated accidents."""
     place, keys = pd.factorize(spells["key"])
@@ -261,26 +177,17 @@ def _join(
     people = spells.drop_duplicates("place")[[name for name in ("worker", "group") if name in spells]].reset_index(
         drop=True
     )
-    exact, rows = rows.attrs.pop("exact", False), rows.assign(place=pd.Index(keys).get_indexer(rows["key"]))
+    rows = rows.assign(place=pd.Index(keys).get_indexer(rows["key"]))
     table.reject(
         rows["place"] < 0,
         None,
         "is about a worker whom the roster does not list for the window",
         "Add them to the roster",
     )
-    rows, events = rows[rows["place"] >= 0], None
-    if exact:
-        pairs = rows[["place", "day"]].reset_index().merge(spells, on="place")
-        pairs["age"] = (pairs["day"] + 0.5 - pairs["first"]).clip(0, pairs["after"] - pairs["first"])
-        pairs["employed"] = (pairs["first"] <= pairs["day"]) & (pairs["day"] < pairs["after"])
-        each = pairs.groupby("row").agg(worker=("place", "first"), age=("age", "sum"), employed=("employed", "any"))
-        table.reject(
-            ~each["employed"], None, "is dated outside its worker's employment", "Correct the date or the roster"
-        )
-        rows, each = rows[each["employed"]], each[each["employed"]]
-        same_day = each.groupby(["worker", "age"])["age"]  # spread over the day, so that no gap is zero
-        each["age"] += (same_day.cumcount() + 0.5) / same_day.transform("size") - 0.5
-        events = each[["worker"]].assign(age=each["age"] / 365.25).reset_index(drop=True)
+    rows = rows[rows["place"] >= 0]
+    events = None
+    if exact_days:
+        rows, events = _ages(table, rows, spells)
     people.insert(1, "accidents", np.bincount(rows["place"], rows["accidents"], len(people)).astype(int))
     watched = pd.Series(
         np.bincount(place, spells["after"] - spells["first"]) / 365.25 if window else years or np.nan,
@@ -304,9 +211,23 @@ def _join(
     return people, events
 
 
+def _ages(table: Table, rows: pd.DataFrame, spells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the rows dated within their worker's employment, and the years watched by each of those accidents."""
+    pairs = rows[["place", "day"]].reset_index().merge(spells, on="place")
+    pairs["age"] = (pairs["day"] + 0.5 - pairs["first"]).clip(0, pairs["after"] - pairs["first"])
+    pairs["employed"] = (pairs["first"] <= pairs["day"]) & (pairs["day"] < pairs["after"])
+    each = pairs.groupby("row").agg(worker=("place", "first"), age=("age", "sum"), employed=("employed", "any"))
+    table.reject(~each["employed"], None, "is dated outside its worker's employment", "Correct the date or the roster")
+    rows, each = rows[each["employed"]], each[each["employed"]]
+    same_day = each.groupby(["worker", "age"])["age"]  # spread over the day, so that no gap is zero
+    each["age"] += (same_day.cumcount() + 0.5) / same_day.transform("size") - 0.5
+    events = each[["worker"]].assign(age=each["age"] / 365.25).reset_index(drop=True)
+    return rows, events
+
+
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
-    known = [*WORKERS, *WORKER_COUNTS, *DATE_NAMES, *named]
+    known = [*names("worker"), *WORKER_COUNTS, *DATE_NAMES, *named]
     if data is not None:
         return Table(data, options, known)
     table = Table(data_file("railway-workers/drivers.csv"), options, known)

@@ -7,30 +7,20 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
+from safetybook.records._agencies import names
 from safetybook.records._tables.cells import is_date, label_key, words_of
 from safetybook.records._tables.dates import period_ends
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import Window, as_days
-
-WORKERS = [
-    *(
-        f"{noun}{suffix}"
-        for suffix in (" id", " number", " no", "", " name")
-        for noun in ("worker", "employee", "driver", "staff", "person")
-    ),
-    *("badge", "name"),
-]
-_JOINED = ["joined", "join date", "joining date", "date joined", "start", "start date", "hired", "hire date", "from"]
-_LEFT = ["left", "leave date", "leaving date", "date left", "end", "end date", "termination date", "to"]
+from safetybook.records._tables.window import Window, as_days
 
 
 def _find_dated(table: Table, usual: list[str], pattern: str) -> str | None:
     likely = [
         name for name in table.columns if re.search(pattern, words_of(name)) and any(map(is_date, table.sample(name)))
     ]
-    return table.find([*usual, *likely * (len(likely) == 1)])
+    return table.find(usual + likely if len(likely) == 1 else usual)
 
 
 def read_roster(
@@ -40,25 +30,9 @@ def read_roster(
 
     Days count from the start of the window. Without a window the roster may have no dates, and they are NaN.
     """
-    table = log.companion(path, [*WORKERS, *_JOINED, *_LEFT, worker], "workers")
-    name, joined, left = (
-        table.require([worker, *WORKERS, "id"], None, "", "workers"),
-        _find_dated(table, _JOINED, r"join|hire|start|commence|employed (from|since)|entry"),
-        _find_dated(table, _LEFT, r"le(ft|av)|terminat|\bend|exit|resign|separat|finish|until"),
-    )
-    for column, what in [(joined, "Joining"), (left, "Leaving")]:
-        table.note(f"{what} dates come from {quoted(column)}." if column else f"There are no {what.lower()} dates.")
-    if not (joined or left) and (
-        others := [
-            column
-            for column in table.columns
-            if re.search(r"date|years", words_of(column)) and not re.search("birth", words_of(column))
-        ]
-    ):
-        table.warn(
-            f"Everyone in {table.name} is taken to have worked throughout, and {listed(map(quoted, others))} went "
-            "unused. Call the dates 'joined' and 'left' if they say otherwise."
-        )
+    table = log.companion(path, [*names("worker"), *names("joined"), *names("left"), worker], "workers")
+    name = table.require([worker, *names("worker"), "id"], None, "", "workers")
+    joined, left = _find_spell(table)
     group = table.find([by]) if by else None
     shared = {condition.column: table.find([condition.column]) for condition in log.conditions}
     table.load(name, joined, left, group, *shared.values())
@@ -71,6 +45,51 @@ def read_roster(
                 "accidents."
             )
     table.reject(table.text(name) == "", name, "names no worker", "Fill it in")
+    spells = _read_spells(table, joined, left, window)
+    spells = (
+        spells.assign(key=table.mapped(name, label_key), worker=table.text(name))
+        .loc[table.rows]
+        .sort_values("first", kind="stable")
+    )
+    overlapping = spells.duplicated("key") & ~(spells["first"] >= spells.groupby("key")["after"].shift())
+    table.reject(
+        overlapping,
+        name,
+        "is listed again for time that another row covers",
+        "Keep one row for each spell of employment",
+    )
+    spells = spells[spells.index.isin(table.rows)].sort_index()
+    if group:
+        spells["group"] = table.groups(group).astype(object)
+    if window:
+        spells[["first", "after"]] = spells[["first", "after"]].clip(0, window.days)
+        outside = spells["after"] <= spells["first"]
+        if absent := int(outside.sum()):
+            table.note(f"Left out as not employed during the window: {counted(absent, 'row')}.")
+        spells = spells[~outside]
+    if spells.empty:
+        raise InputError(f"{table.name} lists nobody who worked during the window. Check its dates, and where.")
+    return spells, table.reading()
+
+
+def _find_spell(table: Table) -> tuple[str | None, str | None]:
+    """Return the columns of joining and leaving dates."""
+    joined = _find_dated(table, names("joined"), r"join|hire|start|commence|employed (from|since)|entry")
+    left = _find_dated(table, names("left"), r"le(ft|av)|terminat|\bend|exit|resign|separat|finish|until")
+    for column, what in [(joined, "Joining"), (left, "Leaving")]:
+        table.note(f"{what} dates come from {quoted(column)}." if column else f"There are no {what.lower()} dates.")
+    unused = [
+        name for name in table.columns if re.search("date|years", words_of(name)) and "birth" not in words_of(name)
+    ]
+    if unused and not (joined or left):
+        table.warn(
+            f"Everyone in {table.name} is taken to have worked throughout, and {listed(map(quoted, unused))} went "
+            "unused. Call the dates 'joined' and 'left' if they say otherwise."
+        )
+    return joined, left
+
+
+def _read_spells(table: Table, joined: str | None, left: str | None, window: Window | None) -> pd.DataFrame:
     if (joined or left) and not window:
         raise InputError(f"{table.name} has joining or leaving dates, which need a window. Give start and end.")
     spells = pd.DataFrame({"first": 0.0, "after": window.days if window else np.nan}, table.rows)
@@ -90,26 +109,4 @@ def read_roster(
             left,
             "is before the joining date",
         )
-    spells = (
-        spells.assign(key=table.mapped(name, label_key), worker=table.text(name))
-        .loc[table.rows]
-        .sort_values("first", kind="stable")
-    )
-    overlapping = spells.duplicated("key") & ~(spells["first"] >= spells.groupby("key")["after"].shift())
-    table.reject(
-        overlapping,
-        name,
-        "is listed again for time that another row covers",
-        "Keep one row for each spell of employment",
-    )
-    spells = spells[spells.index.isin(table.rows)].sort_index()
-    if group:
-        spells["group"] = table.groups(group).astype(object)
-    if window:
-        spells[["first", "after"]] = spells[["first", "after"]].clip(0, window.days)
-        if absent := int((outside := spells["after"] <= spells["first"]).sum()):
-            table.note(f"Left out as not employed during the window: {counted(absent, 'row')}.")
-        spells = spells[~outside]
-    if spells.empty:
-        raise InputError(f"{table.name} lists nobody who worked during the window. Check its dates, and where.")
-    return spells, table.reading()
+    return spells

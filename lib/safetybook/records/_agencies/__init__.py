@@ -1,0 +1,66 @@
+"""What columns are called and how values are coded: in a plain table, and in each agency's layouts.
+
+Every TOML file in this folder is read, so a new layout is one new file. ``plain.toml`` lists the roles.
+
+``[names]``
+    For each role, its columns, best first. Case, spacing and punctuation make no difference. In ``plain.toml``,
+    "..." marks where the agencies' names rank; without it they come last.
+``[sets]``
+    For each role, the lists of columns that fill it only together.
+``[codes.ROLE.COLUMN]``
+    For each meaning, the values that have it, as regular expressions on a cell's lower-case letters and digits.
+    The column ``any`` serves those with no codes of their own.
+"""
+
+import re
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from safetybook.records._tables.cells import name_key
+
+_FOLDER = Path(__file__).parent
+
+
+@cache
+def _layouts() -> list[dict[str, Any]]:
+    """Return the files' contents, the plain table's first."""
+    paths = sorted(_FOLDER.glob("*.toml"), key=lambda path: (path.stem != "plain", path.stem))
+    return [tomllib.loads(path.read_text(encoding="utf-8")) for path in paths]
+
+
+def names(role: str) -> list[str]:
+    plain, *agencies = _layouts()
+    usual = plain["names"][role]
+    theirs = [name for agency in agencies for name in agency.get("names", {}).get(role, [])]
+    place = usual.index("...") if "..." in usual else len(usual)
+    return [*usual[:place], *theirs, *usual[place + 1 :]]
+
+
+def is_named(column: str, role: str) -> bool:
+    return name_key(column) in map(name_key, names(role))
+
+
+def sets(role: str) -> list[list[str]]:
+    return [columns for layout in reversed(_layouts()) for columns in layout.get("sets", {}).get(role, [])]
+
+
+def meaning(role: str, column: str, text: str) -> str | None:
+    """Return what a cell's code means, or None if it is no known code.
+
+    >>> meaning("device", "WdCode", "08"), meaning("urban", "HWYCLASS", "16"), meaning("paved", "paved", "partly")
+    ('gates', 'yes', None)
+    """
+    code = name_key(re.sub(r"^0*(\d+)(\.0+)?$", r"\1", text))
+    for codes in _codes(role, name_key(column)) or _codes(role, "any"):
+        for sense, patterns in codes.items():
+            if re.fullmatch("|".join(patterns), code):
+                return sense
+    return None
+
+
+@cache
+def _codes(role: str, key: str) -> list[dict[str, list[str]]]:
+    by_column = (layout.get("codes", {}).get(role, {}) for layout in _layouts())
+    return [codes for columns in by_column for column, codes in columns.items() if name_key(column) == key]

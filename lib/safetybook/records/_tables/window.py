@@ -1,0 +1,126 @@
+"""The window: the days that were watched, and the cutting of records to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import counted
+from safetybook.records import _limits
+from safetybook.records._tables.dates import parse_bound, period_ends
+from safetybook.records._tables.table import Table
+
+
+@dataclass(frozen=True)
+class Window:
+    """The days that were watched, both ends included, and whether each end was inferred from the records."""
+
+    start: np.datetime64
+    end: np.datetime64
+    inferred: tuple[bool, bool]
+
+    def __repr__(self) -> str:
+        return f"<Window from {self.start} to {self.end}>"
+
+    @property
+    def days(self) -> int:
+        return int((self.end - self.start).astype(int)) + 1
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether it comes from records that all have one date, and so says nothing of the time watched."""
+        return self.days == 1 and any(self.inferred)
+
+    def holds(self, days: pd.Series) -> pd.Series:
+        """Mark those of the ``days`` that lie inside."""
+        return days.between(self.start, self.end)
+
+
+def as_days(dates: pd.Series) -> np.ndarray:
+    return dates.to_numpy().astype("datetime64[D]")
+
+
+def find_window(table: Table, days: pd.Series, start: str | None, end: str | None, unit: str = "day") -> Window:
+    """Settle the window. A stray date far from the rest is refused before it can stretch one."""
+    order = table.options.date_order
+    first = None if start is None else parse_bound(start, "start", order)
+    last = None if end is None else parse_bound(end, "end", order)
+    if first is None or last is None:
+        found = _days_that_set_window(table, days.dropna(), first, last)
+        first = found.min() if first is None else first
+        last = period_ends(found.max(keepdims=True), unit)[0] - 1 if last is None else last
+    if last < first:
+        raise InputError(f"end ({last}) is before start ({first}). Swap them, or correct one.")
+    window = Window(first, last, (start is None, end is None))
+    _limits.check(window.days, _limits.WINDOW_DAYS, f"The window from {first} to {last}", "days")
+    if last > np.datetime64("today") + 1:
+        table.warn(f"The window ends in the future, on {last}. Days still to come count as days without an event.")
+    return window
+
+
+def stated_window(table: Table, start: str, end: str) -> Window:
+    """Return the window of a table that has no dates."""
+    return find_window(table, pd.Series(dtype="datetime64[s]"), start, end)
+
+
+def _days_that_set_window(
+    table: Table, days: pd.Series, first: np.datetime64 | None, last: np.datetime64 | None
+) -> np.ndarray:
+    if first is not None:
+        days = days[days >= first]
+    if last is not None:
+        days = days[days <= last]
+    for bound, name, side in [(first, "start", "before"), (last, "end", "after")]:
+        if bound is None and (stray := _strays(days, latest=name == "end")).any():
+            reason = f"is dated {as_days(days[stray])[0]}, far {side} the other records"
+            table.reject(stray, None, reason, f"Correct it, or give the true window with {name}")
+            days = days[~stray]
+    if days.empty:
+        records = "records" if first is None and last is None else "records in the window"
+        raise InputError(
+            f"{table.name} has no {records}, so the window cannot be inferred. Give both start and end: the days "
+            "on which watching began and ended."
+        )
+    return as_days(days)
+
+
+def _strays(days: pd.Series, latest: bool) -> pd.Series:
+    """Mark up to 2% of the dates at one end if a gap longer than the whole of the rest sets them apart."""
+    values = as_days(days).astype(int) * (1 if latest else -1)
+    ordered, few = np.sort(values), max(1, len(values) // 50)
+    for count in range(min(few, len(values) - 2), 0, -1):
+        rest = ordered[:-count]
+        span = rest[-1] - rest[min(few, len(rest) // 10)]
+        future = latest and ordered[-count] > np.datetime64("today").astype(int) + 1
+        if ordered[-count] - rest[-1] > (max(span, 730) if len(rest) >= 20 or future else max(5 * span, 7300)):
+            return pd.Series(values > rest[-1], days.index)
+    return pd.Series(False, days.index)
+
+
+def refuse_one_day(table: Table, window: Window, subject: str) -> None:
+    if window.is_unknown:
+        raise InputError(
+            f"Every record in {table.name} is dated {window.start}, so nothing says how long {subject} watched. "
+            "Give start and end."
+        )
+
+
+def note_outside(table: Table, count: int, start: object, end: object) -> None:
+    if count:
+        table.note(f"Left out as outside the window from {start} to {end}: {counted(count, 'row')}.")
+
+
+def cut_to_window(table: Table, days: pd.Series, window: Window) -> pd.Series:
+    """Drop the rows outside the window, say so and how it was found, and return the days of the others."""
+    outside = table.rows[~window.holds(days[table.rows])]
+    note_outside(table, len(outside), window.start, window.end)
+    table.drop(outside)
+    ends = [("start", "first", window.start), ("end", "last", window.end)]
+    for inferred, (name, which, day) in zip(window.inferred, ends, strict=True):
+        if inferred:
+            table.note(
+                f"No {name} was given, so the window {name}s at the {which} record, on {day}. If watching went "
+                f"beyond it, set {name}."
+            )
+    return days[table.rows]
