@@ -135,7 +135,7 @@ def test_nothing_changes_the_users_settings(tmp_path, monkeypatch):
             np.get_printoptions(),
             list(warnings.filters),
             str(np.random.get_state()),
-        )  # noqa: NPY002
+        )
 
     monkeypatch.setattr(_show, "emit", lambda bundle, **metadata: None)
     result = safetybook.worker_renewal()
@@ -230,8 +230,8 @@ def test_a_section_with_nothing_to_show_is_left_out_and_accounted_for(tmp_path):
 def test_the_readmes_three_lines_run(tmp_path, monkeypatch):
     code = re.search(r"```python\n(.*?)```", (BOOK / "README.md").read_text(), re.S)[1]
     monkeypatch.chdir(tmp_path)
-    pd.read_csv(TEMPLATES / "poisson-indices.csv").to_excel("my-log.xlsx", index=False)
-    namespace = {"pd": pd, "safetybook": safetybook}
+    (tmp_path / "my-log.csv").write_bytes((TEMPLATES / "poisson-indices.csv").read_bytes())
+    namespace = {}
     exec(code, namespace)
     assert namespace["result"].results["events"] > 0
     assert mpl.pyplot.gca().has_data()

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from safetybook._commands.each import folder_name
 from safetybook._commands.index import folder_name
 from safetybook._paths import BOOK
 from safetybook._words import counted

@@ -65,7 +65,9 @@ def _deaths_a_year(incidents: Incidents, severity: Severity) -> str:
         f"{number(severity.fatal / years)} fatal accidents."
     ]
     if (least := incidents.table["deaths"].min()) > 1:
-        parts.append(f"The file has none with fewer than {least} deaths, so any smaller ones are not counted.")
+        parts.append(
+            f"The file has none with fewer than {counted(least, 'death')}, so any smaller ones are not counted."
+        )
     if window and any(window.inferred) and years == window.days / 365.25 and len(incidents.table) < _FEW_INCIDENTS:
         parts.append(
             "The years were measured between the first and last records, which overstates the rate: set `start` and "
