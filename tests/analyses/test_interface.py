@@ -134,7 +134,7 @@ def test_nothing_changes_the_users_settings(tmp_path, monkeypatch):
             np.geterr(),
             np.get_printoptions(),
             list(warnings.filters),
-            str(np.random.get_state()),
+            str(np.random.get_state()),  # noqa: NPY002
         )
 
     monkeypatch.setattr(_show, "emit", lambda bundle, **metadata: None)
