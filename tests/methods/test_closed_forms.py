@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, optimize, special, stats
+from sklearn.cluster import kmeans_plusplus
 
 from safetybook.methods import crossings as dot
+from safetybook.methods._chaid_merging import _log_tail
 from safetybook.methods._monte_carlo import simulated_p
 from safetybook.methods.causes import TREE, find_causes
 from safetybook.methods.chaid import ChaidClassifier
@@ -16,12 +18,13 @@ from safetybook.methods.fn import CRITERIA, fit_tail, fn_curve
 from safetybook.methods.levels import restates
 from safetybook.methods.powerlaw import PowerLaw, cramer_von_mises_test, fit_timeline, regression_slope
 from safetybook.methods.rates import estimate_rate, forecast_count
-from safetybook.methods.regions import _choose_k
+from safetybook.methods.regions import _choose_k, _starting_centres
 from safetybook.methods.renewal import fit_gaps, mean_cumulative
 from safetybook.methods.severity import assess_severity
 from safetybook.methods.shrinkage import GammaPoisson, fit_gamma_poisson, heterogeneity_test
 from safetybook.methods.simulation import Histories
 from safetybook.methods.timeline import Timeline
+from safetybook.methods.upgrades import choose_upgrades
 from safetybook.methods.workforce import assess_workforce
 
 
@@ -215,3 +218,19 @@ def test_cross_validation_predicts_each_case_without_seeing_it():
     assert causes.scores["training_accuracy"][TREE] == 1
     assert causes.confusion.loc["grave", "slight"] == 10
     assert not causes.beats_guess
+
+
+def test_a_p_value_too_small_for_a_float_keeps_its_logarithm():
+    half = 2500  # with six degrees of freedom the tail is a sum of three Poisson terms
+    assert _log_tail(2 * half, 6) == pytest.approx(np.log(1 + half + half**2 / 2) - half, abs=2 / half)
+
+
+def test_clusters_start_from_k_means_plus_plus():
+    points = np.random.default_rng(0).normal(size=(30, 2))
+    assert np.array_equal(_starting_centres(points, 2, 0), kmeans_plusplus(points, 2, random_state=0)[0])
+
+
+def test_the_best_upgrades_do_not_depend_on_the_unit_of_accidents():
+    for unit in (1, 1e-9):
+        plan = choose_upgrades(pd.Series(["passive"] * 3), unit * pd.Series([0.30, 0.12, 0.10]), [15, 30, 20], 45)
+        assert plan["upgrade"].tolist() == ["passive to lights"] * 3

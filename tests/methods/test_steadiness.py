@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 from safetybook.methods import changes
-from safetybook.methods._steps import Step
+from safetybook.methods._steps import Step, search
 from safetybook.methods.changes import Change, compare_at, find_changes
 from safetybook.methods.growth import Growth, assess_growth
-from safetybook.methods.poisson import Regime, assess_poisson
+from safetybook.methods.poisson import Regime, _gap_distributions, assess_poisson
 from safetybook.methods.rates import Interval, estimate_rate, forecast_count
 from safetybook.methods.rhythm import find_rhythm, find_spikes
 from safetybook.methods.timeline import Timeline
@@ -122,3 +122,18 @@ def test_the_levelled_fit_keeps_its_released_name():
     growth = assess_growth(SEESAW)
     again = Growth(**{field.name: getattr(growth, field.name) for field in fields(growth)} | {"even": None})
     assert (growth.levelled_fit, again.levelled_fit) == (growth.even, None)
+
+
+def test_exact_times_are_split_at_the_named_position():
+    found = compare_at(Timeline.from_times([1, 2, 5, 6, 9], 10), 4)
+    assert (found.before.value, found.after.value) == pytest.approx((2 / 4, 3 / 6))
+
+
+def test_gaps_are_counted_up_to_each_length():
+    assert _gap_distributions(np.array([[0, 0, 1, 4, 50]]), longest=5)[0, :6].tolist() == [1, 2, 2, 3, 3, 4]
+
+
+def test_the_search_tries_64_edges_evenly_spaced_in_angle():
+    for edge in np.round(1000 * np.sin(np.pi / 2 * np.arange(7, 60, 5) / 65) ** 2):
+        log = Timeline.from_counts(np.where(np.arange(1000) < edge, 10, 30))
+        assert search(log, False, Dispersion(), np.random.default_rng(0), 0.05).edge == edge
