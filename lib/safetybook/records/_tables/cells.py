@@ -20,10 +20,12 @@ _ID = re.compile(
 _ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
 
 
+@lru_cache(maxsize=16384)
 def is_date(cell: str) -> bool:
     return bool(_DATE.match(cell))
 
 
+@lru_cache(maxsize=16384)
 def is_value(cell: str) -> bool:
     """Say whether a cell holds a number or a date, as no column name does."""
     return bool(_NUMERIC.fullmatch(cell)) or is_date(cell)
