@@ -197,3 +197,8 @@ def test_names_that_begin_with_a_tilde(write, tmp_path, monkeypatch):
         read_log(write("owner", "~$log.xlsx"))
     monkeypatch.setenv("HOME", str(tmp_path))
     assert user_path("~/log.csv") == tmp_path / "log.csv"
+
+
+def test_an_empty_row_of_a_frame_is_reported():
+    log = read_log(pd.DataFrame({"date": DAYS.insert(2, pd.NaT)}))
+    assert "Not read as records: 1 empty row (2)." in log.readings[0].notes

@@ -181,3 +181,66 @@ def test_impossible_counts(count, fault):
 def test_operating_hours_do_not_ignore_exposure_column():
     with pytest.raises(InputError, match="exposure_column needs a log with dates"):
         read_history(pd.DataFrame({"hours": [5, 9, 20], "crew": 4.5}), exposure_column="crew")
+
+
+def test_midnight_after_a_date_is_no_time():
+    frame = pd.DataFrame({"date": ["2024-01-05 00:00", "2024-01-05 00:00", "2024-02-01 08:00"]})
+    assert read_log(frame).timeline.events == 3
+
+
+def test_old_coordinates_have_seven_decimals_and_no_point():
+    table = read_crossings(inventory(latitude=[415000000], longitude=[-875000000])).table
+    assert table[["latitude", "longitude"]].iloc[0].tolist() == [41.5, -87.5]
+
+
+def test_lanes_are_needed_only_with_lights_or_gates():
+    read = read_crossings(inventory(device=["passive", "lights", "gates"], lanes=np.nan))
+    assert read.table["device"].tolist() == ["passive"]
+
+
+def test_a_count_without_years_covers_five():
+    assert read_crossings(inventory(accidents=[2])).table["history_years"].tolist() == [5]
+
+
+def test_group_rates_are_by_the_julian_year():
+    groups = read_log(pd.DataFrame({"date": ["2024-01-05", "2024-03-01"], "site": "A"}), by="site").groups
+    daily = pd.DataFrame(1.0, [0], ["rate", "rate_low", "rate_high", "shrunken_rate"])
+    assert groups.complete(daily)["rate"].tolist() == [365.25]
+
+
+def test_coming_days_bring_the_latest_years_hours():
+    frame = pd.DataFrame({"year": [2022, 2023], "count": [3, 4], "hours": [365, 3650]})
+    assert read_log(frame, exposure="hours").pace == pytest.approx(10)
+
+
+def test_an_accident_in_a_period_of_no_hours_is_refused():
+    with pytest.raises(InputError, match="gives no hours"):
+        read_log(pd.DataFrame({"year": [2022, 2023], "count": [3, 4], "hours": [0, 3650]}), exposure="hours")
+
+
+def test_a_row_at_the_start_of_the_clock_is_no_event():
+    assert read_history(pd.DataFrame({"hours": [10, 25, 60]}), start=10).table["hours"].tolist() == [25, 60]
+
+
+def test_an_incident_lies_at_the_middle_of_its_day_and_in_its_part_of_it():
+    times = ["5:59", "6:00", "18:59", "19:00"] * 2
+    frame = pd.DataFrame({"date": ["2024-01-01"] * 4 + ["2024-01-02"] * 4, "time": times, "deaths": [0] * 4 + [1] * 4})
+    read = read_incidents(frame, start="2024-01-01", end="2024-01-02")
+    assert read.elapsed.unique().tolist() == [0.25, 0.75]
+    assert [part[:2] for part in read.cases["time of day"][:4]] == ["00", "06", "12", "19"]
+
+
+def test_a_day_that_ends_one_period_and_begins_the_next_is_in_the_next():
+    days = pd.to_datetime(["2024-01-01", "2024-01-11", "2024-01-31", "2024-02-05"])
+    log = read_log(pd.DataFrame({"period start": days[:-1], "period end": days[1:], "count": [1, 2, 3]}))
+    assert log.timeline.exposure.tolist() == [10, 20, 5]
+
+
+def test_years_run_from_the_start():
+    read = read_workforce(pd.DataFrame({"worker": ["a"], "date": ["2021-05-05"]}), workers=3, start=2020, years=4)
+    assert str(read.window.end) == "2023-12-31"
+
+
+def test_form_5800_adds_its_two_kinds_of_death():
+    frame = pd.DataFrame({"Total Hazmat Fatalities": [1, 0], "Non Hazmat Fatalities": [2, None]})
+    assert read_incidents(frame).table["deaths"].tolist() == [3, 0]

@@ -90,6 +90,9 @@ class Records:
         self.notes = []
         for kind in (_FOOTNOTES, _TOTALS, _HEADERS):
             self.notes += source.ignored(kind, sorted(index for index in others if others[index] == kind))
+        empty = sorted(source.number(index) for index in others if others[index] == _EMPTY)
+        if empty and source.is_frame:  # in a file it is spacing, but here it may be a record whose values were lost
+            self.notes.append(f"Not read as records: {counted(len(empty), 'empty row')} ({listed(empty)}).")
         indices = np.delete(np.arange(source.first, len(source.grid)), [index - source.first for index in others])
         self.rows = indices + source.number(0)
         self.misshapen: dict[tuple[str, str], list[int]] = {}
