@@ -1,11 +1,9 @@
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from safetybook.methods.screening import screen_groups
 from safetybook.methods.shrinkage import fit_gamma_poisson, heterogeneity_test
 from safetybook.methods.workforce import assess_workforce
 from safetybook.records import read_workforce
@@ -55,40 +53,3 @@ def test_what_ifs_scale_the_forecast_and_leavers_do_not_count():
     assert assess_workforce(table.assign(active=table["accidents"] == 0)).forecast(8).expected == pytest.approx(
         172, abs=0.5
     )
-
-
-def screened(counts, hours, **options):
-    group, day = np.nonzero(counts)
-    events = pd.DataFrame(
-        {
-            "group": group,
-            "count": counts[group, day],
-            "lower": day / counts.shape[1],
-            "upper": (day + 1) / counts.shape[1],
-        }
-    )
-    return screen_groups(events, pd.Series(hours), **options).set_index("group").sort_index()
-
-
-def test_screening_flags_the_high_rate_and_not_the_large_site():
-    hours = np.array([10.0, 1, 1, 1, 1, 1])
-    counts = np.outer(hours * [1, 4, 1, 1, 1, 0], np.ones(24)).astype(int)
-    table = screened(counts, hours)
-    assert table["flagged"].tolist() == [False, True, False, False, False, False]
-    assert table["high_rate_p"][1] == pytest.approx(stats.binomtest(96, counts.sum(), 1 / 15, "greater").pvalue, abs=0)
-    assert table["rate_high"][5] == pytest.approx(3.689, abs=1e-3)
-
-
-def test_a_rising_site_is_flagged_only_where_trends_are_asked_for():
-    counts = np.array([np.repeat([1, 7], 12), np.full(24, 4), np.full(24, 4)])
-    assert not screened(counts, np.ones(3))["flagged"].any()
-    table = screened(counts, np.ones(3), flag_trends=True)
-    assert table["flagged"].tolist() == [True, False, False]
-    assert table["trend"][0] == "worsening"
-    assert table["beta"][1] == pytest.approx(1)
-
-
-def test_one_disaster_is_not_a_trend():
-    counts = np.zeros((2, 1000), int)
-    counts[:, 25::50], counts[0, 20] = 1, 36
-    assert screened(counts, np.ones(2))["trend"][0] == "no clear trend"

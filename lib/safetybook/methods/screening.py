@@ -1,36 +1,40 @@
-"""Many sites at once: whose rate is high, and whose is rising?"""
+"""Many sites at once: whose rate is high, whose is unusual, and whose is rising?"""
+
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from safetybook import InputError
-from safetybook._rounding import denoised, exceeds, falls_short
-from safetybook.methods._grouped_power_law import grouped_betas
+from safetybook._rounding import denoised, exceeds
+from safetybook.methods._grouped_power_law import TINY, grouped_betas
 from safetybook.methods._inputs import checked, require_columns
-from safetybook.methods.rates import estimate_rate, tail
+from safetybook.methods._scatter import Cells, Scatter, estimate_scatter, without_disasters
+from safetybook.methods._site_tails import share_tail, studentised
+from safetybook.methods._spread import Spread, estimate_spread
+from safetybook.methods.rates import Rate, estimate_rate, tail
 from safetybook.methods.shrinkage import fit_gamma_poisson
 
 __all__ = ["screen_groups"]
 
 LEAST_FOR_TREND = 5  # events, for Laplace's score to be near normal
-_SHORT_PERIOD = 0.02  # of the record
-_WORKING_WEEK = 7 / 5  # events that keep to five days of the week share a day this much more often
-_CLUSTER_LEVEL = 0.001  # strict, since thousands of groups may be looked at
+_LEAST_SCATTER = 0.01  # counts that never vary would otherwise make any difference certain
 
 
 @checked()
 def screen_groups(
     events: pd.DataFrame, exposure: pd.Series, confidence: float = 0.95, flag_trends: bool = False
 ) -> pd.DataFrame:
-    """Compare every group with the others and with its own past, in one pass.
+    """Compare every group with the others and with its own past, allowing for counts that scatter.
 
     Parameters
     ----------
     events
         A row for each day or period in which a group had events: ``group`` (its position in
         ``exposure``), ``count``, and the shares of the group's exposure that had passed when the period
-        began (``lower``) and ended (``upper``).
+        began (``lower``) and ended (``upper``). An optional ``season`` is the rate at that time of year
+        over the year's average.
     exposure
         Each group's time at risk, indexed by its name. Groups without events belong here too.
     confidence
@@ -41,32 +45,27 @@ def screen_groups(
     Returns
     -------
     pandas.DataFrame
-        A row for each group, flagged ones first and then by shrunken rate and by own rate. Ties keep
-        the order of ``exposure``.
+        A row for each group: unusual ones first, then flagged ones, and then by shrunken rate and by own rate.
+        Ties keep the order of ``exposure``. ``high_rate`` is a rate above the others' average, and ``unusual``
+        one that is also beyond the spread of their true rates. ``scatter`` is the variance over the mean
+        that was allowed for. ``usual_rate`` is the mean true rate of the groups that are not unusual, and
+        ``spread`` their standard deviation over that mean, or 0 unless they plainly differ.
     """
-    require_columns(events, ["group", "count", "lower", "upper"])
     alpha = 2 * tail(confidence)
-    size = len(exposure)
-    group, count, lower, upper = (events[name].to_numpy() for name in ("group", "count", "lower", "upper"))
-    if not np.isin(group, np.arange(size)).all():
-        raise InputError("Each group must be a position in exposure, from 0. Use exposure.index.get_indexer(names).")
-    totals = np.bincount(group, count, size)
-    amounts = exposure.to_numpy(float)
-    clustering = _clustering(group, count, upper - lower, totals)
-    rate = estimate_rate(totals, amounts, confidence, clustering)
+    cells = _cells(events, len(exposure))
+    totals, amounts = cells.totals, exposure.to_numpy(float)
+    scatter = estimate_scatter(cells)
+    rate = _rates(totals, amounts, scatter, confidence)
     share = amounts / amounts.sum()
-    high_p = _high_rate_p_values(totals, share, clustering)
-
-    lateness = np.bincount(group, count * ((lower + upper) / 2 - 0.5), size)
-    tested = totals >= LEAST_FOR_TREND
-    laplace = lateness / np.sqrt(np.maximum(totals, 1) * clustering / 12)
-    trend_p = np.where(tested, 2 * special.ndtr(-np.abs(laplace)), np.nan)
+    high_p = _allowing(scatter, lambda factor: share_tail(totals, share, totals.sum(), factor))
+    laplace, trend_p = _trends(cells, scatter)
     if flag_trends:  # one family for both flags, so that the rate of false ones holds for the two together
         high, trending = np.split(_discoveries(np.concatenate([high_p, trend_p]), alpha), 2)
     else:
         high = _discoveries(high_p, alpha)
         trending = _discoveries(trend_p, alpha)
     worsening = trending & (laplace > 0)
+    unusual, unusual_p, spread = _unusual(totals, amounts, scatter, high, alpha)
 
     table = pd.DataFrame(
         {
@@ -78,25 +77,76 @@ def screen_groups(
             "rate": rate.value,
             "rate_low": rate.interval.low,
             "rate_high": rate.interval.high,
-            "shrunken_rate": fit_gamma_poisson(totals, amounts).shrunk(totals, amounts) if totals.any() else 0.0,
+            "shrunken_rate": _shrunken(totals / scatter.allowed, amounts / scatter.allowed),
             "high_rate": high,
             "high_rate_p": high_p,
+            "unusual": unusual,
+            "unusual_p": unusual_p,
             "trend": np.select([worsening, trending], ["worsening", "improving"], "no clear trend"),
             "trend_p": trend_p,
-            "clustering": clustering,
+            "clustering": scatter.clustering,
+            "scatter": scatter.allowed,
+            "usual_rate": spread.mean,
+            "spread": spread.relative,
         }
     )
     if flag_trends:
-        table["beta"] = np.where(tested, grouped_betas(lower, upper, count, group, size)[0], np.nan)
-    order = np.lexsort([-denoised(table["rate"]), -denoised(table["shrunken_rate"]), ~table["flagged"]])
+        betas, _ = grouped_betas(cells.lower, cells.upper, cells.count, cells.group, cells.size)
+        table["beta"] = np.where(totals >= LEAST_FOR_TREND, betas, np.nan)
+    order = np.lexsort([-denoised(table["rate"]), -denoised(table["shrunken_rate"]), ~table["flagged"], ~unusual])
     return table.iloc[order].reset_index(drop=True)
 
 
-def _high_rate_p_values(totals: np.ndarray, share: np.ndarray, clustering: np.ndarray) -> np.ndarray:
-    """Return the binomial chance that each group would have so many of all the events, given its share of exposure."""
-    own = np.maximum(totals, 1) / clustering
-    others = (totals.sum() - totals) / clustering
-    return np.where(totals > 0, special.betainc(own, others + 1, share), 1.0)
+def _cells(events: pd.DataFrame, size: int) -> Cells:
+    require_columns(events, ["group", "count", "lower", "upper"])
+    group = events["group"].to_numpy()
+    if not np.isin(group, np.arange(size)).all():
+        raise InputError("Each group must be a position in exposure, from 0. Use exposure.index.get_indexer(names).")
+    count, lower, upper = (events[name].to_numpy(float) for name in ("count", "lower", "upper"))
+    season = events["season"].to_numpy(float) if "season" in events else np.ones(len(events))
+    return Cells(group.astype(int), count, lower, upper, season, size)
+
+
+def _allowing(scatter: Scatter, tail_under: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Return a one-sided test's p-values under the estimated scatter, and never below those under chance alone."""
+    estimated = studentised(tail_under(np.maximum(scatter.factor, _LEAST_SCATTER)), scatter.df)
+    return np.maximum(estimated, tail_under(np.ones(len(estimated))))
+
+
+def _rates(totals: np.ndarray, amounts: np.ndarray, scatter: Scatter, confidence: float) -> Rate:
+    """Return the rates, with intervals that allow for the scatter and for the error in its estimate."""
+    student = special.stdtrit(max(scatter.df, 1), tail(confidence)) / special.ndtri(tail(confidence))
+    return estimate_rate(totals, amounts, confidence, np.maximum(scatter.factor * student**2, 1))
+
+
+def _trends(cells: Cells, scatter: Scatter) -> tuple[np.ndarray, np.ndarray]:
+    """Return Laplace's score for each group, and its two-sided p-value where there are events enough."""
+    counts = without_disasters(cells, scatter)
+    lateness = cells.add(counts * (cells.middle - 0.5))
+    laplace = lateness / np.sqrt(np.maximum(cells.add(counts), TINY) / 12)
+    p_values = 2 * _allowing(scatter, lambda factor: special.ndtr(-np.abs(laplace) / np.sqrt(factor)))
+    return laplace, np.where(cells.totals >= LEAST_FOR_TREND, p_values, np.nan)
+
+
+def _unusual(
+    totals: np.ndarray, amounts: np.ndarray, scatter: Scatter, high: np.ndarray, alpha: float
+) -> tuple[np.ndarray, np.ndarray, Spread]:
+    """Find the high rates beyond the others' spread. Each one found leaves that spread, where it could hide another."""
+    unusual = np.zeros(len(totals), bool)
+    p_values = np.full(len(totals), np.nan)
+    while True:
+        spread = estimate_spread(totals, amounts, scatter.allowed, ~unusual)
+        p_values = np.fmin(np.where(unusual, p_values, np.nan), spread.p_values)
+        found = _discoveries(p_values, alpha) & high & ~unusual
+        if not found.any():
+            return unusual, p_values, spread
+        unusual |= found
+
+
+def _shrunken(totals: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+    if not totals.any():
+        return np.zeros(len(totals))
+    return fit_gamma_poisson(totals, amounts).shrunk(totals, amounts)
 
 
 def _discoveries(p_values: np.ndarray, alpha: float) -> np.ndarray:
@@ -104,18 +154,3 @@ def _discoveries(p_values: np.ndarray, alpha: float) -> np.ndarray:
     made = np.sort(p_values[~np.isnan(p_values)])
     passing = made[~exceeds(made, alpha * np.arange(1, len(made) + 1) / len(made))]
     return p_values <= passing.max(initial=-1)
-
-
-def _clustering(group: np.ndarray, count: np.ndarray, width: np.ndarray, totals: np.ndarray) -> np.ndarray:
-    """Return each group's variance factor, above 1 where far too many of its events share a day.
-
-    One explosion that hurts thirty people is thirty rows, but it is not thirty pieces of evidence.
-    Periods longer than a fiftieth of the record are left alone, since a trend also fills those unevenly.
-    """
-    size = len(totals)
-    pairs = np.bincount(group, count * (count - 1) / 2, size)
-    typical = np.bincount(group, count * width, size) / np.maximum(totals, 1)
-    chance = _WORKING_WEEK * totals * (totals - 1) / 2 * typical
-    p_values = special.gammainc(np.maximum(pairs, 1), chance)
-    clustered = falls_short(typical, _SHORT_PERIOD) & (pairs > 1) & (p_values < _CLUSTER_LEVEL)
-    return np.where(clustered, 1 + 2 * (pairs - chance) / np.maximum(totals, 1), 1.0)

@@ -1,43 +1,75 @@
 """Many sites side by side."""
 
-import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from scipy import special
 
+from safetybook._digits import significant
+from safetybook._rounding import exceeds
 from safetybook._words import counted, listed
-from safetybook.methods.rates import tail
-from safetybook.present._blocks import Blocks, Hint, Picture, Table, paragraph, picture, table
+from safetybook.present._blocks import Blocks, Hint, Table, paragraph, table
+from safetybook.present._group_plots import common_scatter, funnel, ranking, verdicts
 from safetybook.present._released import shown
-from safetybook.present._style import BLUE, GREY, INK, ORANGE, canvas, legend_above, log_axis
-from safetybook.present._text import fixed, level, number, plain, sentences, shorten, span
+from safetybook.present._text import fixed, level, number, percent, plain, sentences, shorten, with_interval
 from safetybook.records import Log
 
 __all__ = ["show_groups"]
 
-_BASE = 200_000  # hours
-_DOTS = [(False, BLUE, "o", "Not flagged"), (True, ORANGE, "^", "Flagged")]
+_NAMED = 5
+_SCATTER_WORTH_SAYING = 1.25
+_UNEQUAL_SIZES = 1.2  # the largest over the smallest, below which a funnel has no shape
 
 
 def groups_sentence(log: Log, groups: pd.DataFrame | None) -> str:
     if groups is None or log.groups is None:
         return ""
-    flagged = [plain(shorten(name)) for name in groups["group"][groups["flagged"]]]
-    compared = int(groups["rate"].notna().sum())
-    reason = "a rate above the others'"
-    if "beta" in groups:
-        reason += " or a worsening trend"
-    parts = [f"Of {counted(compared, 'group')} compared,"]
-    if flagged:
-        verb = "is" if len(flagged) == 1 else "are"
-        parts.append(f"**{len(flagged):,}** {verb} flagged for {reason}: {listed(flagged, 5)}.")
-    else:
-        parts.append(f"**none** is flagged for {reason}.")
-    if compared < len(groups):
-        parts.append(f"For want of hours, {counted(len(groups) - compared, 'other')} could not be compared.")
+    rated = groups.dropna(subset="rate")
+    parts = [f"Of {counted(len(rated), 'group')} compared,", _rates_in_words(rated), _spread_in_words(rated)]
+    if "beta" in rated:
+        worsening = rated[rated["trend"] == "worsening"]
+        parts.append(f"Against their own past, {_how_many(worsening)} flagged as worsening{_names(worsening)}.")
+    if len(rated) < len(groups):
+        parts.append(f"For want of hours, {counted(len(groups) - len(rated), 'other')} could not be compared.")
     if not log.groups.in_hours:
         parts.append("Without hours worked for each, these rates compare size as much as safety.")
     return sentences(*parts)
+
+
+def _how_many(groups: pd.DataFrame) -> str:
+    if groups.empty:
+        return "**none** is"
+    return f"**{len(groups):,}** {'is' if len(groups) == 1 else 'are'}"
+
+
+def _names(groups: pd.DataFrame) -> str:
+    if groups.empty:
+        return ""
+    return f": {listed([plain(shorten(name)) for name in groups['group']], _NAMED)}"
+
+
+def _rates_in_words(groups: pd.DataFrame) -> str:
+    unusual = groups[groups["unusual"]]
+    above = groups[groups["high_rate"] & ~groups["unusual"]]
+    if len(unusual):
+        first = f"{_how_many(unusual)} unusual, with a rate beyond the range of the others{_names(unusual)}."
+        if above.empty:
+            return f"{first} No other is clearly above average."
+        total = len(unusual) + len(above)
+        return f"{first} Another {_how_many(above)} above average but not unusual ({total:,} in all){_names(above)}."
+    first = f"{_how_many(above)} flagged for a rate above average{_names(above)}."
+    if above.empty:
+        return first
+    if groups["unusual_p"].isna().all():
+        return f"{first} The groups are too few to tell whether that is unusual."
+    return f"{first} None is unusual, that is, clearly beyond the range of the others."
+
+
+def _spread_in_words(groups: pd.DataFrame) -> str:
+    if not groups["spread"].any():
+        return ""
+    typical = percent(float(significant(groups["spread"].iloc[0], 1)))
+    differ = f"The groups plainly differ anyway, typically by about {typical}"
+    if (groups["high_rate"] & ~groups["unusual"]).any():
+        return f"{differ}, so some are bound to be above average."
+    return f"{differ}."
 
 
 def screening(log: Log, groups: pd.DataFrame | None, confidence: float) -> Blocks:
@@ -47,96 +79,67 @@ def screening(log: Log, groups: pd.DataFrame | None, confidence: float) -> Block
         return
     rated = groups.dropna(subset="rate")
     in_hours = log.groups.in_hours
-    trends = rated["trend"].value_counts()
-    parts = [
-        "Each group is tested against all the others together.",
-        f"The flags allow for the number of groups: on average at most {level(1 - confidence)} of them are false.",
+    yield paragraph(
+        "A group is *above average* if its rate exceeds that of all the others together by more than chance.",
+        "It is *unusual* if its rate is also beyond the range of the others' true rates: look at those first.",
+        f"Both allow for the number of groups: on average at most {level(1 - confidence)} of each are false.",
         "The shrunken rate draws a small group toward the average, and is the better guess at its next year.",
+    )
+    yield paragraph(*_trends_in_words(rated, in_hours), *_scatter_in_words(rated))
+    sizes_differ = exceeds(rated["exposure"].max(), _UNEQUAL_SIZES * rated["exposure"].min())
+    if in_hours and sizes_differ and rated["events_with_hours"].any():
+        yield funnel(rated, confidence)
+    else:
+        yield ranking(rated, confidence)
+    yield _table(rated, in_hours, confidence)
+
+
+def _trends_in_words(groups: pd.DataFrame, in_hours: bool) -> list[str]:
+    trends = groups["trend"].value_counts()
+    parts = [
         f"Against their own past, {counted(trends.get('worsening', 0), 'group is', 'groups are')} worsening and "
-        f"{trends.get('improving', 0):,} improving.",
+        f"{trends.get('improving', 0):,} improving."
     ]
     if not in_hours:
         parts.append("A group that grew, shrank, opened or closed shows a trend here too.")
-    yield paragraph(*parts)
-    if clustered := int((rated["clustering"] > 1).sum()):
-        yield paragraph(
-            f"In {counted(clustered, 'group')}, far more rows share a day than chance explains, and the tests "
-            "allow for that."
+    return parts
+
+
+def _scatter_in_words(groups: pd.DataFrame) -> list[str]:
+    parts = []
+    common = common_scatter(groups)
+    if exceeds(common, _SCATTER_WORTH_SAYING):
+        parts.append(f"Over time the counts vary {number(common, 2)} times as much as chance alone would make them.")
+    if erratic := int(exceeds(groups["scatter"], common).sum()):
+        parts.append(
+            f"In {counted(erratic, 'group')} the accidents bunch more than in the rest, as when one event hurts many."
         )
-    sizes_differ = rated["exposure"].max() > 1.2 * rated["exposure"].min()
-    if in_hours and sizes_differ and rated["events_with_hours"].any():
-        yield _funnel(rated, confidence)
-    else:
-        yield _ranking(rated, confidence)
-    yield _table(rated, in_hours)
+    if parts:
+        parts.append("The tests and intervals allow for that.")
+    return parts
 
 
-def _table(groups: pd.DataFrame, in_hours: bool) -> Table:
+def _table(groups: pd.DataFrame, in_hours: bool, confidence: float) -> Table:
+    rate = f"Rate ({level(confidence)} interval)"
     rows = pd.DataFrame(
         {
             "Group": groups["group"],
             "Accidents": groups["events_with_hours" if in_hours else "events"],
-            "Rate": groups["rate"],
-            "Interval": list(zip(groups["rate_low"], groups["rate_high"], strict=True)),
-            "Shrunken": groups["shrunken_rate"],
-            "High rate": groups["high_rate"].astype(bool),
+            rate: list(zip(groups["rate"], groups["rate_low"], groups["rate_high"], strict=True)),
+            "Shrunken": list(zip(groups["shrunken_rate"], groups["rate_low"], groups["rate_high"], strict=True)),
+            "High rate": verdicts(groups),
             "Trend": groups["trend"].replace("no clear trend", "–"),
         }
     )
     if in_hours:
         rows.insert(2, "Hours", groups["exposure"])
-    caption = f"Groups, flagged ones first, with rates {groups['rate_unit'].iloc[0]}; groups.csv has them all."
-    return table(rows, caption, {"Interval": span, "Hours": fixed}, most=25)
-
-
-def _funnel(groups: pd.DataFrame, confidence: float) -> Picture:
-    ax = canvas(height=4)
-    average = _BASE * groups["expected"].sum() / groups["exposure"].sum()
-    size = 3 if len(groups) > 200 else 6
-    for flagged, colour, marker, name in _DOTS:
-        some = groups[groups["flagged"] == flagged]
-        ax.plot(some["exposure"], some["rate"], marker, color=colour, label=name, markersize=size, alpha=0.8)
-    ax.axhline(average, color=INK, linewidth=1, label="Average")
-    _plot_limits(ax, np.geomspace(groups["exposure"].min(), groups["exposure"].max(), 300), average, confidence)
-    highest = groups["rate"].quantile(0.98 if len(groups) > 100 else 1)
-    top = 1.15 * max(highest, 2 * average)
-    ax.set(ylim=(-0.02 * top, top), ylabel="Accidents per 200,000 hours", xlabel="Hours worked")
-    if above := (groups["rate"] > top).sum():
-        ax.set_xlabel(f"Hours worked ({counted(above, 'group')} above {number(top, 2)} not shown)")
-    log_axis(ax, "x")
-    legend_above(ax, 4)
-    return picture(
-        ax,
-        "Funnel plot. Small groups scatter widely by chance, so the limits narrow as the hours grow.",
-        f"Rate against hours worked for {counted(len(groups), 'group')}, {groups['flagged'].sum()} of them flagged.",
-    )
-
-
-def _plot_limits(ax: Axes, hours: np.ndarray, average: float, confidence: float) -> None:
-    shape = average * hours / _BASE + 1 / 3  # this gamma's quantiles are a smooth stand-in for the Poisson's
-    for share, label in [(tail(confidence), None), (1 - tail(confidence), f"{level(confidence)} limits")]:
-        ax.plot(hours, special.gammaincinv(shape, share) / hours * _BASE, color=GREY, linestyle="--", label=label)
-
-
-def _ranking(groups: pd.DataFrame, confidence: float) -> Picture:
-    top = groups.head(20)
-    rows = np.arange(len(top))
-    ax = canvas(height=1.3 + 0.24 * len(top))
-    ax.hlines(rows, top["rate_low"], top["rate_high"], color=GREY)
-    for flagged, colour, marker, name in _DOTS:
-        some = (top["flagged"] == flagged).to_numpy()
-        if some.any():
-            ax.plot(top["rate"][some], rows[some], marker, color=colour, markersize=6, label=name)
-    ax.axvline(np.average(groups["rate"], weights=groups["exposure"]), color=INK, linewidth=1, label="Average")
-    ax.set_yticks(rows, map(shorten, top["group"]))
-    ax.set(xlabel=f"Accidents {top['rate_unit'].iloc[0]}", xlim=(0, None), ylim=(len(top) - 0.4, -0.6))
-    legend_above(ax)
-    return picture(
-        ax,
-        f"The {counted(len(top), 'group')} at the top, with {level(confidence)} intervals. A funnel plot "
-        "needs hours worked that differ between groups.",
-        "Each group's rate and interval, beside the average of all groups.",
-    )
+    formats = {
+        rate: lambda values: with_interval(values[0], values[1:]),
+        "Shrunken": lambda values: with_interval(values[0], values[1:]).partition(" (")[0],  # to the rate's digits
+        "Hours": fixed,
+    }
+    caption = f"Groups, unusual and flagged ones first, with rates {groups['rate_unit'].iloc[0]}; "
+    return table(rows, caption + "groups.csv has them all.", formats, most=25)
 
 
 show_groups = shown(screening, "show_groups")

@@ -1,6 +1,6 @@
 """A log split by the column that ``by`` names, each group on its own clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,26 +20,27 @@ class Groups:
     """``events`` and ``exposure`` are what `screen_groups` takes.
 
     The exposure is in hours worked if ``in_hours``, and otherwise in days. ``unmatched`` counts, for each
-    group that has any, the accidents in periods without hours.
+    group that has any, the accidents in periods without hours. ``together`` is the compared groups as one record,
+    on which the events' ``position`` lies.
     """
 
     events: pd.DataFrame
     exposure: pd.Series
     in_hours: bool
     unmatched: pd.Series
+    together: Timeline | None = None
 
     def complete(self, screened: pd.DataFrame) -> pd.DataFrame:
         """Return a screening with rates per 200,000 hours or per year, and with the groups that have no hours."""
         table = screened.copy()
-        table[["rate", "rate_low", "rate_high", "shrunken_rate"]] *= 200_000 if self.in_hours else 365.25
+        rates = table.columns.intersection(["rate", "rate_low", "rate_high", "shrunken_rate", "usual_rate"])
+        table[rates] *= 200_000 if self.in_hours else 365.25
         table["rate_unit"] = "per 200,000 hours" if self.in_hours else "per year"
         if not self.in_hours:
             return table
         absent = self.unmatched.index.difference(table["group"], sort=False)
-        table = pd.concat(
-            [table, pd.DataFrame({"group": absent, "events": 0, "flagged": False, "high_rate": False})],
-            ignore_index=True,
-        )
+        unflagged = dict.fromkeys(table.select_dtypes(bool), False)
+        table = pd.concat([table, pd.DataFrame({"group": absent, "events": 0, **unflagged})], ignore_index=True)
         table.insert(3, "events_with_hours", table["events"])
         table["events"] += table["group"].map(self.unmatched).fillna(0).astype(int)
         return table
@@ -67,7 +68,8 @@ def collect_groups(
     if not (hours and hours.by_group):
         share = timeline.clock / timeline.total
         events = pd.DataFrame({"group": group, "count": counts, "lower": share[bins], "upper": share[bins + 1]})
-        return Groups(events, pd.Series(timeline.total, names), False, pd.Series(dtype=int))
+        events["position"] = bins
+        return Groups(events, pd.Series(timeline.total, names), False, pd.Series(dtype=int), timeline)
 
     keys = pd.Index([label_key(name) for name in names], dtype=object)
     quiet = hours.frame[~hours.frame["group"].isin(keys)].drop_duplicates("group")
@@ -85,6 +87,12 @@ def collect_groups(
             "count": counts[covered],
             "lower": (lower[covered] / totals[group]).clip(0, 1),
             "upper": (upper[covered] / totals[group]).clip(0, 1),
+            "position": bins[covered],
         }
     )
-    return Groups(events, pd.Series(totals[timed], names[timed]), in_hours, unmatched[unmatched > 0])
+    together = replace(
+        timeline,
+        counts=np.bincount(bins[covered], counts[covered], len(timeline)).astype(int),
+        exposure=np.add.reduceat(hours.daily(window), timeline.edges[:-1].astype(int)),
+    )
+    return Groups(events, pd.Series(totals[timed], names[timed]), in_hours, unmatched[unmatched > 0], together)

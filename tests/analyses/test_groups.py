@@ -1,0 +1,95 @@
+"""Many sites, as the reader of a report meets them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import safetybook
+from safetybook.present import _group_plots
+from safetybook.present.groups import screening
+
+MONTHS = pd.period_range("2021-01", "2023-12", freq="M")
+DIFFERING = stats.lognorm(0.3, scale=4).ppf(np.arange(1, 21) / 21)
+
+
+def monthly(counts, hours):
+    names = [f"Site {number}" for number in range(len(counts))]
+    return pd.DataFrame(
+        {
+            "site": np.repeat(names, len(MONTHS)),
+            "month": np.tile(MONTHS.astype(str), len(counts)),
+            "accidents": counts.ravel(),
+            "hours": np.broadcast_to(hours, counts.shape).ravel(),
+        }
+    )
+
+
+def sites_with(rates):
+    sizes = np.resize([1, 3, 2], len(rates))[:, None]
+    counts = np.random.default_rng(0).poisson(np.outer(rates, np.ones(len(MONTHS))) * sizes)
+    return monthly(counts, 200_000 * sizes)
+
+
+def finding(result):
+    return next(sentence for sentence in result.findings if "groups compared" in sentence)
+
+
+@pytest.mark.parametrize("analyse", [safetybook.poisson_indices, safetybook.crow_amsaa])
+def test_the_finding_the_table_and_the_file_agree(analyse):
+    result = analyse(sites_with([*DIFFERING * 5, 70]), by="site", exposure="hours")
+    groups, sentence = result.tables["groups"], finding(result)
+    above = groups["group"][groups["high_rate"] & ~groups["unusual"]].tolist()
+    assert groups["group"][groups["unusual"]].tolist() == ["Site 20"]
+    assert sentence.startswith(
+        "Of 21 groups compared, 1 is unusual, with a rate beyond the range of the others: Site 20."
+    )
+    assert f"Another {len(above)} are above average but not unusual ({len(above) + 1} in all): {above[0]}" in sentence
+    assert "plainly differ anyway, typically by about 30%" in sentence
+    shown = dict(list(screening(result.log, result.groups, 0.95))[-1].columns)
+    assert shown["Group"] == groups["group"].tolist()
+    assert shown["High rate"] == ["unusual", *["above average"] * len(above), *["–"] * (20 - len(above))]
+
+
+@pytest.mark.parametrize(
+    ("rates", "words"), [([4] * 8, "none is flagged"), (DIFFERING, "None is unusual"), ([4, 4, 9], "too few to tell")]
+)
+def test_the_finding_says_why_no_site_is_unusual(rates, words):
+    sentence = finding(safetybook.poisson_indices(sites_with(rates), by="site", exposure="hours"))
+    assert words in sentence
+    assert ("plainly differ" in sentence) == (words == "None is unusual")
+
+
+@pytest.mark.parametrize("seasonal_hours", [False, True])
+def test_common_seasons_are_taken_out_once(seasonal_hours):
+    season = 1 + 0.5 * np.sin(2 * np.pi * (MONTHS.month.to_numpy() - 0.5) / 12)
+    counts = np.tile(np.round(300 * season).astype(int), (5, 1))
+    hours = 1000 * season if seasonal_hours else 1000
+    groups = safetybook.poisson_indices(monthly(counts, hours), by="site", exposure="hours").groups
+    assert groups["trend_p"].min() > 0.9
+    assert groups["scatter"].max() == 1
+
+
+def test_the_funnel_allows_for_the_same_scatter_as_the_tests(monkeypatch):
+    sizes = np.geomspace(1, 10, 40)[:, None]
+    counts = np.random.default_rng(0).negative_binomial(np.broadcast_to(5 * sizes, (40, 36)), 1 / 3)
+    groups = safetybook.poisson_indices(monthly(counts, 200_000 * sizes), by="site", exposure="hours").groups
+    monkeypatch.setattr(_group_plots, "picture", lambda ax, *words: ax)
+    lines = {line.get_label(): line for line in _group_plots.funnel(groups, 0.95).lines}
+    hours, limit = lines["95% limits of chance"].get_data()
+    expected = groups["expected"].min()
+    average = expected / hours[0] * 200_000
+    normal = 1.96 * np.sqrt(groups["scatter"].min() / expected)
+    assert groups["scatter"].min() > 2
+    assert limit[0] / average - 1 == pytest.approx(normal, rel=0.1)  # the skew adds a little
+    assert (groups["rate"] > np.interp(groups["exposure"], hours, limit))[groups["high_rate_p"] < 0.025].all()
+
+
+def test_many_coal_mines_are_above_average_and_few_unusual(real_data):
+    injuries, hours = real_data / "msha/injuries_2010_2014.xlsx", real_data / "msha/coal_hours_2010_2013.csv"
+    groups = safetybook.poisson_indices(injuries, by="MINE_ID", exposure=hours, start=2010, end=2013).groups
+    assert groups["high_rate"].sum() > 100
+    assert groups["unusual"].sum() < 10
+    explosion = groups[groups["group"].astype(int) == 4608436]
+    assert not explosion["unusual"].item()
+    assert explosion["scatter"].item() > 10 * groups["scatter"].median()
