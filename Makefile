@@ -1,18 +1,25 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+# The tests already use every core, and spare threads only get in each other's way.
 export OMP_NUM_THREADS ?= 1
+export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book test lab refresh calibrate peers benchmark lock
+.PHONY: book check test lint lab refresh calibrate peers benchmark lock
 
 book: $(VENV)/.ready  ## execute every chapter and write _build/html
 	$(BIN)/safetybook build
 
-test: $(VENV)/.ready  ## run every check
+check: lint  ## run the quick checks, for each small step
+	$(BIN)/pytest -n auto -q -m "not (notebook or site or slow or peers)"
+
+test: lint  ## run every check
+	$(BIN)/pytest -n auto --nbval --nbval-current-env chapters lib tests
+
+lint: $(VENV)/.ready  ## check the style and the types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --dist loadscope --nbval --nbval-current-env chapters lib tests
 
 lab: $(VENV)/.ready  ## open the chapters in JupyterLab
 	$(BIN)/jupyter lab chapters

@@ -7,6 +7,27 @@ from hypothesis import settings
 settings.register_profile("book", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("book")
 
+SLOW_FILES = {"test_calibration.py", "test_real_data.py"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark whole files as slow, and start the longest work first, so that both cores are busy to the end."""
+    for item in items:
+        if item.path.suffix == ".ipynb":
+            item.add_marker("notebook")
+        if item.path.name in SLOW_FILES:
+            item.add_marker("slow")
+    with_site = {item.path for item in items if item.get_closest_marker("site")}
+    with_slow = {item.path for item in items if item.get_closest_marker("notebook") or item.get_closest_marker("slow")}
+    items.sort(key=lambda item: (item.path not in with_site, item.path not in with_slow))
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Make figures but do not paint them, which is half of a notebook's time. For tests that look at none."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *arguments, **options: None)
+
 
 @pytest.fixture(scope="session")
 def real_data():

@@ -3,20 +3,22 @@
 Usage: python -m tests.refresh [NOTEBOOK...]
 """
 
+import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
+from nbclient import NotebookClient
 
 from safetybook._catalog import tags
-from safetybook._commands.kernel import execute
+from safetybook._commands.kernel import own_kernel
 from safetybook._paths import BOOK
 
 
 def refresh(path):
     notebook = nbformat.read(path, 4)
-    execute(notebook, {})
+    NotebookClient(notebook, kernel_name="python3", timeout=None, startup_timeout=300, record_timing=False).execute()
     notebook.metadata = {
         **{key: value for key, value in notebook.metadata.items() if key == "mystnb"},
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -34,5 +36,6 @@ def refresh(path):
 
 
 if __name__ == "__main__":
-    with ThreadPoolExecutor(2) as pool:
+    with own_kernel() as jupyter, ThreadPoolExecutor(2) as pool:
+        os.environ.update(jupyter)
         list(pool.map(refresh, map(Path, sys.argv[1:] or sorted(BOOK.glob("chapters/*.ipynb")))))

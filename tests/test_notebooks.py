@@ -8,11 +8,12 @@ import subprocess
 import sys
 
 import nbformat
+import papermill.cli
 import pytest
 
 from safetybook import data_file
 from safetybook._catalog import CHAPTERS, tags
-from safetybook._commands.kernel import execute, own_kernel
+from safetybook._commands.kernel import own_kernel
 from safetybook._paths import BOOK
 from safetybook.cli import main
 from safetybook.ledger import Ledger, Spread
@@ -28,11 +29,21 @@ OTHER_PARAMETERS = {
 }
 
 
-def papermill(chapter, folder, **parameters):
-    pairs = [str(word) for name, value in parameters.items() for word in ("-p", name, value)]
+@pytest.fixture
+def plain_papermill(tmp_path, monkeypatch):
+    """papermill's own command line, with a real kernel. Only papermill's start-up is spared."""
+
+    def execute(chapter, **parameters):
+        pairs = [str(word) for name, value in parameters.items() for word in ("-p", name, value)]
+        words = [str(CHAPTERS[chapter].path), "out.ipynb", "--no-request-save-on-cell-execute", *pairs]
+        papermill.cli.papermill.main(words, standalone_mode=False)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))  # papermill adds the current folder
     with own_kernel() as jupyter:
-        command = [sys.executable, "-m", "papermill", CHAPTERS[chapter].path, folder / "out.ipynb", *pairs]
-        return subprocess.run(command, capture_output=True, text=True, cwd=folder, env=os.environ | jupyter)
+        for name, value in jupyter.items():
+            monkeypatch.setenv(name, value)
+        yield execute
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
@@ -54,14 +65,11 @@ def test_shape(chapter):
 
 @pytest.mark.notebook
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_plain_papermill_gives_the_same_results_on_other_data(chapter, tmp_path):
+def test_plain_papermill_gives_the_same_results_on_other_data(chapter, plain_papermill, tmp_path, no_pictures):
     data, parameters = TEMPLATES / f"{chapter}.csv", OTHER_PARAMETERS[chapter]
-    done = papermill(chapter, tmp_path, data=data, output_dir="plain", **parameters)
-    assert done.returncode == 0, done.stderr[-3000:]
-    results, plain = (
-        run(tmp_path / "run", chapter, data, **parameters)[0],
-        strict_json(tmp_path / "plain" / "results.json"),
-    )
+    plain_papermill(chapter, data=data, output_dir="plain", **parameters)
+    plain = strict_json(tmp_path / "plain" / "results.json")
+    results, _ = run(tmp_path / "run", chapter, data, **parameters)
     for name in set(plain["files"]) - {"results.json"}:
         assert (tmp_path / "plain" / name).read_bytes() == (tmp_path / "run" / name).read_bytes()
     for each in (results, plain):
@@ -70,10 +78,9 @@ def test_plain_papermill_gives_the_same_results_on_other_data(chapter, tmp_path)
 
 
 @pytest.mark.notebook
-def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
-    done = papermill("crow-amsaa", tmp_path, horizon_day=30)
-    assert done.returncode
-    assert "Did you mean 'horizon_days'" in done.stderr
+def test_plain_papermill_refuses_a_misspelt_parameter(plain_papermill):
+    with pytest.raises(papermill.PapermillExecutionError, match="Did you mean 'horizon_days'"):
+        plain_papermill("crow-amsaa", horizon_day=30)
 
 
 @pytest.mark.notebook
@@ -84,7 +91,7 @@ def test_changing_a_formula_fails_the_notebook_tests(tmp_path):
     shutil.copy(BOOK / "chapters" / "primer.ipynb", tmp_path)
     rates = tmp_path / "lib/safetybook/methods/rates.py"
     rates.write_text(rates.read_text().replace("dispersion * (1 + ratio)", "dispersion * (1 + ratio / 2)"))
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "primer.ipynb"]
+    command = [sys.executable, "-m", "pytest", "--exitfirst", "--nbval", "--nbval-current-env", "primer.ipynb"]
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, text=True
     )
@@ -114,10 +121,11 @@ def test_derived_data_is_what_its_script_writes(script, tmp_path):
 
 @pytest.mark.notebook
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_a_students_notebook_runs_and_checks_answers(chapter, tmp_path, monkeypatch):
+def test_a_students_notebook_runs_and_checks_answers(chapter, tmp_path, monkeypatch, capsys, no_pictures):
     monkeypatch.chdir(tmp_path)
     assert main(["course", "."]) == 0
     notebook, instructor = (nbformat.read(f"{who}/{chapter}.ipynb", 4) for who in ("student", "instructor"))
+    nbformat.validate(notebook)
     assert [cell.source for cell in instructor.cells if cell.cell_type == "code"] == [
         cell.source for cell in nbformat.read(CHAPTERS[chapter].path, 4).cells if cell.cell_type == "code"
     ]
@@ -129,11 +137,14 @@ def test_a_students_notebook_runs_and_checks_answers(chapter, tmp_path, monkeypa
     for cell, solution, error in zip(work, solutions, (1.004, 1.1), strict=False):
         key = solution.outputs[0].metadata["answer"]
         cell.source = f"{key['name']} = {key['value'] * error}"
-    execute(notebook, {})
-    right, wrong, blank, *_ = (
-        cell.outputs[0].data["text/markdown"] for cell in notebook.cells if cell.id.endswith("-check")
-    )
-    assert (right.startswith("**Right"), "Hint: " in wrong, "not answered" in blank) == (True, True, True)
+    namespace, verdicts = {}, []
+    for cell in [cell for cell in notebook.cells if cell.cell_type == "code"]:
+        capsys.readouterr()
+        exec(cell.source, namespace)
+        if cell.id.endswith("-check"):
+            verdicts.append(capsys.readouterr().out.splitlines()[0])
+    right, wrong, blank, *_ = verdicts
+    assert ("**Right" in right, "Hint: " in wrong, "not answered" in blank) == (True, True, True)
 
 
 def test_the_course_never_overwrites_work(tmp_path):

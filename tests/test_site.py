@@ -2,7 +2,7 @@
 
 import re
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urldefrag, urlparse
 
@@ -20,6 +20,33 @@ from tests.commands import run, safetybook
 pytestmark = [pytest.mark.site, pytest.mark.skipif(not find_browser(), reason="Chromium is not installed")]
 TOC = yaml.safe_load((BOOK / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
+
+# Judging contrast is nearly all of axe's time, and a page has thousands of cells in a few dozen looks. Two texts look
+# alike if their tags, classes, colours and fonts are the same all the way up, so axe is shown one of each.
+FIND_VIOLATIONS = """async ([content, coloursOnly]) => {
+    const looks = new Map([[null, 0]]), numbers = new Map(), shown = new Set();
+    for (const element of document.querySelectorAll("*")) {
+        const style = getComputedStyle(element);
+        const look = [
+            looks.get(element.parentElement), element.tagName, element.getAttribute("class"), style.color,
+            style.background, style.opacity, style.fontSize, style.fontWeight, style.textDecoration,
+        ].join();
+        if (!numbers.has(look)) numbers.set(look, numbers.size + 1);
+        looks.set(element, numbers.get(look));
+        const ownText = [...element.childNodes].filter(node => node.nodeType == Node.TEXT_NODE).map(node => node.data);
+        const isText = /\\w\\w/.test(ownText.join("")) && element.checkVisibility({visibilityProperty: true});
+        element.toggleAttribute("data-sample", isText && !shown.has(look));
+        if (isText) shown.add(look);
+    }
+    axe.configure({rules: [{id: "color-contrast", selector: "[data-sample]"}]});
+    const options = {resultTypes: ["violations"], preload: false};
+    if (coloursOnly) options.runOnly = ["color-contrast", "link-in-text-block"];
+    const found = (await axe.run(content, options)).violations;
+    return found.filter(each => ["serious", "critical"].includes(each.impact))
+        .map(each => [each.id, each.nodes[0].html.slice(0, 200), each.nodes[0].failureSummary]);
+}"""
+NO_FADING = "*, ::before, ::after { transition: none !important; }"
+NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +97,32 @@ def visit(browser, address):
     assert not faults
 
 
+def violations(page, content):
+    """Return what axe finds in the light theme, and in the dark one, where only colours differ."""
+    page.add_style_tag(content=NO_FADING)
+    page.evaluate(Axe().axe_script)
+    found = []
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        page.wait_for_function(f"[undefined, '{scheme}'].includes(document.documentElement.dataset.theme)")
+        found += page.evaluate(FIND_VIOLATIONS, [content, scheme == "dark"])
+    return found
+
+
+def test_one_faint_cell_among_many_is_found_in_either_theme(browser):
+    page = browser.new_page()
+    for scheme in ("light", "dark"):
+        style = f"@media (prefers-color-scheme: {scheme}) {{ p:nth-child(70) {{ color: #ccc; }} }}"
+        page.set_content(f"<style>{style}</style><main>{'<p>Some words</p>' * 100}</main>")
+        assert [each[0] for each in violations(page, "main")] == ["color-contrast"]
+    page.close()
+
+
+@cache
+def anchors_in(path):
+    return set(re.findall(r'id="([^"]*)"', path.read_text(encoding="utf-8")))
+
+
 @pytest.mark.parametrize("name", [*PAGES, "report/report"])
 def test_page(visit, site, name):
     page = visit(f"{name}.html")
@@ -77,44 +130,28 @@ def test_page(visit, site, name):
     content = "main" if name.startswith("report") else "article.bd-article"
     assert page.locator(f"{content} .math:not(:has(mjx-container, math)), mjx-merror").count() == 0
     assert not re.search(r"\\(frac|lambda|beta)|\$\$", page.inner_text(content))
-    assert (
-        page.eval_on_selector_all(
-            f"{content} img",
-            "all => all.filter(i => !i.naturalWidth || i.alt.length < 15 || /png$/.test(i.alt)).map(i => "
-            "i.src.slice(0, 80))",
-        )
-        == []
-    )
+    faulty = "all => all.filter(i => !i.naturalWidth || i.alt.length < 15 || /png$/.test(i.alt))"
+    assert page.eval_on_selector_all(f"{content} img", f"{faulty}.map(i => i.src.slice(0, 80))") == []
+    check_links(page, site)
+    assert violations(page, content) == []
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.evaluate(NEXT_FRAME)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    chapter = name.removeprefix("chapters/")
+    if chapter in CHAPTERS:
+        check_maths_figures_slider_and_solutions(page, site, chapter)
 
+
+def check_links(page, site):
     for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
         target, anchor = urldefrag(link)
         if urlparse(target).hostname == "127.0.0.1":
             path = site / unquote(urlparse(target).path).lstrip("/")
             assert path.is_file(), link
-            assert not anchor or f'id="{unquote(anchor)}"' in path.read_text(encoding="utf-8"), link
-
-    for scheme in ("light", "dark"):
-        page.emulate_media(color_scheme=scheme)
-        page.wait_for_timeout(300)  # the theme fades from one to the other
-        found = (
-            Axe()
-            .run(page, context=content, options={"resultTypes": ["violations"], "preload": False})
-            .response["violations"]
-        )
-        assert [
-            (each["id"], each["nodes"][0]["html"][:200], each["nodes"][0]["failureSummary"])
-            for each in found
-            if each["impact"] in ("serious", "critical")
-        ] == []
-    page.set_viewport_size({"width": 375, "height": 700})
-    page.wait_for_timeout(300)
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+            assert not anchor or unquote(anchor) in anchors_in(path), link
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_a_chapter_has_maths_figures_a_slider_and_hidden_solutions(visit, site, chapter):
-    page = visit(f"chapters/{chapter}.html")
-    page.evaluate("window.MathJax.startup.promise")
+def check_maths_figures_slider_and_solutions(page, site, chapter):
     assert page.locator("mjx-container").count() > 3
     assert page.locator("img.sb-figure").count() > 3
     assert page.locator("script[src*='explore.js']").count() == 1
@@ -134,6 +171,10 @@ def test_a_chapter_has_maths_figures_a_slider_and_hidden_solutions(visit, site, 
     assert [cell.source for cell in download.cells] == [
         cell.source for cell in nbformat.read(CHAPTERS[chapter].path, 4).cells
     ]
+
+
+def test_every_chapter_is_a_page():
+    assert {f"chapters/{chapter}" for chapter in CHAPTERS} <= set(PAGES)
 
 
 def test_search_finds_a_chapter(visit):

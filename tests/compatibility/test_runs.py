@@ -13,7 +13,7 @@ from tests.commands import strict_json
 from tests.compatibility.frozen import RELEASED, RUNS, cells, chapter_of, stored
 from tests.compatibility.promises import PAGES, assert_results_kept, assert_tables_kept
 
-pytestmark = pytest.mark.notebook
+pytestmark = [pytest.mark.notebook, pytest.mark.usefixtures("no_pictures")]
 OUTSIDE_THE_ANALYSIS = {"book", "study", "exercise", "solution", "check"}
 
 

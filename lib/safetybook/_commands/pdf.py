@@ -39,4 +39,5 @@ def print_book(browser: str, folder: Path, target: Path) -> None:
         [browser, *options, page.as_uri()], capture_output=True, text=True, errors="replace", check=False
     )
     if not target.is_file() or b"%%EOF" not in target.read_bytes()[-32:]:
-        raise ChildProcessError(f"{browser} did not print the PDF:\n{result.stderr[-2000:]}")
+        last_words = result.stderr.strip().rpartition("\n")[2] or "nothing"
+        raise ChildProcessError(f"{browser} did not print the whole PDF. Is the disk full? It said: {last_words}")
