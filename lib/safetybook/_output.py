@@ -36,7 +36,16 @@ def to_csv(table: "pd.DataFrame") -> str:
     safe = table.rename(columns=inert)
     for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
         safe[name] = safe[name].astype(object).map(inert)
-    return safe.to_csv(index=False, lineterminator="\n", float_format="%.12g")
+    for name in safe.select_dtypes("floating"):
+        safe[name] = _as_text(safe[name])
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _as_text(numbers: "pd.Series") -> list[str]:
+    """Write each distinct number once. On a national inventory, pandas' own ``float_format`` is most of the run."""
+    codes, distinct = (numbers + 0.0).factorize()  # adding zero turns -0 into 0
+    written = [f"{value:.12g}" for value in distinct.tolist()] + [""]  # a missing number's code is -1
+    return [written[code] for code in codes.tolist()]
 
 
 def jsonable(value: Any) -> Any:
