@@ -85,12 +85,14 @@ def test_plain_papermill_refuses_a_misspelt_parameter(plain_papermill):
 
 @pytest.mark.notebook
 def test_changing_a_formula_fails_the_notebook_tests(tmp_path):
-    """The forecast's upper limit is in no study, so the ledger is blind to it and only nbval can object."""
+    """The forecast is in no study, so the ledger is blind to it and only nbval can object."""
     shutil.copytree(BOOK / "lib", tmp_path / "lib")
     shutil.copytree(BOOK / "data", tmp_path / "data")
     shutil.copy(BOOK / "chapters" / "primer.ipynb", tmp_path)
     rates = tmp_path / "lib/safetybook/methods/rates.py"
-    rates.write_text(rates.read_text().replace("dispersion * (1 + ratio)", "dispersion * (1 + ratio / 2)"))
+    formula = "ratio = future / exposure"
+    assert formula in rates.read_text(), "choose another formula that the primer uses"
+    rates.write_text(rates.read_text().replace(formula, f"{formula} * 1.1"))
     command = [sys.executable, "-m", "pytest", "--exitfirst", "--nbval", "--nbval-current-env", "primer.ipynb"]
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, text=True
