@@ -65,6 +65,8 @@ def as_text(value: Any) -> str:
 
 
 def _cell_text(value: Any) -> str:
+    if type(value) is str:
+        return value
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
     return as_text(value)
@@ -77,6 +79,8 @@ def _heading(name: Any) -> str:
 
 def _index_columns(frame: pd.DataFrame) -> list[tuple[str, pd.Series]]:
     """Return the levels of the index that have a name or hold dates."""
+    if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
+        return []
     has_date = any(_heading(name).strip().lower() == "date" for name in frame.columns)
     found = []
     for place, name in enumerate(frame.index.names):
@@ -91,8 +95,13 @@ def _index_columns(frame: pd.DataFrame) -> list[tuple[str, pd.Series]]:
 def _cells(column: pd.Series) -> Cells:
     if column.dtype == object:  # not factorized first: 1 equals True, and a list cannot be hashed
         return typed_cells([float(cell) if isinstance(cell, Decimal) else cell for cell in column], _cell_text)
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
+        codes, integers = pd.factorize(column.to_numpy())
+        return Cells(codes, integers.astype(str).astype(object))
     codes, distinct = pd.factorize(column.array, use_na_sentinel=False)
     if column.dtype.kind == "M":
-        distinct = pd.Series(distinct).astype(str).array  # which leaves out the times if all are midnight
+        distinct = distinct.astype(str)  # which leaves out the times if all are midnight
+    elif column.dtype == float:
+        distinct = distinct.tolist()
     written = typed_cells(list(distinct), _cell_text)
     return written._replace(codes=written.codes[codes])

@@ -52,6 +52,7 @@ def label_key(label: str) -> str:
     return number[1] if number else " ".join(label.casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def words_of(name: str) -> str:
     """Return a column name as lower-case words.
 

@@ -37,7 +37,8 @@ def named_like_counts(columns: Iterable[str]) -> list[str]:
 
 def added(table: Table, columns: list[str]) -> pd.Series:
     """Return the sum of some columns of counts, over the rows in which all can be read."""
-    return sum(table.counts(column) for column in columns)[table.rows]  # type: ignore[index]
+    first, *others = (table.counts(column) for column in columns)
+    return table.kept(sum(others, first))
 
 
 def ask(table: Table, doubt: str, columns: list[str], otherwise: str, parameter: str = "count_column") -> InputError:

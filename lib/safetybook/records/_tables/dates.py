@@ -142,6 +142,7 @@ def _seconds(hour: int, minute: int, second: int = 0) -> float:
     return float(3600 * hour + 60 * minute + second) if hour < 24 and minute < 60 and second < 61 else np.nan
 
 
+@lru_cache(maxsize=1 << 16)
 def _split_clock(text: str) -> tuple[str, float, bool]:
     """Return the date's text, the time in seconds, and whether a zone was given."""
     text = unicodedata.normalize("NFKC", text[:80]).lower()
@@ -266,8 +267,10 @@ def _choose_order(parts: dict[int, _Parts], given: str | None, insist: bool) -> 
     differ = fits["dmy"] & (read["dmy"] != read["mdy"])
     if not shown and not given and differ.any():
         raise UnclearOrderError(_FITS_SEVERAL, at[differ.argmax()])
-    order = shown[0] if shown else given if given in only else "dmy"
+    order = "mdy" if given == "mdy" else "dmy"
+    if shown:
+        order = shown[0]
     # 24-01-31 also reads day first, but then the days pose as years and scatter over decades.
     if not given and fits["ymd"].all() and (not fits[order].all() or 2 * np.ptp(read["ymd"]) < np.ptp(read[order])):
         raise UnclearOrderError(_FITS_SEVERAL, at[0])
-    return str(order)
+    return order

@@ -59,9 +59,8 @@ def _grade(head: list[list[str]], known: Collection[str]) -> int:
     return grade
 
 
-def find_header_of(grid: Grid, known: Collection[str], name: str) -> int:
-    """Return the row that names a grid's columns."""
-    head = head_of(grid)
+def find_header_of(grid: Grid, head: list[list[str]], known: Collection[str], name: str) -> int:
+    """Return the row that names a grid's columns. ``head`` holds its first rows."""
     if isinstance(grid, Frame):
         # pandas calls most columns "Unnamed: 3" and so on when it has taken a title for the header.
         named = [cell for cell in head[0] if not cell.startswith("Unnamed: ")]

@@ -11,7 +11,7 @@ from safetybook import InputError
 from safetybook._paths import user_path
 from safetybook.records._files.document import Contents, Document, refuse_sheet
 from safetybook.records._files.frame import Frame
-from safetybook.records._tables.layout import choose_sheet, find_header_of
+from safetybook.records._tables.layout import choose_sheet, find_header_of, head_of
 from safetybook.records._tables.source import Source
 
 
@@ -87,10 +87,12 @@ class OpenFile:
         if request not in self._by_request:
             contents = self._contents(sheet, encoding)
             title, notes = choose_sheet(contents, known, self.name)
-            header = find_header_of(contents.grids[title], known, self.name)
+            grid = contents.grids[title]
+            head = head_of(grid)
+            header = find_header_of(grid, head, known, self.name)
             place = (sheet, encoding, title, header)
             if place not in self._by_place:
-                self._by_place[place] = Source(contents.grids[title], header, self.name, contents.notes + notes)
+                self._by_place[place] = Source(grid, head, header, self.name, contents.notes + notes)
             self._by_request[request] = self._by_place[place]
         return self._by_request[request]
 

@@ -12,6 +12,8 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import as_days
 
+_PERIOD_COLUMNS = pd.Index(["first", "after"])
+
 
 def find_end(table: Table, date: list[str], given: str | None = None) -> str | None:
     column = table.find(names("period_end"), given, "end_column")
@@ -26,17 +28,23 @@ def read_periods(
     if closing:
         last, _, closing_unit = table.dates(closing)
         table.reject(last < days[last.index], closing, "is before the period's start")
-        first, after = as_days(days[table.rows]), period_ends(as_days(last[table.rows]), closing_unit)
+        first, after = as_days(table.kept(days)), period_ends(as_days(table.kept(last)), closing_unit)
         if len(first) > 1 and np.isin(after - 1, first).sum() > len(first) / 2 and (after - first).min() > 1:
             after -= 1
             table.note("Each period ends where the next begins, so its end date belongs to the next.")
-        return pd.DataFrame({"first": first, "after": after}, table.rows), "period"
+        return periods_frame(table, first, after), "period"
     first = as_days(days)
     if unit == "day":
         first, after, unit = _from_days(table, date[0], first, start, end)
     else:
         after = period_ends(first, unit)
-    return pd.DataFrame({"first": first, "after": after}, table.rows), unit
+    return periods_frame(table, first, after), unit
+
+
+def periods_frame(table: Table, first: np.ndarray, after: np.ndarray) -> pd.DataFrame:
+    """Return the rows' ``first`` days, and the days ``after`` they end, as two columns."""
+    days = np.column_stack([first, after]).astype("datetime64[s]")
+    return pd.DataFrame(days, table.rows, _PERIOD_COLUMNS.copy())
 
 
 def calendar_unit(days: np.ndarray) -> tuple[np.ndarray, np.ndarray, str] | None:

@@ -1,7 +1,7 @@
 """Which of a table's records one reading keeps, and the account of those that it does not."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.where import Condition, parse_where
 
 _WIDEST_SEARCHED = 15  # columns: to look for repeated rows in more would mean reading the whole of an agency's file
+_NONE_SKIPPED = pd.DataFrame(np.zeros((0, 4), object), columns=["row", "column", "value", "reason"])
+_ByRow = TypeVar("_ByRow", pd.Series, pd.DataFrame)
 
 
 class Selection(Headings):
@@ -60,6 +62,12 @@ class Selection(Headings):
 
     def __len__(self) -> int:
         return len(self._places)
+
+    def kept(self, values: _ByRow) -> _ByRow:
+        """Return the values in the rows that are still kept."""
+        if values.index.equals(self.rows):
+            return values
+        return values.loc[self.rows]
 
     def _column(self, name: str) -> Column:
         return self._derived.get(name) or self._records.column(name)
@@ -123,6 +131,8 @@ class Selection(Headings):
         """In a table of sums, leave out the rows that add up others, whichever column says so."""
         labels = [name for name in self.columns if not self.mostly(name, is_value)]
         for name in self._source.read(labels):
+            if not any(map(SUMMARY.fullmatch, self._column(name).texts)):
+                continue
             totals = self.mapped(name, lambda text: bool(SUMMARY.fullmatch(text)), bool)
             if totals.any() and not totals.all():
                 rows = totals.index[totals]
@@ -135,8 +145,10 @@ class Selection(Headings):
         """Return the rows that equal an earlier one in every column. A wide file is not searched."""
         if len(self.columns) > _WIDEST_SEARCHED:
             return self.rows[:0]
-        codes = pd.DataFrame({name: self._codes(name) for name in self._source.read(self.columns)})
-        return self.rows[codes.duplicated()]
+        codes = {name: self._codes(name) for name in self._source.read(self.columns)}
+        if any(np.bincount(column, minlength=1).max() == 1 for column in codes.values()):
+            return self.rows[:0]  # one column alone tells all the rows apart
+        return self.rows[pd.DataFrame(codes).duplicated()]
 
     def locate(self, row: int) -> str:
         """Write a row's number so that the user can find it."""
@@ -162,6 +174,11 @@ class Selection(Headings):
             raise InputError(
                 f"No row of {self.name} is left after skipping: row {self.locate(rows[0])} {reason}. {remedy}."
             )
+
+    def _reject_texts(self, bad: np.ndarray, column: str, reason: str, remedy: str = "Correct it") -> None:
+        """Reject the rows that have one of a column's marked texts."""
+        if bad.any():
+            self.reject(self._series(column, bad), column, reason, remedy)
 
     def _fault(self, rows: pd.Index, column: str | None, reason: str) -> str:
         subject = f"Row {self.locate(rows[0])} of {self.name}"
@@ -191,6 +208,6 @@ class Selection(Headings):
             skipped = pd.concat(self._skipped).sort_values("row", ignore_index=True)
             notes.append(f"Skipped as unreadable: {counted(len(skipped), 'row')} ({listed(skipped['row'])}).")
         else:
-            skipped = pd.DataFrame(np.zeros((0, 4), object), columns=["row", "column", "value", "reason"])
+            skipped = _NONE_SKIPPED.copy()
         rows = len(self._records.rows)
         return Reading(self.name, self.file.sha256, rows, tuple(notes), tuple(self._warnings), skipped)

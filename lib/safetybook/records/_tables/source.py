@@ -20,10 +20,9 @@ _ROWS_SHOWN = 3
 class Source:
     """A grid with its header found. It is shared among readers, and only ever gains columns."""
 
-    def __init__(self, grid: Grid, header: int, name: str, notes: list[str]) -> None:
+    def __init__(self, grid: Grid, head: list[list[str]], header: int, name: str, notes: list[str]) -> None:
         self.grid, self.name = grid, name
         self.is_frame = isinstance(grid, Frame)
-        head = layout.head_of(grid)
         self.header = head[header]
         _limits.check(len(self.header), _limits.COLUMNS, name, "columns")
         self.columns = _distinct_names(self.header)

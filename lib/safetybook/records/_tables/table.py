@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from safetybook import InputError
@@ -79,49 +80,54 @@ class Table(Selection):
 
     def floats(self, column: str, whole: bool = False) -> pd.Series:
         """Return numbers, with NaN for any other cell. With ``whole``, a doubtful 41.000 is thousands."""
+        return self._series(column, self._parse_numbers(column, whole))
+
+    def _parse_numbers(self, column: str, whole: bool) -> np.ndarray:
         try:
-            values = self._column(column).numbers(_MARKS[self.options.decimal], self._source.grid.decimal, whole)
+            return self._column(column).numbers(_MARKS[self.options.decimal], self._source.grid.decimal, whole)
         except UnclearMarkError as doubt:
             raise InputError(
                 f"The column {quoted(column)} of {self.name} {doubt.cause}: {self._examples(column, doubt.places)}. "
                 "Set decimal to point or comma."
             ) from None
-        return self._series(column, values)
 
     def numbers(self, column: str, optional: bool = False, signed: bool = False) -> pd.Series:
         """Return numbers, and reject other rows. ``optional`` allows a missing one, and ``signed`` a negative."""
-        return self._checked(column, self.floats(column), optional, signed)
+        return self._series(column, self._checked(column, whole=False, optional=optional, signed=signed))
 
     def counts(self, column: str, optional: bool = False) -> pd.Series:
         """Return whole numbers from zero up, and reject other rows."""
-        values = self._checked(column, self.floats(column, whole=True), optional)
-        self.reject(values % 1 > 0, column, "is not a whole number")
-        self.reject(values > _LARGEST_COUNT, column, "is too large to be a count")
-        return values[self.rows]
+        values = self._checked(column, whole=True, optional=optional)
+        self._reject_texts(values % 1 > 0, column, "is not a whole number")
+        self._reject_texts(values > _LARGEST_COUNT, column, "is too large to be a count")
+        return self._series(column, values)
 
     def hours(self, column: str) -> pd.Series:
         """Return hours worked, which may be missing. They are never given to three decimals, so 41.000 is thousands."""
-        return self._checked(column, self.floats(column, whole=True), optional=True)
+        return self._series(column, self._checked(column, whole=True, optional=True))
 
-    def _checked(self, column: str, values: pd.Series, optional: bool, signed: bool = False) -> pd.Series:
-        missing = self.missing(column)
+    def _checked(self, column: str, whole: bool, optional: bool, signed: bool = False) -> np.ndarray:
+        """Return the number in each distinct text, and reject the rows that lack a fit one."""
+        values = self._parse_numbers(column, whole)
+        missing = self._column(column).missing
         if not optional:
-            self.reject(missing, column, "has no value", "Fill it in (0 if there was none)")
-        self.reject(values.isna() & ~missing, column, "is not a number")
+            self._reject_texts(missing, column, "has no value", "Fill it in (0 if there was none)")
+        self._reject_texts(np.isnan(values) & ~missing, column, "is not a number")
         if not signed:
-            self.reject(values < 0, column, "is negative")
-        return values[self.rows]
+            self._reject_texts(values < 0, column, "is negative")
+        return values
 
     def dates(self, column: str, optional: bool = False) -> Moments:
         """Return dates, and reject other rows. ``optional`` allows a missing one."""
         dates = self._parse_dates(column)
         if dates.notes:
             self.note(f"Dates in {quoted(column)} were read {listed(dates.notes)}.")
+        missing, undated = self._column(column).missing, np.isnat(dates.days)
         if not optional:
-            self.reject(self.missing(column), column, "has no date", "Fill it in")
-        days, missing = self._series(column, dates.days.astype("datetime64[s]")), self.missing(column)
-        if len(days) > 1 and days.isna().all() and not missing.all():
-            row = missing.idxmin()
+            self._reject_texts(missing, column, "has no date", "Fill it in")
+        codes = self._codes(column)
+        if len(codes) > 1 and undated[codes].all() and not missing[codes].all():
+            row = self.missing(column).idxmin()
             remedy = "Write dates as YYYY-MM-DD"
             if self.main:
                 remedy += ", or name another column with date_column"
@@ -129,8 +135,9 @@ class Table(Selection):
                 f"The column {quoted(column)} of {self.name} is not a date: row {self.locate(row)} has "
                 f"{quoted(self.text(column)[row])}. {remedy}."
             )
-        self.reject(days.isna() & ~missing, column, "is not a date like the others")
-        return Moments(days[self.rows], self._series(column, dates.seconds), dates.unit)
+        self._reject_texts(undated & ~missing, column, "is not a date like the others")
+        days = self._series(column, dates.days.astype("datetime64[s]"))
+        return Moments(days, self._series(column, dates.seconds), dates.unit)
 
     def _parse_dates(self, column: str) -> Dates:
         try:

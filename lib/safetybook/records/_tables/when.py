@@ -123,7 +123,10 @@ def find_time(table: Table, given: str | None) -> list[str]:
 
 def read_times(table: Table, columns: list[str], stamps: pd.Series) -> pd.Series:
     """Return seconds since midnight, or NaN. ``stamps`` holds the times that the date column gave."""
-    seconds = stamps[table.rows].where(lambda values: values > 0)  # 00:00 after a date is mostly filler
+    stamps = table.kept(stamps)
+    if not columns and not stamps.any():
+        return pd.Series(np.nan, table.rows, name=stamps.name)
+    seconds = stamps.where(stamps > 0)  # 00:00 after a date is mostly filler
     if columns:
         column = columns[0] if len(columns) == 1 else table.combine(columns, _join_time)
         seconds = table.mapped(column, parse_time, float).fillna(seconds)

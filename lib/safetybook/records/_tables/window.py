@@ -47,7 +47,7 @@ def find_window(table: Table, days: pd.Series, start: str | None, end: str | Non
     first = None if start is None else parse_bound(start, "start", order)
     last = None if end is None else parse_bound(end, "end", order)
     if first is None or last is None:
-        found = _days_that_set_window(table, days.dropna(), first, last)
+        found = _days_that_set_window(table, days, first, last)
         first = found.min() if first is None else first
         last = period_ends(found.max(keepdims=True), unit)[0] - 1 if last is None else last
     if last < first:
@@ -67,35 +67,38 @@ def stated_window(table: Table, start: str, end: str) -> Window:
 def _days_that_set_window(
     table: Table, days: pd.Series, first: np.datetime64 | None, last: np.datetime64 | None
 ) -> np.ndarray:
+    values = as_days(days)
+    usable = ~np.isnat(values)
     if first is not None:
-        days = days[days >= first]
+        usable &= values >= first
     if last is not None:
-        days = days[days <= last]
+        usable &= values <= last
+    rows, values = days.index[usable], values[usable]
     for bound, name, side in [(first, "start", "before"), (last, "end", "after")]:
-        if bound is None and (stray := _strays(days, latest=name == "end")).any():
-            reason = f"is dated {as_days(days[stray])[0]}, far {side} the other records"
-            table.reject(stray, None, reason, f"Correct it, or give the true window with {name}")
-            days = days[~stray]
-    if days.empty:
+        if bound is None and (stray := _strays(values, latest=name == "end")).any():
+            reason = f"is dated {values[stray][0]}, far {side} the other records"
+            table.reject(pd.Series(stray, rows), None, reason, f"Correct it, or give the true window with {name}")
+            rows, values = rows[~stray], values[~stray]
+    if not len(values):
         records = "records" if first is None and last is None else "records in the window"
         raise InputError(
             f"{table.name} has no {records}, so the window cannot be inferred. Give both start and end: the days "
             "on which watching began and ended."
         )
-    return as_days(days)
+    return values
 
 
-def _strays(days: pd.Series, latest: bool) -> pd.Series:
+def _strays(days: np.ndarray, latest: bool) -> np.ndarray:
     """Mark up to 2% of the dates at one end if a gap longer than the whole of the rest sets them apart."""
-    values = as_days(days).astype(int) * (1 if latest else -1)
+    values = days.astype(int) * (1 if latest else -1)
     ordered, few = np.sort(values), max(1, len(values) // 50)
     for count in range(min(few, len(values) - 2), 0, -1):
         rest = ordered[:-count]
         span = rest[-1] - rest[min(few, len(rest) // 10)]
         future = latest and ordered[-count] > np.datetime64("today").astype(int) + 1
         if ordered[-count] - rest[-1] > (max(span, 730) if len(rest) >= 20 or future else max(5 * span, 7300)):
-            return pd.Series(values > rest[-1], days.index)
-    return pd.Series(False, days.index)
+            return values > rest[-1]
+    return np.zeros(len(days), bool)
 
 
 def refuse_one_day(table: Table, window: Window, subject: str) -> None:
@@ -113,7 +116,8 @@ def note_outside(table: Table, count: int, start: object, end: object) -> None:
 
 def cut_to_window(table: Table, days: pd.Series, window: Window) -> pd.Series:
     """Drop the rows outside the window, say so and how it was found, and return the days of the others."""
-    outside = table.rows[~window.holds(days[table.rows])]
+    values = as_days(table.kept(days))
+    outside = table.rows[~((values >= window.start) & (values <= window.end))]
     note_outside(table, len(outside), window.start, window.end)
     table.drop(outside)
     ends = [("start", "first", window.start), ("end", "last", window.end)]
@@ -123,4 +127,4 @@ def cut_to_window(table: Table, days: pd.Series, window: Window) -> pd.Series:
                 f"No {name} was given, so the window {name}s at the {which} record, on {day}. If watching went "
                 f"beyond it, set {name}."
             )
-    return days[table.rows]
+    return table.kept(days)

@@ -22,25 +22,25 @@ def read_rows(
     end: str | None,
     loss_to_yuan: float,
 ) -> tuple[pd.DataFrame, Window | None]:
-    rows = pd.DataFrame(index=table.rows)
+    read: dict[str, pd.Series] = {}
     stamps = pd.Series(np.nan, table.rows)
     window = None
     if date:
         days, stamps, unit = read_dates(table, date)
         window = find_window(table, days, start, end, unit)
-        rows["date" if unit in ("day", "month") else "period"] = cut_to_window(table, days, window)
+        read["date" if unit in ("day", "month") else "period"] = cut_to_window(table, days, window)
         if window.is_unknown:
             window = None
     elif start and end:
         window = stated_window(table, start, end)
         table.note(f"There are no dates, so every row is taken to lie between {window.start} and {window.end}.")
-    hours = read_times(table, time, stamps) // 3600
-    if hours.notna().any():
-        rows["hour"] = hours
+    seconds = read_times(table, time, stamps)
+    if seconds.count():
+        read["hour"] = seconds // 3600
     for role, found in columns.items():
-        rows["loss_yuan" if role == "loss" else role] = _read_role(table, role, found, loss_to_yuan)
-    rows = rows.loc[table.rows]
-    for name in rows.columns.intersection(["injuries", "loss_yuan"]):
+        read["loss_yuan" if role == "loss" else role] = _read_role(table, role, found, loss_to_yuan)
+    rows = pd.DataFrame(read, table.rows)
+    for name in [name for name in read if name in ("injuries", "loss_yuan")]:
         if unknown := rows[name].isna().sum():
             table.note(
                 f"The {name.removesuffix('_yuan')} of {counted(unknown, 'row')} is not given, so its level rests "
@@ -81,10 +81,10 @@ def _classes(text: str) -> str:
 
 def one_row_each(table: Table, rows: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
     """Return each row's incident number, and the incidents. Rows that share an ID and a date are one."""
-    incident = pd.Series(np.arange(len(rows)), rows.index)
-    if "id" in rows:
-        incident = event_numbers(rows.filter(["id", "date", "period"]), rows["id"] != "")
-        rows = rows.drop(columns="id")
+    if "id" not in rows:
+        return pd.Series(np.arange(len(rows)), rows.index), rows.reset_index(drop=True)
+    incident = event_numbers(rows.filter(["id", "date", "period"]), rows["id"] != "")
+    rows = rows.drop(columns="id")
     incidents = rows[~incident.duplicated()].reset_index(drop=True)
     if extra := len(rows) - len(incidents):
         table.note(

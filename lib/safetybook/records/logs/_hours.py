@@ -48,11 +48,12 @@ class Hours:
 
     def cover(self, days: pd.Series, keys: pd.Series | str, column: str) -> np.ndarray:
         """Mark the days on which the site or group with that key worked some hours."""
-        worked = self.frame[self.frame["hours"] > 0]
-        have = pd.MultiIndex.from_arrays([worked[column], self._period(worked["first"])])
-        return pd.MultiIndex.from_frame(pd.DataFrame({"key": keys, "period": self._period(days)}, days.index)).isin(
-            have
-        )
+        worked = self.frame["hours"].to_numpy() > 0
+        periods = self._period(self.frame["first"])[worked]
+        if isinstance(keys, str):
+            return np.isin(self._period(days), periods[self.frame[column].to_numpy()[worked] == keys])
+        have = pd.MultiIndex.from_arrays([self.frame[column][worked], periods])
+        return pd.MultiIndex.from_arrays([keys, self._period(days)]).isin(have)
 
     def clocks(
         self, window: Window, groups: pd.Index, which: np.ndarray, days: np.ndarray | np.datetime64
@@ -74,8 +75,12 @@ class Hours:
 
 def hours_in_log(table: Table, periods: pd.DataFrame, edges: np.ndarray) -> Hours:
     """Take the hours from a column of the table of counts itself."""
-    frame = _keyed(periods).assign(hours=periods["hours"], site=periods.get("site", ""))
-    frame = _once_each(table, frame.dropna(subset="hours")).assign(site="")
+    frame = _keyed(periods, hours=periods["hours"], site=periods.get("site", ""))
+    if periods["hours"].hasnans:
+        frame = frame.dropna(subset="hours")
+    frame = _once_each(table, frame)
+    if "site" in periods:
+        frame = frame.assign(site="")
     return Hours(frame, edges, False, "group" in periods, None)
 
 
@@ -85,13 +90,20 @@ def periods_as_hours(periods: pd.DataFrame, edges: np.ndarray) -> Hours:
     return Hours(frame.assign(hours=(frame["after"] - frame["first"]).dt.days, site=""), edges, False, True, None)
 
 
-def _keyed(periods: pd.DataFrame) -> pd.DataFrame:
-    frame = periods[["first", "after"]].assign(label=periods["group"].astype(object) if "group" in periods else "")
-    return frame.assign(group=frame["label"].map(label_key))
+def _keyed(periods: pd.DataFrame, **others: pd.Series | str) -> pd.DataFrame:
+    """Return the periods' days, each one's group as a label and as a key, and any other columns."""
+    label: pd.Series | str = ""
+    group: pd.Series | str = ""
+    if "group" in periods:
+        label = periods["group"].astype(object)
+        group = label.map(label_key)
+    return pd.DataFrame({"first": periods["first"], "after": periods["after"], "label": label, "group": group} | others)
 
 
 def _once_each(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """Hours that differ between periods, but never within one, are the period's total written on each of its rows."""
+    if frame["first"].is_unique:
+        return frame
     key = ["first", "site", "group"]
     extra = frame.duplicated(key)
     if extra.mean() > 0.3 and frame["hours"].nunique() > 1 and extra.equals(frame.duplicated([*key, "hours"])):
@@ -141,7 +153,7 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
         periods, unit = pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows), "period"
         table.warn(f"{table.name} has no dates, so its hours were taken as totals from {window.start} to {window.end}.")
     hours = table.hours(amount)
-    frame = periods.loc[table.rows].assign(hours=hours)
+    frame = table.kept(periods).assign(hours=hours)
     for role, column in [("site", own_site), ("group", own_group)]:
         frame[role] = table.mapped(column, label_key) if column else ""
     frame["label"] = table.labels(own_group).astype(object) if own_group else ""
@@ -219,10 +231,10 @@ def join_hours(
     table: Table, accidents: pd.DataFrame, timeline: Timeline, hours: Hours, window: Window
 ) -> tuple[Timeline | None, tuple[int, float]]:
     per_bin = np.add.reduceat(hours.daily(window), timeline.edges[:-1].astype(int)) * (timeline.exposure > 0)
-    events = accidents[accidents["events"] > 0]
+    events = accidents[accidents["events"].to_numpy() > 0]
     column = hours.split_by
     covered = hours.cover(events["first"], _keys_of(events[column]) if column else "", column or "site")
-    matched = int(events["events"][covered].sum()), round(float(per_bin.sum()), 4)
+    matched = int(events["events"].to_numpy()[covered].sum()), round(float(per_bin.sum()), 4)
     if covered.all():
         if idle := int(np.diff(timeline.edges)[per_bin == 0].sum()):
             table.note(

@@ -23,7 +23,7 @@ from safetybook.records._tables.window import as_days
 from safetybook.records.logs._columns import Columns, find_columns
 from safetybook.records.logs._groups import Groups, collect_groups
 from safetybook.records.logs._hours import Hours, hours_in_log, join_hours, read_hours
-from safetybook.records.logs._rows import Rows, merge_accidents, read_rows
+from safetybook.records.logs._rows import Rows, has_times, merge_accidents, read_rows
 
 
 @brief
@@ -179,30 +179,32 @@ def _timeline(table: Table, accidents: pd.DataFrame, rows: Rows) -> Timeline:
     origin, edges = rows.window.start, rows.edges
     positions = (edges - origin).astype(float)
     days = as_days(accidents["first"])
-    counts = np.bincount(np.searchsorted(edges, days), accidents["events"], len(edges) - 1).astype(int)
+    counts = np.bincount(np.searchsorted(edges, days), accidents["events"].to_numpy(), len(edges) - 1).astype(int)
     exposure = np.where(np.isin(edges[:-1], rows.unwatched), 0, np.diff(positions))
     if not exposure.any():
         raise InputError(f"No period of {table.name} inside the window has a count. Check start and end.")
     times = None
-    if "seconds" in accidents and len(accidents) and accidents["seconds"].notna().all():
+    if has_times(accidents) and accidents["seconds"].notna().all():
         times = np.sort((days - origin).astype(float) + accidents["seconds"].clip(lower=30).to_numpy() / 86400)
     return Timeline(positions, counts, exposure, origin, times)
 
 
 def _understood(accidents: pd.DataFrame, by_period: bool) -> pd.DataFrame:
-    shown = accidents.rename(columns={"first": "date"})
-    order = [name for name in ("date", "seconds", "group", "site", "severity", "events") if name in shown]
-    shown = shown.sort_values(order, ignore_index=True)
-    if by_period:
-        shown.insert(1, "last_day", shown["after"] - pd.Timedelta(days=1))
-        shown["events"] = shown["events"].astype(int)
-    else:
-        del shown["events"]
-    if "seconds" in shown and shown["seconds"].notna().any():
-        times = shown["seconds"].dropna().unique()
+    order = [name for name in ("first", "seconds", "group", "site", "severity", "events") if name in accidents]
+    if (np.diff(as_days(accidents["first"])).astype(int) <= 0).any():
+        accidents = accidents.sort_values(order)
+    shown: dict[str, Any] = {"date": accidents["first"].array}
+    if has_times(accidents):
+        times = accidents["seconds"].dropna().unique()
         clock = {time: f"{time // 3600:02.0f}:{time % 3600 // 60:02.0f}" for time in times}
-        shown.insert(1, "time", shown["seconds"].map(clock))
-    return shown.drop(columns=["after", "seconds", "incident"], errors="ignore")
+        shown["time"] = accidents["seconds"].map(clock).array
+    if by_period:
+        shown["last_day"] = accidents["after"].array - pd.Timedelta(days=1)
+        shown["events"] = accidents["events"].to_numpy().astype(int)
+    for name in ("site", "group", "severity", "hours"):
+        if name in accidents:
+            shown[name] = accidents[name].array
+    return pd.DataFrame(shown)
 
 
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:

@@ -9,7 +9,7 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.counts import added, ask
 from safetybook.records._tables.dates import MONTHS_IN, period_ends
-from safetybook.records._tables.periods import calendar_unit, period_edges, read_periods
+from safetybook.records._tables.periods import calendar_unit, period_edges, periods_frame, read_periods
 from safetybook.records._tables.repeats import same_moment
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates, read_times
@@ -29,7 +29,7 @@ def read_rows(table: Table, columns: Columns, start: str | None, end: str | None
     read = _read_counts if columns.count else _read_events
     rows = read(table, columns, start, end)
     frame = rows.frame
-    if "seconds" not in frame or frame["seconds"].isna().all():
+    if not has_times(frame):
         _check_repeats(table, bool(columns.count))
     for role, column in [("site", columns.site), ("group", columns.group), ("severity", columns.severity)]:
         if column:
@@ -45,14 +45,19 @@ def read_rows(table: Table, columns: Columns, start: str | None, end: str | None
         )
     if columns.hours:
         frame["hours"] = table.hours(columns.hours)
-    return replace(rows, frame=frame.loc[frame.index.intersection(table.rows)])
+    if not frame.index.equals(table.rows):
+        frame = frame.loc[frame.index.intersection(table.rows)]
+    return replace(rows, frame=frame)
+
+
+def has_times(frame: pd.DataFrame) -> bool:
+    return "seconds" in frame and not np.isnan(frame["seconds"].to_numpy()).all()
 
 
 def merge_accidents(table: Table, rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Make one accident of the rows with the same date, time of day and place. Return their severities too."""
     frame = rows.frame
-    keys = frame.filter(["first", "site", "group", "incident"]).assign(seconds=frame.get("seconds", np.nan))
-    repeated = same_moment(keys)
+    repeated = _repeated(frame)
     if repeated.any():
         place = " at one place" if "site" in frame else ""
         table.note(
@@ -64,14 +69,21 @@ def merge_accidents(table: Table, rows: Rows) -> tuple[pd.DataFrame, pd.DataFram
                 f"{repeated.mean():.0%} of the rows were merged into others with the same date and time. If they "
                 "are separate accidents, set time_column to none."
             )
-    elif "seconds" in frame and len(frame) and frame["seconds"].isna().all():
+    elif "seconds" in frame and len(frame) and not has_times(frame):
         table.note("There are no times of day, so each row counts as one accident, even where several share a date.")
     severities = None
     if "severity" in frame:
-        once = frame[~same_moment(keys.assign(severity=frame["severity"]))]
+        once = frame[~_repeated(frame, "severity")]
         positions = (as_days(once["first"]) - rows.window.start).astype(int)
         severities = once[["severity", "events"]].assign(position=positions)
-    return frame[~repeated], severities
+    return frame[~repeated] if repeated.any() else frame, severities
+
+
+def _repeated(frame: pd.DataFrame, *also: str) -> np.ndarray:
+    """Mark the rows that share their moment and place, and the columns in ``also``, with an earlier one."""
+    if not has_times(frame):
+        return np.zeros(len(frame), bool)
+    return same_moment(frame.filter(["first", "site", "group", "incident", "seconds", *also])).to_numpy()
 
 
 def _check_not_counts(table: Table, days: np.ndarray, unit: str, possible: list[str]) -> None:
@@ -102,13 +114,15 @@ def _read_events(table: Table, columns: Columns, start: str | None, end: str | N
     if columns.possible_counts is not None:
         _check_not_counts(table, as_days(days), unit, columns.possible_counts)
     window = find_window(table, days, start, end, unit)
-    days = days[table.rows]
-    frame = pd.DataFrame({"first": days, "after": period_ends(as_days(days), unit), "events": 1})
+    if unit == "day":
+        refuse_one_day(table, window, "the site was")
+        days = cut_to_window(table, days, window)
+    first = as_days(table.kept(days))
+    frame = periods_frame(table, first, period_ends(first, unit))
+    frame["events"] = 1
     if unit != "day":
         table.note(f"The dates name a {unit} and no day, so events are counted by {unit}.")
         return _whole_periods(table, frame, window, unit)
-    refuse_one_day(table, window, "the site was")
-    frame = frame.loc[cut_to_window(table, days, window).index]
     if not columns.ignore_times:
         frame["seconds"] = read_times(table, columns.time, stamps)
     return Rows(frame, window, window.start + np.arange(window.days + 1))
@@ -119,17 +133,14 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     table.drop_totals()
     rows, unit = read_periods(table, columns.date, columns.period_end, start, end)
     window = find_window(table, rows["first"], start, end)
-    rows = rows.loc[table.rows]
+    rows = table.kept(rows)
+    first, after = as_days(rows["first"]), as_days(rows["after"])
     if window.inferred[1]:
-        window = Window(window.start, as_days(rows["after"]).max() - 1, window.inferred)
-    table.drop(rows.index[(rows["after"] <= window.start) | (rows["first"] > window.end)])  # reported further down
-    blank = pd.concat([table.text(column) == "" for column in count], axis=1).all(axis=1)
-    coming = blank & (rows["first"][blank.index] > rows["first"][blank.index[~blank]].max())
-    table.reject(
-        coming, count[0], "has no value", "Fill it in (0 if there was none), or set end to the last period filled in"
-    )
+        window = Window(window.start, after.max() - 1, window.inferred)
+    table.drop(rows.index[(after <= window.start) | (first > window.end)])  # reported further down
+    _reject_periods_to_come(table, count, rows["first"])
     rows["events"] = added(table, count)  # NaN in a skipped row: that period was not watched
-    steps = np.diff(np.unique(as_days(rows["first"]))).astype(int)
+    steps = np.diff(np.unique(first)).astype(int)
     if unit == "day" and (rows["events"] == 0).any() and len(steps) and np.median(steps) > 5:
         raise InputError(
             f"{table.name} seems to hold counts for periods of uneven length, but gives one date for each. "
@@ -139,21 +150,32 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     return _whole_periods(table, rows, window, unit)
 
 
+def _reject_periods_to_come(table: Table, count: list[str], first: pd.Series) -> None:
+    """Reject the blank rows after the last period that is filled in."""
+    blank = np.all([table.blank(column).to_numpy() for column in count], axis=0)
+    if blank.any():
+        first = table.kept(first)
+        remedy = "Fill it in (0 if there was none), or set end to the last period filled in"
+        table.reject((first > first[~blank].max()) & blank, count[0], "has no value", remedy)
+
+
 def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> Rows:
     """Keep the periods that lie wholly inside the window, and shrink the window to them."""
-    inside = (rows["first"] >= window.start) & (rows["after"] <= window.end + 1)
-    cut = rows[~inside & (rows["after"] > window.start) & (rows["first"] <= window.end)]
-    first = max([window.start, *as_days(cut["after"][cut["first"] < window.start])])
-    after = min([window.end + 1, *as_days(cut["first"][cut["after"] > window.end + 1])])
+    opens, closes = as_days(rows["first"]), as_days(rows["after"])
+    inside = (opens >= window.start) & (closes <= window.end + 1)
+    cut = ~inside & (closes > window.start) & (opens <= window.end)
+    first = max([window.start, *closes[cut & (opens < window.start)]])
+    after = min([window.end + 1, *opens[cut & (closes > window.end + 1)]])
     if after <= first:
         raise InputError(f"The window from {window.start} to {window.end} holds no whole {unit}. Widen start and end.")
     window = Window(first, after - 1, window.inferred)
-    if len(cut):
+    if cut.any():
         table.note(f"The window was cut to whole periods, from {window.start} to {window.end}.")
     elif any(window.inferred):
         table.note(f"The window, from {window.start} to {window.end}, was inferred from the records.")
     note_outside(table, int((~inside).sum()), window.start, window.end)
-    rows = rows[inside]
+    if not inside.all():
+        rows = rows[inside]
     edges = _edges(table, rows, window, unit)
     return Rows(rows, window, edges, _unwatched(table, rows, edges, unit))
 
@@ -175,7 +197,7 @@ def _edges(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> np.nd
 def _unwatched(table: Table, rows: pd.DataFrame, edges: np.ndarray, unit: str) -> np.ndarray:
     """Return the first days of the periods whose counts are unknown."""
     days = as_days(rows["first"])
-    skipped = rows["events"].isna().to_numpy()
+    skipped = pd.isna(rows["events"].to_numpy())
     unwatched = np.setdiff1d(days[skipped], days[~skipped])
     absent = np.setdiff1d(edges[:-1], days)
     if unit == "day" or not len(absent):

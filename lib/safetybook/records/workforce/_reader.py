@@ -142,9 +142,16 @@ def _head_count(workers: int | File | None) -> int | None:
     return int(heads)
 
 
+def _first_rows(frame: pd.DataFrame, key: str, wanted: list[str]) -> pd.DataFrame:
+    """Return the first row for each key, numbered anew, with those of the wanted columns that are there."""
+    if not frame[key].is_unique:
+        frame = frame.drop_duplicates(key)
+    return frame.filter(wanted).reset_index(drop=True)
+
+
 def _spells_of_head_count(table: Table, rows: pd.DataFrame, heads: int | None, window: Window | None) -> pd.DataFrame:
     """List everyone as working throughout, adding those whom the head count implies."""
-    known = rows.drop_duplicates("key")[[name for name in ("key", "worker", "group") if name in rows]]
+    known = _first_rows(rows, "key", ["key", "worker", "group"])
     if heads is None and not (rows["accidents"] == 0).any():
         raise InputError(
             f"Nothing in {table.name} says how many workers had no accident. Set workers to the head count or to "
@@ -173,34 +180,29 @@ def _join(
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Return the workers with their counts and years, and the dated accidents."""
     place, keys = pd.factorize(spells["key"])
-    spells = spells.reset_index(drop=True).assign(place=place)
-    people = spells.drop_duplicates("place")[[name for name in ("worker", "group") if name in spells]].reset_index(
-        drop=True
-    )
+    people = _first_rows(spells, "key", ["worker", "group"])
     rows = rows.assign(place=pd.Index(keys).get_indexer(rows["key"]))
-    table.reject(
-        rows["place"] < 0,
-        None,
-        "is about a worker whom the roster does not list for the window",
-        "Add them to the roster",
-    )
-    rows = rows[rows["place"] >= 0]
+    unlisted = rows["place"] < 0
+    if unlisted.any():
+        reason = "is about a worker whom the roster does not list for the window"
+        table.reject(unlisted, None, reason, "Add them to the roster")
+        rows = rows[~unlisted]
     events = None
     if exact_days:
-        rows, events = _ages(table, rows, spells)
-    people.insert(1, "accidents", np.bincount(rows["place"], rows["accidents"], len(people)).astype(int))
-    watched = pd.Series(
-        np.bincount(place, spells["after"] - spells["first"]) / 365.25 if window else years or np.nan,
-        people.index,
-        float,
+        rows, events = _ages(table, rows, spells.assign(place=place))
+    people.insert(
+        1, "accidents", np.bincount(rows["place"].to_numpy(), rows["accidents"].to_numpy(), len(people)).astype(int)
     )
+    watched = np.full(len(people), years or np.nan, float)
+    if window:
+        watched = np.bincount(place, spells["after"] - spells["first"]) / 365.25
     if window and years and abs(window.days / 365.25 - years) > 0.02 * years:
         raise InputError(
             f"years is {years:g}, but start and end span {window.days / 365.25:.3g}. Give one or the other."
         )
     if "years" in rows:
-        watched.loc[rows["place"]] = rows["years"].to_numpy()
-    if watched.isna().any():
+        watched[rows["place"].to_numpy()] = rows["years"].to_numpy()
+    if np.isnan(watched).any():
         raise InputError(
             f"Nothing says for how long the workers in {table.name} were watched. Set years, or start and end."
         )

@@ -51,10 +51,10 @@ def _with_numbers(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFr
     if layout.frequency:
         rows["times"] = table.counts(layout.frequency)
     if layout.years:
-        rows["years"] = table.numbers(layout.years)
-        table.reject(rows["years"] == 0, layout.years, "gives no time at risk")
-        table.reject(rows["years"] > 100, layout.years, "is too long to be years")
-    return rows.loc[table.rows]
+        rows["years"] = years = table.numbers(layout.years)
+        table.reject(years == 0, layout.years, "gives no time at risk")
+        table.reject(years > 100, layout.years, "is too long to be years")
+    return table.kept(rows)
 
 
 def _with_workers(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFrame:
@@ -78,7 +78,7 @@ def _with_workers(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFr
         table.reject(
             rows["key"].duplicated(), worker, "names a worker for the second time", "Keep one row for each worker"
         )
-        return rows.loc[table.rows]
+        return table.kept(rows)
     return rows
 
 
@@ -114,7 +114,7 @@ def _dated(
             table.drop(twice)
     if unit != "day":
         table.note(f"The dates name a {unit} and no day, so the gaps between accidents are not studied.")
-    return pd.DataFrame({"day": (as_days(days[table.rows]) - window.start).astype(int)}, table.rows), window, unit
+    return pd.DataFrame({"day": (as_days(table.kept(days)) - window.start).astype(int)}, table.rows), window, unit
 
 
 def _bounds_from_years(
