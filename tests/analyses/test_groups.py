@@ -70,6 +70,19 @@ def test_common_seasons_are_taken_out_once(seasonal_hours):
     assert groups["scatter"].max() == 1
 
 
+@pytest.mark.parametrize("unit", ["M", "Q"])
+@pytest.mark.parametrize(("growth", "trend"), [(0, "no clear trend"), (0.3, "worsening")])
+def test_two_years_tell_common_seasons_from_a_common_trend(unit, growth, trend):
+    periods = pd.period_range("2021-01", "2022-12", freq=unit)
+    years = (np.arange(len(periods)) + 0.5) * 2 / len(periods)
+    counts = np.round(1000 * np.exp(0.4 * np.sin(2 * np.pi * years) + growth * years))
+    one = pd.DataFrame({"period": periods.astype(str), "accidents": counts, "hours": 1000})
+    frame = pd.concat([one.assign(site=name) for name in "ABC"])
+    groups = safetybook.poisson_indices(frame, by="site", exposure="hours").groups
+    assert set(groups["trend"]) == {trend}
+    assert groups["scatter"].max() < 2
+
+
 def test_the_funnel_allows_for_the_same_scatter_as_the_tests(monkeypatch):
     sizes = np.geomspace(1, 10, 40)[:, None]
     counts = np.random.default_rng(0).negative_binomial(np.broadcast_to(5 * sizes, (40, 36)), 1 / 3)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from safetybook.methods.rhythm import find_rhythm
+from safetybook.methods._common_seasons import common_seasons
 from safetybook.methods.screening import screen_groups
 from safetybook.records import Log
 
@@ -10,8 +10,7 @@ from safetybook.records import Log
 def screened_groups(log: Log, confidence: float, flag_trends: bool = False) -> pd.DataFrame | None:
     if log.groups is None:
         return None
-    events, together = log.groups.events, log.groups.together
-    if together is not None and (months := find_rhythm(together).months) is not None:
-        month = pd.DatetimeIndex(together.days).month.to_numpy() - 1
-        events = events.assign(season=months[month[events["position"]]])
+    events = log.groups.events
+    if log.groups.together is not None:
+        events = events.assign(season=common_seasons(log.groups.together)[events["position"]])
     return log.groups.complete(screen_groups(events, log.groups.exposure, confidence, flag_trends))
