@@ -77,30 +77,41 @@ def browser():
         yield playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
 
 
+@pytest.fixture(scope="module")
+def tab(browser, address):
+    """One tab for all the pages, and what went wrong in it. A request to another host is stopped, and is a fault."""
+    page, faults = browser.new_page(), []
+
+    def stop(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    page.context.route(re.compile(f"^(?!{re.escape(address)})"), stop)
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("response", lambda response: response.ok or faults.append(response.url))
+    return page, faults
+
+
 @pytest.fixture
-def visit(browser, address):
-    """Open a page. A request to another host is stopped and fails the test, as does any error."""
-    context, faults = browser.new_context(), []
-    context.route(
-        lambda url: not url.startswith(address), lambda route: (faults.append(route.request.url), route.abort())
-    )
+def visit(tab, address):
+    """Open a page on a wide screen. Any fault fails the test."""
+    page, faults = tab
 
     def open_page(name):
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("response", lambda response: response.ok or faults.append(response.url))
+        page.set_viewport_size({"width": 1280, "height": 720})
+        page.emulate_media(color_scheme="light")
         page.goto(f"{address}{name}", wait_until="load")
         return page
 
+    faults.clear()
     yield open_page
-    context.close()
     assert not faults
 
 
 def violations(page, content):
     """Return what axe finds in the light theme, and in the dark one, where only colours differ."""
     page.add_style_tag(content=NO_FADING)
-    page.evaluate(Axe().axe_script)
+    page.evaluate(f"{Axe().axe_script}; null")
     found = []
     for scheme in ("light", "dark"):
         page.emulate_media(color_scheme=scheme)
