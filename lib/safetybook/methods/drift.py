@@ -5,6 +5,7 @@ and 2 are worth 8/4 + 4/2 + 2 = 6 events in 1/4 + 1/2 + 1 = 1.75 months: a rate 
 from six events. The record itself says how fast to forget: each half-life forecasts every month from the months
 before it, and is weighted by the probability that it gave to what happened. Scatter, seasons and a steady slope are
 weighed in the same way. This is a discounted gamma-Poisson model, averaged by marginal likelihood.
+Its prior, half an event at the record's average rate, adds a slight pull toward that average.
 """
 
 from dataclasses import dataclass, replace
@@ -30,6 +31,8 @@ _HALF_EVENT = 0.5
 _DAYS_FOR_MONTHS = 180
 #: A month has to come twice before a season can be told from scatter.
 _DAYS_FOR_SEASONS = 730
+#: Counts by the half-year can still show a season, and longer ones cannot.
+_LONGEST_SEASONAL_STEP = 190
 #: Operating hours have no calendar to say what is recent, so their record is treated as this many months.
 _MONTHS_WITHOUT_CALENDAR = 36
 #: Models with less weight than this move no printed digit, and are dropped for speed.
@@ -75,11 +78,11 @@ class MovingRate:
         The variance of the counts over their mean, once the rate's movement and the seasons are allowed for.
         It is near 1 for events that come independently.
     steady_weight
-        The weight, from 0 to 1, on the models whose rate never moves. It starts at 0.4 or a little more, and stays
-        there when the record is too thin to tell.
+        The weight, from 0 to 1, on the models whose rate never moves. A record too thin to tell leaves it
+        between 0.4 and 0.7, so only a small value says anything.
     seasons
         Each month's rate relative to the average, from January, near 1 where the evidence is thin. None for a
-        record under two years, or one with no calendar.
+        record under two years, for yearly counts, and where there is no calendar.
     """
 
     half_life: float
@@ -201,14 +204,13 @@ def fit_moving_rate(timeline: Timeline) -> MovingRate:
     steps = _in_steps(timeline)
     if steps.origin is None:
         return _fit(steps, candidates(steps.counts, steps.span, year=steps.span * 12 / _MONTHS_WITHOUT_CALENDAR))
-    return _fit(steps, candidates(steps.counts, steps.span, seasonal=steps.span >= _DAYS_FOR_SEASONS))
+    seasonal = steps.span >= _DAYS_FOR_SEASONS and np.median(np.diff(steps.edges)) < _LONGEST_SEASONAL_STEP
+    return _fit(steps, candidates(steps.counts, steps.span, seasonal=seasonal))
 
 
 def _in_steps(timeline: Timeline) -> Timeline:
     """Gather fine bins into the steps that are forecast one from another, which are months where possible."""
     if timeline.origin is None:
-        if timeline.times is None:
-            return timeline
         return timeline.merged(np.arange(_MONTHS_WITHOUT_CALENDAR) * len(timeline) // _MONTHS_WITHOUT_CALENDAR)
     if timeline.span >= _DAYS_FOR_MONTHS:
         return timeline.by_calendar()
