@@ -18,6 +18,7 @@ from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._rounding import denoised
 from safetybook.methods._drift_models import Models, candidates
+from safetybook.methods._inputs import checked
 from safetybook.methods._mixtures import count_interval, count_log_probability, gamma_quantile
 from safetybook.methods._seasons import month_shares, seasonal_factors
 from safetybook.methods.rates import Forecast, Interval, Rate, checked_counts, tail
@@ -95,6 +96,7 @@ class MovingRate:
     _exposure: np.ndarray  # steps by models: what each step is worth at the present rate, in an average season
     _now: _Memory
 
+    @checked()
     def rate(self, confidence: float = 0.95) -> Rate:
         """Return the rate at the end of the record, per unit of exposure, at an average time of year.
 
@@ -105,6 +107,7 @@ class MovingRate:
         """
         return self._rate(self._now, confidence)
 
+    @checked()
     def average_rate(self, confidence: float = 0.95) -> Rate:
         """Return all the events over all the exposure, with the exact Poisson interval widened for scatter.
 
@@ -113,10 +116,29 @@ class MovingRate:
         confidence
             The interval's level.
         """
-        scatter = self._models.scatter
-        return self._rate(_Memory(self._steps.events / scatter + _HALF_EVENT, self._steps.total / scatter), confidence)
+        return self.past_rate(self._steps.events, self._steps.total, confidence)
 
-    def forecast(self, days: float, confidence: float = 0.95, exposure: float | None = None) -> Forecast:
+    @checked()
+    def past_rate(self, events: float, exposure: float, confidence: float = 0.95, share: float = 1.0) -> Rate:
+        """Return the average rate of a part of the record, with its interval widened as `average_rate`'s is.
+
+        Parameters
+        ----------
+        events, exposure
+            The part's count and its time at risk.
+        confidence
+            The interval's level.
+        share
+            For one kind of event, such as the fatal ones, its share of all. A rare kind scatters less.
+        """
+        scatter = 1 + share * (self._models.scatter - 1)
+        memory = _Memory(events / scatter + _HALF_EVENT, exposure / scatter)
+        return Rate(events / exposure, self._rate(memory, confidence).interval)
+
+    @checked()
+    def forecast(
+        self, days: float, confidence: float = 0.95, exposure: float | None = None, in_season: bool = True
+    ) -> Forecast:
         """Forecast the count in the days that follow the record, at the present rate and in their seasons.
 
         Parameters
@@ -127,6 +149,8 @@ class MovingRate:
             The interval's level.
         exposure
             The total exposure to come, taken as spread evenly over the days. By default it is one a day.
+        in_season
+            False takes the days as an average time of year.
         """
         if not 0 < days < np.inf:
             raise InputError(f"The forecast is for {days:g} days. Give a length above zero.")
@@ -135,10 +159,11 @@ class MovingRate:
             raise InputError(f"The exposure to come is {exposure:g}. Give a number of zero or more.")
         if not exposure:
             return Forecast(0.0, Interval(0, 0))
-        worth = exposure * self._season_ahead(days)
+        worth = exposure * (self._season_ahead(days) if in_season else np.ones(1))
         mean, excess = self._now.predict(self._models, days, worth)
         return Forecast(self._value(mean), count_interval(confidence, self._models.weight, mean, excess))
 
+    @checked()
     def path(self, confidence: float = 0.95) -> pd.DataFrame:
         """Return the rate through time, at an average time of year, judged from the months on both sides.
 
@@ -185,6 +210,7 @@ class MovingRate:
         return month_shares(self._steps.origin, self._steps.edges[-1] + np.array([0, days]))[0] @ self._factors
 
 
+@checked()
 def fit_moving_rate(timeline: Timeline) -> MovingRate:
     """Fit a rate that may move, to counts that may scatter and may follow the seasons.
 
