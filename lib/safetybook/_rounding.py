@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-#: A float has about 16 digits, and a long sum spoils the last two or three.
-TRUSTED_DIGITS = 12
+from safetybook._digits import TRUSTED_DIGITS
+
 _NOISE = 10.0**-TRUSTED_DIGITS
 
 

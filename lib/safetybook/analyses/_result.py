@@ -16,7 +16,7 @@ from safetybook.analyses import _saving
 from safetybook.present import _reading, _report
 from safetybook.present._blocks import Block, Blocks, Paragraph, bullets
 from safetybook.present._html import report_html
-from safetybook.present._show import finished, show
+from safetybook.present._show import show
 from safetybook.present._style import house_style, keep_text_literal, window_axes
 from safetybook.present._text import plain, unmarked
 
@@ -50,7 +50,8 @@ class Result(ABC):
     def results(self) -> dict[str, Any]:
         """The dict that ``results.json`` holds once `save` has written it."""
         names = [_output.RESULTS, _PAGE, _NOTEBOOK, *self._maps(), *(f"{name}.csv" for name in self._all_tables())]
-        return _output.jsonable(self._numbers() | self._provenance | {"files": sorted(names)})
+        warnings = [*self._provenance["warnings"], *self._doubts()]
+        return _output.jsonable(self._numbers() | self._provenance | {"warnings": warnings, "files": sorted(names)})
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -135,6 +136,10 @@ class Result(ABC):
     def _draw(self, ax: Axes) -> None:
         """Draw the main figure."""
 
+    def _doubts(self) -> list[str]:
+        """Return the warnings that come from the analysis, and not from the reading."""
+        return []
+
     def _maps(self) -> dict[str, Callable[[], Any]]:
         """Return what makes each GeoJSON file."""
         return {}
@@ -160,7 +165,8 @@ class Result(ABC):
                 f"{listed(sections, len(sections))}."
             )
         if name not in self._made:
-            self._made[name] = finished(sections[name]())
+            with house_style():
+                self._made[name] = list(sections[name]())
         return self._made[name]
 
     def _all_tables(self) -> Tables:

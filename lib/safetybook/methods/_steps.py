@@ -135,9 +135,13 @@ def _profile(timeline: Timeline, edge: int, smooth: bool) -> np.ndarray:
 def locate(
     timeline: Timeline, step: Step, smooth: bool, dispersion: Dispersion, confidence: float
 ) -> tuple[int, Interval]:
-    """Return the likeliest edge, the earliest if they tie, and all those within Siegmund's limit of it."""
+    """Return the likeliest edge, the earliest if they tie, and the edges between which the step may lie.
+
+    Those hold every edge within Siegmund's limit of the likeliest, and one bin more on each side, since a step
+    inside a month shows at one of its ends.
+    """
     profile = _profile(timeline, step.edge, smooth)
     luck = 1 + _LUCK_OF_EVIDENCE / step.evidence + _LUCK_OF_EVENTS / timeline.events
     limit = -2 * np.log(1 - np.sqrt(confidence)) * luck * dispersion.allowance(confidence)
     plausible = np.flatnonzero(profile >= profile.max() - limit)
-    return int(first_largest(profile)), Interval(int(plausible[0]), int(plausible[-1]))
+    return int(first_largest(profile)), Interval(int(plausible[0]) - 1, int(plausible[-1]) + 1)

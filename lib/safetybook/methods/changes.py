@@ -31,7 +31,7 @@ class Change:
     edge
         Index of the first bin at the new rate.
     interval
-        The earliest and the latest edge that fit the record.
+        The edges between which the step plausibly lies.
     p_value
         The chance of so clear a step anywhere between the neighbouring changes, were there none.
     """
@@ -42,7 +42,7 @@ class Change:
 
     @checked()
     def doubtful(self, confidence: float) -> bool:
-        """Say whether the step is significant by so little that intervals should allow for its being false.
+        """Say whether the step is significant by so little that it may well be false.
 
         Parameters
         ----------
@@ -64,9 +64,11 @@ class Comparison:
     p_value: float
 
 
-def change_p_value(timeline: Timeline, seed: int = 0, level: float = 0.05) -> float | None:
+def change_p_value(
+    timeline: Timeline, seed: int = 0, level: float = 0.05, dispersion: Dispersion | None = None
+) -> float | None:
     """Test one steady rate against a step at any date. None with too few events or bins to search."""
-    found = search(timeline, False, Dispersion(), np.random.default_rng(seed), level)
+    found = search(timeline, False, dispersion or Dispersion(), np.random.default_rng(seed), level)
     return found.p_value if found else None
 
 
@@ -197,7 +199,7 @@ def compare_at(timeline: Timeline, position: float, confidence: float = 0.95, di
     dispersion
         Variance of the counts over their mean.
     """
-    counts, exposure = _either_side(timeline, position)
+    counts, exposure = either_side(timeline, position)
     if not exposure.all():
         raise InputError("change_date must leave some of the record before it and some after it.")
     before, after = counts / dispersion
@@ -225,7 +227,7 @@ def _odds(share: float) -> float:
     return share / (1 - share) if share < 1 else np.inf
 
 
-def _either_side(timeline: Timeline, position: float) -> tuple[np.ndarray, np.ndarray]:
+def either_side(timeline: Timeline, position: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the counts before and after a position, and the exposures."""
     if timeline.times is not None and timeline.edges[0] < position < timeline.edges[-1]:
         early = int(np.sum(falls_short(timeline.times, position)))

@@ -12,17 +12,17 @@ from safetybook._rounding import first_largest
 from safetybook.methods._grouped_power_law import TINY
 from safetybook.methods._inputs import checked
 from safetybook.methods.changes import Change, find_changes, regimes, stepped
-from safetybook.methods.poisson import Regime
+from safetybook.methods.drift import fit_moving_rate
+from safetybook.methods.poisson import Regime, latest_stretch
 from safetybook.methods.powerlaw import NoFitError, PowerLaw, fit_timeline, fitted_timeline
 from safetybook.methods.rates import Forecast, Interval, Rate
 from safetybook.methods.rhythm import Rhythm, find_rhythm
-from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import Dispersion, estimate_dispersion, laplace_test
+from safetybook.methods.timeline import Timeline, months_or_blocks
+from safetybook.methods.trend import Dispersion, TestResult, estimate_dispersion, laplace_test
 
 __all__ = ["Growth", "assess_growth", "back_test"]
 
 LEAST_FOR_CURVE = 5  # events; a slope from fewer is too wild to extend
-_BLOCKS_OF_HOURS = 24
 _TREND_MARGIN = 5  # the stretch was picked by looking at the counts, so its trend must be this many times clearer
 _MOST_BACK_TESTS = 10
 _NEARLY = 0.99  # a year of 365 days serves for a horizon of 366
@@ -44,8 +44,8 @@ class Growth:
     trend
         "improving" or "worsening" when that interval excludes 1, and otherwise "no clear trend".
     current, curve
-        The stretch since the last cusp, and the power law that the forecast follows through it. There is
-        no curve when the stretch has under five events, or follows a cusp and has no trend of its own.
+        The stretch since the last cusp, and the power law through it. There is no curve when the stretch has
+        under five events, or follows a cusp and has no trend of its own.
     fitted
         The timeline with each bin's expected count as its exposure.
     """
@@ -77,12 +77,7 @@ class Growth:
         timeline
             The one to divide, if not ``fitted``.
         """
-        timeline = timeline or self.fitted
-        if timeline.origin is not None:
-            return timeline.by_calendar()
-        if timeline.times is None:
-            return timeline
-        return timeline.merged(np.arange(_BLOCKS_OF_HOURS) * len(timeline) // _BLOCKS_OF_HOURS)
+        return months_or_blocks(timeline or self.fitted)
 
     @checked()
     def band(self, timeline: Timeline, at: np.ndarray | float) -> Interval:
@@ -101,19 +96,15 @@ class Growth:
         return Interval(np.minimum(plain.low, thinned.low), np.maximum(plain.high, thinned.high))
 
     @property
-    def _models(self) -> list[PowerLaw | Regime]:
-        """The model of the present, followed by those that the record cannot rule out."""
-        if not self.cusps:
-            return [self.curve or self.current]
-        models = [self.curve, self.current]
-        if len(self.cusps) == 1 and self.cusps[0].doubtful(self.confidence):
-            models.append(self.levelled_fit)
-        return [model for model in models if model is not None]
+    def leading_curve(self) -> PowerLaw | None:
+        """The power law where it gives the forecast: on operating hours without a cusp. Else the moving rate does."""
+        if self.fitted.origin is None and not self.cusps:
+            return self.curve
+        return None
 
     def current_rate(self) -> Rate:
         """Return the rate at the end of the record, per unit of exposure."""
-        rates = [model.rate(self.confidence) for model in self._models]
-        return Rate(rates[0].value, reduce(Interval.spanning, [rate.interval for rate in rates]))
+        return (self.leading_curve or self.current).rate(self.confidence)
 
     @checked()
     def forecast(self, future: float) -> Forecast:
@@ -124,8 +115,19 @@ class Growth:
         future
             The exposure to come, on the clock of ``rhythm.levelled``. See `Rhythm.ahead`.
         """
-        forecasts = [model.forecast(future, self.confidence) for model in self._models]
-        return Forecast(forecasts[0].expected, reduce(Interval.spanning, [each.interval for each in forecasts]))
+        return (self.leading_curve or self.current).forecast(future, self.confidence)
+
+
+def trend_test(growth: Growth) -> TestResult:
+    """Return MIL-HDBK-189's test in the least striking reading of beta, so that it agrees with ``beta_interval``."""
+    assert growth.fit and growth.levelled_fit
+    readings = _readings(growth.fit, growth.levelled_fit, growth.current.longer, growth.rhythm.levelled)
+    return max((reading.trend_test() for reading in readings), key=lambda test: test.p_value)
+
+
+def _readings(fit: PowerLaw, levelled_fit: PowerLaw, timeline: Timeline, levelled: Timeline) -> list[PowerLaw]:
+    """Return the fit on the plain clock, and the two that allow for a weekly or yearly rhythm."""
+    return [fit, levelled_fit, _thinned(fit, timeline, levelled)]
 
 
 def _verdict(interval: Interval | None) -> str:
@@ -138,7 +140,7 @@ def _verdict(interval: Interval | None) -> str:
 def assess_growth(
     timeline: Timeline, confidence: float = 0.95, seed: int = 0, by_event: tuple[bool, bool] = (False, False)
 ) -> Growth:
-    """Fit the power law, search for cusps and choose the basis of a forecast.
+    """Fit the power law and search for cusps.
 
     Parameters
     ----------
@@ -163,7 +165,7 @@ def assess_growth(
     cusps = find_changes(levelled, confidence, dispersion, smooth=True, seed=seed)
     fit = replace(fit, dispersion=dispersion.allowance(confidence))
     levelled_fit = replace(levelled_fit, dispersion=fit.dispersion)
-    readings = (fit, levelled_fit, _thinned(fit, timeline, levelled))
+    readings = _readings(fit, levelled_fit, timeline, levelled)
     interval = reduce(Interval.spanning, [reading.beta_interval(confidence) for reading in readings])
     curve = levelled_fit if levelled_fit.events >= LEAST_FOR_CURVE else None
     if cusps:
@@ -177,7 +179,7 @@ def assess_growth(
         dispersion=dispersion,
         rhythm=rhythm,
         cusps=cusps,
-        current=Regime.after(cusps, levelled, dispersion, confidence),
+        current=Regime(latest_stretch(levelled, cusps), timeline, dispersion),
         curve=curve,
         fitted=fitted,
         confidence=confidence,
@@ -244,7 +246,8 @@ def _own_trend(stretch: Timeline, dispersion: Dispersion, confidence: float) -> 
 def back_test(timeline: Timeline, horizon: float, confidence: float = 0.95, seed: int = 0) -> pd.DataFrame:
     """Forecast each of the last ten stretches of length ``horizon`` from the record before it alone.
 
-    A forecast is made only where the record before it is at least as long as the horizon.
+    A forecast is made only where the record before it is at least as long as the horizon. It is the reports' own
+    forecast, seasons included, for the exposure that the stretch really had.
 
     Parameters
     ----------
@@ -271,7 +274,10 @@ def back_test(timeline: Timeline, horizon: float, confidence: float = 0.95, seed
         coming = timeline.part(first, last)
         if not first or past.span < _NEARLY * horizon or past.events < LEAST_FOR_CURVE or not coming.total:
             break
-        forecast = assess_growth(past, confidence, seed).forecast(coming.total)
+        if timeline.origin is None:
+            forecast = assess_growth(past, confidence, seed).forecast(coming.total)
+        else:
+            forecast = fit_moving_rate(past).forecast(coming.span, confidence, coming.total)
         low, high = forecast.interval
         rows.insert(0, (first, last, forecast.expected, low, high, coming.events, low <= coming.events <= high))
         last = first

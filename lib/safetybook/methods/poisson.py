@@ -1,7 +1,8 @@
-"""Does one Poisson rate describe a log, and which rate should a forecast use?"""
+"""Does one Poisson rate describe a log, and how large a change could its checks have missed?"""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -10,7 +11,8 @@ from safetybook._brief import brief
 from safetybook.methods._inputs import checked
 from safetybook.methods._monte_carlo import significant, simulated_p
 from safetybook.methods.changes import Change, change_p_value, find_changes
-from safetybook.methods.rates import Forecast, Rate, estimate_rate, forecast_count, tail
+from safetybook.methods.drift import MovingRate, fit_moving_rate
+from safetybook.methods.rates import Forecast, Interval, Rate, tail
 from safetybook.methods.rhythm import Rhythm, find_rhythm
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import (
@@ -27,6 +29,8 @@ __all__ = ["Assessment", "Regime", "assess_poisson"]
 
 LEAST_EVENTS = 5  # with fewer, no check could tell anything
 _CHECKS = ("trend", "change", "dispersion", "independence", "season", "gaps")
+_POWER = 0.8
+_STEP_ON_A_LINE = math.sqrt(3) / 2  # the correlation of a step halfway with the straight line that Laplace's test seeks
 _LEAST_BLOCKS_FOR_RUNS = 8  # for the autocorrelation to be near normal
 _NO_EXCESS = 1e-9  # standard deviations; what rounding leaves when the counts are exactly as expected
 _MOST_EVENTS_A_DAY = 2
@@ -38,10 +42,16 @@ _TYPICAL_LOGS = 40  # simulated to find the distribution from which distances ar
 @brief
 @dataclass(frozen=True)
 class Regime:
-    """The latest stretch of a record, from which its current rate is estimated.
+    """A record as it stands now. Its rate and its forecast are those of `fit_moving_rate`.
 
-    The last change's date is uncertain, and one that is only just significant may be no change at all.
-    So the intervals also span what a longer stretch would give.
+    Attributes
+    ----------
+    stretch
+        The part since the last step, which describes the recent past.
+    longer
+        The whole record, to which the moving rate is fitted.
+    dispersion
+        The scatter that the record's tests allow for.
     """
 
     stretch: Timeline
@@ -64,16 +74,12 @@ class Regime:
         confidence
             The one with which the steps were found.
         """
-        if not changes:
-            return cls(timeline, timeline, dispersion)
-        last = changes[-1]
-        if not last.doubtful(confidence):
-            earliest = last.interval.low
-        elif len(changes) > 1:
-            earliest = changes[-2].edge
-        else:
-            earliest = 0
-        return cls(timeline.part(last.edge), timeline.part(earliest), dispersion)
+        return cls(latest_stretch(timeline, changes), timeline, dispersion)
+
+    @cached_property
+    def model(self) -> MovingRate:
+        """The moving rate of the whole record."""
+        return fit_moving_rate(self.longer)
 
     @checked()
     def rate(self, confidence: float = 0.95) -> Rate:
@@ -84,10 +90,7 @@ class Regime:
         confidence
             The level of the interval.
         """
-        allowance = self.dispersion.allowance(confidence)
-        own = estimate_rate(self.stretch.events, self.stretch.total, confidence, allowance)
-        other = estimate_rate(self.longer.events, self.longer.total, confidence, allowance)
-        return Rate(own.value, own.interval.spanning(other.interval))
+        return self.model.rate(confidence)
 
     @checked()
     def subset_rate(self, events: np.ndarray, confidence: float = 0.95) -> Rate:
@@ -100,11 +103,18 @@ class Regime:
         confidence
             The level of the intervals.
         """
-        return estimate_rate(events, self.stretch.total, confidence, self.dispersion.allowance(confidence))
+        counts = np.asarray(events, dtype=float)
+        shares = np.minimum(counts / max(self.stretch.events, 1), 1)
+        intervals = [
+            self.model.past_rate(count, self.stretch.total, confidence, share).interval
+            for count, share in zip(counts.flat, shares.flat, strict=True)
+        ]
+        low, high = np.reshape(np.transpose(intervals), (2, *counts.shape))
+        return Rate(counts / self.stretch.total, Interval(low, high))
 
     @checked()
     def forecast(self, future: float, confidence: float = 0.95) -> Forecast:
-        """Forecast the count, if the current rate holds.
+        """Forecast the count, at the latest year's pace of work and an average time of year.
 
         Parameters
         ----------
@@ -113,12 +123,11 @@ class Regime:
         confidence
             The level of the interval.
         """
-        allowance = self.dispersion.allowance(confidence)
-        own = forecast_count(self.stretch.events, self.stretch.total, future, confidence, allowance)
-        if self.longer is self.stretch:
-            return own
-        other = forecast_count(self.longer.events, self.longer.total, future, confidence, allowance)
-        return Forecast(own.expected, own.interval.spanning(other.interval))
+        return self.model.forecast(future / self.longer.pace, confidence, future, in_season=False)
+
+
+def latest_stretch(timeline: Timeline, changes: list[Change]) -> Timeline:
+    return timeline.part(changes[-1].edge) if changes else timeline
 
 
 @brief
@@ -129,15 +138,15 @@ class Assessment:
     Attributes
     ----------
     holds
-        Whether one rate describes the log. None with too little to check.
+        Whether the log passes every check, which with few events says little. None with too little to check.
     p_value
         The smallest p-value times the number of checks (Bonferroni), on which the verdict rests.
     checks
         Each check's own p-value, or None where the log cannot support it.
     changes
-        The steps in the rate. There are none when the verdict holds.
+        The steps in the rate. There are some just when the check for a change objects.
     drifting
-        The rate has a trend but no step, so `current` is the later half of the log.
+        The check for a trend objects, and there is no step.
     """
 
     holds: bool | None
@@ -155,7 +164,7 @@ def assess_poisson(timeline: Timeline, confidence: float = 0.95, seed: int = 0) 
     """Check a log for trend, steps, scatter, runs, seasons and the spacing of its events.
 
     The checks share one false-alarm rate of 1 - ``confidence``. A working week is allowed for in each,
-    and is no reason to reject.
+    and is no reason to reject. A trend or a step must stand out from any extra scatter.
 
     Parameters
     ----------
@@ -170,34 +179,45 @@ def assess_poisson(timeline: Timeline, confidence: float = 0.95, seed: int = 0) 
     rhythm = find_rhythm(timeline)
     levelled = rhythm.levelled
     dispersion = estimate_dispersion(levelled)
-    steady = Regime(timeline, timeline, dispersion)
     trend = None
     checks: dict[str, float | None] = dict.fromkeys(_CHECKS)
     if timeline.events >= LEAST_EVENTS:
-        trend = laplace_test(levelled)
-        checks |= _p_values(timeline, rhythm, trend, seed, alpha / len(_CHECKS))
+        trend = laplace_test(levelled, dispersion)
+        checks |= _p_values(timeline, rhythm, trend, dispersion, seed, alpha / len(_CHECKS))
     made = [p for p in checks.values() if p is not None]
-    if not made:
-        return Assessment(None, None, checks, trend, rhythm, changes=[], drifting=False, current=steady)
-    p_value = min(1.0, len(made) * min(made))
-    if not significant(p_value, alpha):
-        return Assessment(True, p_value, checks, trend, rhythm, changes=[], drifting=False, current=steady)
+    failed = failed_checks(checks, confidence)
+    changes = find_changes(levelled, confidence, dispersion, seed=seed) if "change" in failed else []
+    return Assessment(
+        holds=not failed if made else None,
+        p_value=min(1.0, len(made) * min(made)) if made else None,
+        checks=checks,
+        trend=trend,
+        rhythm=rhythm,
+        changes=changes,
+        drifting="trend" in failed and not changes,
+        current=Regime(latest_stretch(levelled, changes), timeline, dispersion),
+    )
 
-    changes = find_changes(levelled, confidence, dispersion, seed=seed)
-    trend_beyond_scatter = laplace_test(levelled, dispersion)
-    drifting = not changes and trend_beyond_scatter is not None and trend_beyond_scatter.p_value < alpha
-    if drifting:
-        middle = int(levelled.nearest_edges([0.5]).max(initial=0))
-        current = Regime(levelled.part(middle), levelled, dispersion)
-    elif changes or rhythm.months is not None:
-        current = Regime.after(changes, levelled, dispersion, confidence)
-    else:
-        current = steady
-    return Assessment(False, p_value, checks, trend, rhythm, changes, drifting, current)
+
+def failed_checks(checks: dict[str, float | None], confidence: float) -> list[str]:
+    """Return the checks whose p-values pass their shared limit."""
+    made = {name: p for name, p in checks.items() if p is not None}
+    return [name for name, p in made.items() if significant(len(made) * p, 2 * tail(confidence))]
+
+
+def unseen_ratio(events: int, dispersion: Dispersion, confidence: float) -> float:
+    """Return the step halfway through a record that the checks find four times in five. It may be infinite.
+
+    This is the power of Laplace's test alone at the checks' shared limit, on the arcsine scale of the share of
+    the events that come later.
+    """
+    needed = (special.ndtri(1 - tail(confidence) / len(_CHECKS)) + special.ndtri(_POWER)) / _STEP_ON_A_LINE
+    angle = np.pi / 4 + needed / 2 * np.sqrt(dispersion.allowance(confidence) / max(events, 1))
+    return float(np.tan(angle) ** 2) if angle < np.pi / 2 else np.inf
 
 
 def _p_values(
-    timeline: Timeline, rhythm: Rhythm, trend: TestResult | None, seed: int, level: float
+    timeline: Timeline, rhythm: Rhythm, trend: TestResult | None, dispersion: Dispersion, seed: int, level: float
 ) -> dict[str, float | None]:
     """Make the checks that the log can support, each with enough draws to resolve ``level``."""
     blocks = rhythm.weekly.blocks(BLOCK_EVENTS)
@@ -209,7 +229,7 @@ def _p_values(
     }
     return {
         **{name: test.p_value for name, test in tests.items() if test},
-        "change": change_p_value(rhythm.levelled, seed, level),
+        "change": change_p_value(rhythm.levelled, seed, level, dispersion),
         "gaps": _gaps_p_value(timeline, np.random.default_rng(seed), level),
     }
 

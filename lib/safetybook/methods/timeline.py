@@ -17,6 +17,7 @@ from safetybook.methods._inputs import checked, require_numbers, require_same_ro
 __all__ = ["Timeline"]
 
 _FINE_BINS = 2000  # for exact times: a change is then placed to a twentieth of a per cent of the window
+_BLOCKS_OF_HOURS = 24
 _THURSDAY = 3  # the weekday of 1970-01-01, from which numpy counts
 _YEAR_DAYS = 365
 # The most blocks: ten years of months, about a month each in a daily record of under a year, or two dozen periods.
@@ -139,6 +140,15 @@ class Timeline:
         return float(self.edges[-1] - self.edges[0])
 
     @property
+    def pace(self) -> float:
+        """The exposure that a coming day is taken to bring: as much as a day of the latest year of work had."""
+        if np.all((self.exposure == np.diff(self.edges)) | (self.exposure == 0)):
+            return 1.0  # the exposure is the time itself
+        last = self.edges[np.flatnonzero(self.exposure)[-1] + 1]
+        first = max(last - _YEAR_DAYS, self.edges[0])
+        return float((self.total - np.interp(first, self.edges, self.clock)) / (last - first))
+
+    @property
     def daily(self) -> bool:
         """Whether each bin is one calendar day."""
         return self.origin is not None and self.span == len(self)
@@ -242,3 +252,12 @@ class Timeline:
             base, most = self, _MOST_OTHER_BLOCKS
         count = int(min(self.events / least, most, len(base)))
         return base.merged(base.nearest_edges(np.arange(1, count) / max(count, 1)))
+
+
+def months_or_blocks(timeline: Timeline) -> Timeline:
+    """Return a record by calendar month. Exact operating hours give 24 blocks, and counts by hours stay as they are."""
+    if timeline.origin is not None:
+        return timeline.by_calendar()
+    if timeline.times is None:
+        return timeline
+    return timeline.merged(np.arange(_BLOCKS_OF_HOURS) * len(timeline) // _BLOCKS_OF_HOURS)

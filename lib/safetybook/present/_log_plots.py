@@ -1,8 +1,10 @@
 """What the two chapters on accident logs draw alike."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
+from safetybook.methods._prospect import Prospect
 from safetybook.methods.timeline import Timeline
 from safetybook.present._style import BLUE, GREY, ORANGE, date_axis, legend_above, whole_ticks
 
@@ -69,7 +71,7 @@ def _calendar_step(timeline: Timeline) -> tuple[int, str]:
     return 12, "year"
 
 
-def plot_rate(ax: Axes, timeline: Timeline, per: float, unit: str) -> None:
+def _plot_recorded(ax: Axes, timeline: Timeline, per: float, unit: str) -> None:
     """Draw the recorded rate period by period. Short end pieces are left off."""
     bins, name = readable_bins(timeline)
     shown = bins.exposure > 0.3 * np.median(bins.exposure[bins.exposure > 0])
@@ -77,3 +79,43 @@ def plot_rate(ax: Axes, timeline: Timeline, per: float, unit: str) -> None:
     ax.plot(middles(bins)[shown], rates, "o", color=GREY, label=f"Each {name}", clip_on=False)
     ax.set_ylabel(f"Accidents {unit.removesuffix(' worked')}")
     time_axis(ax, timeline)
+
+
+def plot_moving_rate(ax: Axes, timeline: Timeline, prospect: Prospect, per: float, unit: str) -> None:
+    """Draw the recorded rate, the model that gives the rate now, and that rate with its interval."""
+    _plot_recorded(ax, timeline, per, unit)
+    highest_recorded = ax.get_ylim()[1]
+    if prospect.curve:
+        rates = per * np.diff(prospect.curve.expected(timeline.clock)) / timeline.exposure
+        ax.plot(middles(timeline), rates, color=BLUE, linewidth=2, label="Power law")
+    else:
+        path = prospect.model.path(prospect.confidence)
+        at = places(timeline)[np.searchsorted(timeline.edges, path["position"])]
+        ax.fill_between(at, per * path["low"], per * path["high"], color=BLUE, alpha=0.15, linewidth=0)
+        ax.plot(at, per * path["rate"], color=BLUE, linewidth=2, label="Moving rate")
+    now = prospect.now.per(per)
+    end = places(timeline)[-1:]
+    ax.vlines(end, *now.interval, color=ORANGE, linewidth=2)
+    ax.plot(end, [now.value], "D", color=ORANGE, markersize=6, label="Rate now", clip_on=False)
+    top = now.interval.high
+    if timeline.events:  # one vast interval must not flatten the record
+        top = np.clip(top, highest_recorded, 3 * highest_recorded)
+    ax.set_ylim(0, 1.05 * top)
+    legend_above(ax)
+
+
+def plot_back_test(ax: Axes, timeline: Timeline, trials: pd.DataFrame) -> None:
+    edges = places(timeline)
+    starts, ends = edges[trials["first"]], edges[trials["last"]]
+    at = starts + (ends - starts) / 2
+    ax.vlines(at, trials["low"], trials["high"], color=GREY, linewidth=7, alpha=0.4, label="Forecast interval")
+    for inside, colour, marker, name in [(True, BLUE, "o", "Actual, inside"), (False, ORANGE, "X", "Actual, outside")]:
+        some = (trials["inside"] == inside).to_numpy()
+        if some.any():
+            ax.plot(at[some], trials["actual"][some], marker, color=colour, markersize=7, label=name, clip_on=False)
+    most = trials["actual"].max()
+    top = np.clip(trials["high"].max(), most, 4 * most + 10)  # one vast interval must not flatten the rest
+    ax.set(ylabel="Accidents", ylim=(0, 1.08 * top), xlim=(starts[0], edges[-1]))
+    time_axis(ax, timeline)
+    whole_ticks(ax, "y")
+    legend_above(ax)

@@ -30,16 +30,12 @@ def emit(bundle: dict[str, str], **metadata: Any) -> None:
         display(bundle, metadata=metadata, raw=True)
 
 
-def finished(blocks: Iterable[Block]) -> list[Block]:
-    """Make a section's blocks, which draws its figures in the book's style."""
-    with house_style():
-        return list(blocks)
-
-
 def show(blocks: Iterable[Block]) -> None:
     if _silent:
         return
-    for block in finished(blocks):
+    with house_style():
+        made = list(blocks)  # which draws the figures
+    for block in made:
         for output in block.outputs():
             emit(output.data, **output.metadata)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from safetybook._digits import rounded, significant, trusted
 
 MONTHS = pd.date_range("2001-01", periods=12, freq="MS").month_name()
+_SMALLEST = 1e-9  # anything less is written with an exponent
 _MARKUP = re.compile(
     r"""[\\`*_{}\[\]<>$|~&#!@^]            # special anywhere
     | ^[-+=:%]                             # special at the start of a line
@@ -80,7 +81,7 @@ def number(value: float, digits: int = 3) -> str:
         return f"{value:,.0f}"
     if value == 0 or not math.isfinite(value):
         return fixed(value)
-    if abs(value) < 1e-9:
+    if abs(value) < _SMALLEST:
         return f"{float(significant(value, 1)):.0e}"
     places = digits - 1 - significant(value, digits).adjusted()
     return fixed(value, max(places, 0))
@@ -145,12 +146,36 @@ def span(interval: Sequence[float], write: Callable[[float], str] = number) -> s
     return write(low) if write(low) == write(high) else f"{write(low)} to {write(high)}"
 
 
-def with_interval(value: float, interval: Sequence[float], write: Callable[[float], str] = number) -> str:
+def estimate(value: float, interval: Sequence[float]) -> str:
+    """Write an estimate, or one end of its interval, with no more digits than the interval supports.
+
+    Two digits are always given.
+
+    >>> estimate(0.17317, (0.1525, 0.1959)), estimate(10829.3, (9934, 11752)), estimate(3.04, (0.62, 8.8))
+    ('0.173', '10,800', '3.0')
+    """
+    low, high = sorted(interval)
+    if value == 0 or not math.isfinite(value) or abs(value) < _SMALLEST:
+        return number(value)
+    places = 1 - significant(value, 2).adjusted()
+    if 0 < high - low < math.inf:
+        # The rule of the Particle Data Group: two digits of a half-width that begins with up to 35, and else one.
+        places = max(places, -significant((high - low) / 2 / 3.55, 3).adjusted())
+    return fixed(value, places)
+
+
+def limits(interval: Sequence[float]) -> str:
+    """Write an interval with no more digits than it supports."""
+    return span(interval, lambda end: estimate(end, interval))
+
+
+def with_interval(value: float, interval: Sequence[float], write: Callable[[float], str] | None = None) -> str:
     """Write an estimate and, unless it would read the same, its interval.
 
-    >>> with_interval(6.42, (2, 13))
-    '6.42 (2 to 13)'
+    >>> with_interval(60.84, (56.003, 65.99))
+    '61 (56 to 66)'
     """
+    write = write or (lambda each: estimate(each, interval))
     return write(value) if span(interval, write) == write(value) else f"{write(value)} ({span(interval, write)})"
 
 
@@ -187,10 +212,10 @@ def duration(days: float) -> str:
     if days == math.inf:
         return "no limit"
     if trusted(days) >= 730:
-        return f"{number(days / 365.25)} years"
+        return f"{number(days / 365.25, 2)} years"
     if trusted(days) >= 1:
-        return f"{number(days)} days"
-    return f"{number(days * 24)} hours"
+        return f"{number(days, 2)} days"
+    return f"{number(days * 24, 2)} hours"
 
 
 def shorten(text: object, most: int = 28) -> str:

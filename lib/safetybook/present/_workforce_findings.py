@@ -7,7 +7,7 @@ from safetybook.methods.changes import compare_at
 from safetybook.methods.rates import Forecast
 from safetybook.methods.workforce import Outlook
 from safetybook.present._reading import framed
-from safetybook.present._text import day, level, number, p_phrase, percent, span
+from safetybook.present._text import day, estimate, level, number, p_phrase, percent, span
 from safetybook.records import Workforce
 
 
@@ -78,8 +78,8 @@ def _expectation(outlook: Outlook, forecast: Forecast, horizon: float) -> str:
         )
     who = "this workforce" if outlook.active.all() else f"the {counted(outlook.active.sum(), 'worker')} still employed"
     return (
-        f"In {ahead(horizon)}, expect **about {number(forecast.expected, 2)} accidents** from {who}; anything from "
-        f"{span(forecast.interval)} would be no surprise ({terms}), if the rate stays as it was."
+        f"In {ahead(horizon)}, expect **about {estimate(forecast.expected, forecast.interval)} accidents** from {who}; "
+        f"anything from {span(forecast.interval)} would be no surprise ({terms}), if the rate stays as it was."
     )
 
 

@@ -1,23 +1,26 @@
 """The sections of the Crow-AMSAA report."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed
-from safetybook.methods.changes import Comparison, regimes
+from safetybook.methods._monte_carlo import significant
+from safetybook.methods._prospect import Prospect, look_ahead
+from safetybook.methods.changes import Comparison, either_side, regimes
 from safetybook.methods.growth import Growth
 from safetybook.methods.powerlaw import PowerLaw, regression_slope
 from safetybook.methods.rates import Forecast
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import TestResult
-from safetybook.present import logs
-from safetybook.present._blocks import Blocks, Hint, Table, paragraph, picture, table
-from safetybook.present._growth_findings import beta_span, coming_period, comparison_sentence, findings, period_name
-from safetybook.present._log_plots import readable_bins
+from safetybook.present import _prospect, logs
+from safetybook.present._blocks import Blocks, Hint, Picture, Table, paragraph, picture, table
+from safetybook.present._growth_findings import NamedDate, beta_span, comparison_sentences, findings, period_name
 from safetybook.present._released import shown, shown_findings
 from safetybook.present._style import canvas
 from safetybook.present._text import level, number, p_value, span, two_places
-from safetybook.present.growth_plots import plot_back_test, plot_log_log, plot_rate_over_time
+from safetybook.present.growth_plots import plot_log_log
 from safetybook.records import Log
 
 __all__ = ["show_comparison", "show_cusps", "show_findings", "show_fit", "show_forecast", "show_spikes"]
@@ -26,12 +29,13 @@ _MISFIT = "the curve does not fit"
 _EDGE_ROLES = ("the first accident only starts the clock", "the last accident ends the record")
 
 
-def trend(log: Log, growth: Growth, tests: dict[str, TestResult | None]) -> Blocks:
+def trend(log: Log, growth: Growth, prospect: Prospect, tests: dict[str, TestResult | None]) -> Blocks:
     """Show both figures, the estimates of beta, and the tests."""
     if not growth.fit:
         yield Hint(growth.why_no_fit)
         return
-    yield from _figures(log, growth, growth.fit)
+    yield _prospect.rate_figure(log, prospect)
+    yield _log_log(log, growth, growth.fit)
     yield _estimates(log.basis, growth, growth.fit)
     if any(log.inferred):
         roles = [role for role, inferred in zip(_EDGE_ROLES, log.inferred, strict=True) if inferred]
@@ -41,25 +45,15 @@ def trend(log: Log, growth: Growth, tests: dict[str, TestResult | None]) -> Bloc
     yield table(results, "Tests of trend, and of whether one power law fits.")
     if (results["Finds"] == _MISFIT).any() and not growth.cusps:
         yield paragraph(
-            "One power law does not fit well, though no single step explains why. Read beta as a rough summary, "
-            "and look at the back-test before relying on the forecast."
+            "One power law does not fit well, though no single step explains why. Read beta as a rough summary."
         )
     yield paragraph(logs.scatter_sentence(growth.dispersion))
 
 
-def _figures(log: Log, growth: Growth, fit: PowerLaw) -> Blocks:
-    _, period = readable_bins(log.basis)
-    ax = canvas()
-    plot_rate_over_time(ax, log.basis, growth, logs.unit_of(log))
-    yield picture(
-        ax,
-        f"The rate over time: each {period} as recorded, the fitted rate, and the {level(growth.confidence)} "
-        "interval for the rate now.",
-        f"Accident rate by {period}, with the fitted rate. The verdict is: {growth.trend}.",
-    )
+def _log_log(log: Log, growth: Growth, fit: PowerLaw) -> Picture:
     ax = canvas(height=4)
     plot_log_log(ax, log.basis, growth, "hours worked" if log.worked else "time")
-    yield picture(
+    return picture(
         ax,
         f"The Crow-AMSAA plot, with the {level(growth.confidence)} band of one power law. Both axes are logarithmic, "
         "so the first weeks take up much of the room. A slope of 1 is a steady rate.",
@@ -88,15 +82,15 @@ def _kind(timeline: Timeline) -> str:
 def _test_row(title: str, test: TestResult | None, confidence: float) -> tuple[str, ...]:
     if test is None:
         return title, "–", "–", "too little data"
-    significant = test.p_value < 1 - confidence
+    objects = significant(test.p_value, 1 - confidence)
     if title.endswith("fit"):
-        finds = _MISFIT if significant else "the curve fits"
+        finds = _MISFIT if objects else "no misfit"
     else:
-        finds = "a trend" if significant else "no clear trend"
+        finds = "a trend" if objects else "no clear trend"
     return title, number(test.statistic), p_value(test.p_value), finds
 
 
-def cusps(log: Log, growth: Growth) -> Blocks:
+def cusps(log: Log, growth: Growth, prospect: Prospect) -> Blocks:
     """Show the stretches between cusps, and set their rates beside the slopes that the plot would suggest."""
     if not growth.fit:
         yield Hint("There is too little to search.")
@@ -105,12 +99,12 @@ def cusps(log: Log, growth: Growth) -> Blocks:
         yield paragraph("The search found no step that a smooth curve would not explain as well.")
         return
     timeline = growth.rhythm.levelled
-    stretches = logs.regime_table(timeline, growth.cusps, growth.dispersion, logs.unit_of(log), growth.confidence)
+    stretches = logs.regime_table(timeline, growth.cusps, logs.unit_of(log), prospect)
     stretches["p"] = ["–", *(p_value(cusp.p_value) for cusp in growth.cusps)]
     yield table(
         stretches,
-        f"The rate between cusps, with {level(growth.confidence)} intervals. Each p allows for the search over all "
-        "dates. These intervals take the dates as known, so the last is narrower than the one for the rate now.",
+        f"The average rate between cusps, with {level(growth.confidence)} intervals that take the dates as known. "
+        "Each p allows for the search over all dates.",
     )
     before, after = regimes(timeline, growth.cusps)[-2:]
     slope = regression_slope(timeline, growth.cusps[-1].edge)
@@ -123,25 +117,25 @@ def cusps(log: Log, growth: Growth) -> Blocks:
         )
 
 
-def named_date(log: Log, growth: Growth, comparison: Comparison | None, position: float | None) -> Blocks:
+def named_date(log: Log, growth: Growth, prospect: Prospect, named: NamedDate | None) -> Blocks:
     """Show the test at the date that the user named."""
-    if comparison is None:
+    if named is None:
         yield Hint(
             "Set `change_date` to test whether the rate changed at a date that you name, such as the start of a "
             "programme."
         )
         return
-    unit = logs.unit_of(log)
+    sides = zip(*either_side(growth.rhythm.levelled, named.position), strict=True)
+    before, after = (logs.unit_of(log).rate(prospect.model.past_rate(*side, growth.confidence)) for side in sides)
     yield paragraph(
-        f"The rate was {unit.rate(comparison.before)} before and {unit.rate(comparison.after)} after.",
-        comparison_sentence(log, growth, comparison, position),
+        f"The rate averaged {before} before and {after} after.", comparison_sentences(log, named, growth.confidence)
     )
     caution = (
         "This shows a difference and not its cause. It is fair only if the date was fixed without looking at the "
         "counts: a programme begun after a bad spell is followed by a better one even if it does nothing, and an "
         "older trend also shows up here."
     )
-    if position not in log.timeline.edges and log.timeline.times is None:
+    if named.position not in log.timeline.edges and log.timeline.times is None:
         caution += " The period that the date falls inside is left out."
     yield paragraph(caution)
 
@@ -163,54 +157,70 @@ def unusual_months(growth: Growth, spikes: pd.DataFrame) -> Blocks:
     yield table(pd.DataFrame(rows), f"Too high to be chance. Each p allows for {looked_at}.", {"p": p_value})
 
 
-def outlook(log: Log, growth: Growth, forecast: Forecast, horizon: float, trials: pd.DataFrame) -> Blocks:
-    """Show the forecast, and how such forecasts would have done on this record."""
-    stretch = growth.current.stretch
-    since = f"since {logs.moment(stretch, 0)}" if growth.cusps else "over the whole window"
-    model, errors = "the average rate", "that rate"
-    if growth.curve:
-        model, errors = "the fitted curve", "its level and its slope"
-    parts = [
-        f"The forecast for {coming_period(log.basis, horizon)} is **{span(forecast.interval)}** accidents "
-        f"({level(growth.confidence)} prediction interval).",
-        f"It carries on {model} {since}, and allows for the error in {errors} as well as for chance.",
-        logs.doubt_sentence(growth.current),
-    ]
-    if log.worked:
-        parts.append(f"It assumes {counted(horizon * log.pace, 'hour')} of work, at the latest year's pace.")
-    if horizon > stretch.span + 1:
-        parts.append(
-            "**It reaches further ahead than that stretch is long**, so it rests on the assumption that nothing "
-            "changes."
+def outlook(log: Log, prospect: Prospect, projection: Forecast | None, trials: pd.DataFrame) -> Blocks:
+    """Show the forecast, the power law's projection where that is another, and the back-test."""
+    yield from _prospect.forecast_section(log, prospect)
+    if projection and not prospect.curve:
+        yield paragraph(
+            f"**If the trend goes on** as one power law through the whole window has it, the count would be "
+            f"{_prospect.about(projection)} ({span(projection.interval)}). That is a projection and not the forecast, "
+            "because real trends seldom go on."
         )
-    yield paragraph(*parts)
-    yield from _back_test(log.basis, trials, growth.confidence)
+    yield from _prospect.back_test_section(log, trials, prospect.confidence)
 
 
-def _back_test(timeline: Timeline, trials: pd.DataFrame, confidence: float) -> Blocks:
-    if trials.empty:
-        yield Hint("The record is too short for a back-test, which needs five accidents and twice the horizon.")
-        return
-    held = int(trials["inside"].sum())
-    ax = canvas(height=3.2)
-    plot_back_test(ax, timeline, trials)
-    yield picture(
-        ax,
-        "Back-test. Each stretch was forecast by this same method from the record before it alone.",
-        f"Past forecasts with their intervals, and the actual counts: {held} of {len(trials)} inside.",
-    )
-    tally = (
-        f"Of {counted(len(trials), 'such forecast')}, **{held} held** the actual count, where {level(confidence)} "
-        "should in the long run."
-    )
-    if held < len(trials):
-        tally += " A miss often marks a change that the record could not yet show."
-    yield paragraph(tally)
+# Stored notebooks work out each piece themselves, and hand it to these.
 
 
-show_findings = shown_findings(findings)
-show_fit = shown(trend, "show_fit")
-show_cusps = shown(cusps)
-show_comparison = shown(named_date, "show_comparison")
+def _prospect_of(growth: Growth, horizon: float = 365) -> Prospect:
+    return look_ahead(growth.current, growth.rhythm, horizon, growth.confidence, growth.leading_curve)
+
+
+def _named(comparison: Comparison | None, position: float | None) -> NamedDate | None:
+    if comparison is None or position is None:
+        return None
+    return NamedDate(position, comparison, None)
+
+
+def _released_findings(
+    log: Log,
+    growth: Growth,
+    laplace: TestResult | None,
+    forecast: Forecast,
+    horizon: float,
+    comparison: Comparison | None,
+    position: float | None,
+    spikes: pd.DataFrame,
+    groups: pd.DataFrame | None,
+) -> list[str]:
+    """Say whether the record is improving, since when, and what comes next."""
+    prospect = replace(_prospect_of(growth, horizon), forecast=forecast)
+    return findings(log, growth, prospect, pd.DataFrame(), _named(comparison, position), spikes, groups)
+
+
+def _released_fit(log: Log, growth: Growth, tests: dict[str, TestResult | None]) -> Blocks:
+    """Show both figures, the estimates of beta, and the tests."""
+    return trend(log, growth, _prospect_of(growth), tests)
+
+
+def _released_cusps(log: Log, growth: Growth) -> Blocks:
+    """Show the stretches between cusps."""
+    return cusps(log, growth, _prospect_of(growth))
+
+
+def _released_comparison(log: Log, growth: Growth, comparison: Comparison | None, position: float | None) -> Blocks:
+    """Show the test at the date that the user named."""
+    return named_date(log, growth, _prospect_of(growth), _named(comparison, position))
+
+
+def _released_forecast(log: Log, growth: Growth, forecast: Forecast, horizon: float, trials: pd.DataFrame) -> Blocks:
+    """Show the forecast, and how such forecasts would have done on this record."""
+    return outlook(log, replace(_prospect_of(growth, horizon), forecast=forecast), None, trials)
+
+
+show_findings = shown_findings(_released_findings)
+show_fit = shown(_released_fit, "show_fit")
+show_cusps = shown(_released_cusps, "show_cusps")
+show_comparison = shown(_released_comparison, "show_comparison")
 show_spikes = shown(unusual_months, "show_spikes")
-show_forecast = shown(outlook, "show_forecast")
+show_forecast = shown(_released_forecast, "show_forecast")

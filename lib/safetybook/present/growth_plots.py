@@ -1,16 +1,13 @@
-"""The figures of the Crow-AMSAA chapter."""
+"""The Crow-AMSAA plot."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from safetybook.methods.changes import regimes
 from safetybook.methods.growth import Growth
 from safetybook.methods.timeline import Timeline
-from safetybook.present._log_plots import middles, places, plot_rate, time_axis
-from safetybook.present._style import BLUE, GREEN, GREY, ORANGE, legend_above, log_axis, whole_ticks
+from safetybook.present._style import BLUE, GREEN, GREY, ORANGE, legend_above, log_axis
 from safetybook.present._text import two_places
-from safetybook.present.logs import Unit
 
 __all__ = ["plot_log_log"]
 
@@ -81,39 +78,3 @@ def _calendar_ticks(ax: Axes, timeline: Timeline, first: float) -> None:
                 break
             ticks[positions[free[-1]]] = pd.Timestamp(timeline.days[starts[free[-1]]]).strftime(pattern).lstrip("0")
     ax.set_xticks(np.exp(list(ticks)), list(ticks.values()))
-
-
-def plot_rate_over_time(ax: Axes, timeline: Timeline, growth: Growth, unit: Unit) -> None:
-    """Draw the recorded and the fitted rate on ordinary axes."""
-    plot_rate(ax, timeline, unit.per, unit.name)
-    top = ax.get_ylim()[1]
-    stretches = zip(regimes(growth.rhythm.levelled, growth.cusps), regimes(growth.fitted, growth.cusps), strict=True)
-    lines = []
-    for stretch, fitted in stretches:
-        watched = stretch.exposure > 0
-        rate = unit.per * fitted.exposure[watched] / stretch.exposure[watched]
-        lines += ax.plot(middles(stretch)[watched], rate, color=ORANGE, linewidth=2)
-    lines[0].set_label("Fitted rate")
-    now = growth.current_rate().per(unit.per)
-    end = places(timeline)[-1:]
-    ax.vlines(end, *now.interval, color=BLUE, linewidth=2)
-    ax.plot(end, [now.value], "D", color=BLUE, markersize=6, label="Rate now")
-    ax.set_ylim(0, max(top, 1.05 * min(now.interval.high, 3 * top)) if timeline.events else 1.05 * now.interval.high)
-    legend_above(ax)
-
-
-def plot_back_test(ax: Axes, timeline: Timeline, trials: pd.DataFrame) -> None:
-    edges = places(timeline)
-    starts, ends = edges[trials["first"]], edges[trials["last"]]
-    at = starts + (ends - starts) / 2
-    ax.vlines(at, trials["low"], trials["high"], color=GREY, linewidth=7, alpha=0.4, label="Forecast interval")
-    for inside, colour, marker, name in [(True, BLUE, "o", "Actual, inside"), (False, ORANGE, "X", "Actual, outside")]:
-        some = (trials["inside"] == inside).to_numpy()
-        if some.any():
-            ax.plot(at[some], trials["actual"][some], marker, color=colour, markersize=7, label=name, clip_on=False)
-    most = trials["actual"].max()
-    top = np.clip(trials["high"].max(), most, 4 * most + 10)  # one vast interval must not flatten the rest
-    ax.set(ylabel="Accidents", ylim=(0, 1.08 * top), xlim=(starts[0], edges[-1]))
-    time_axis(ax, timeline)
-    whole_ticks(ax, "y")
-    legend_above(ax)

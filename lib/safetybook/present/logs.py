@@ -3,26 +3,24 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from safetybook._rounding import denoised
 from safetybook._words import counted, listed
+from safetybook.methods._prospect import Prospect
 from safetybook.methods.changes import Change, regimes
-from safetybook.methods.poisson import Regime
-from safetybook.methods.rates import Rate, estimate_rate
-from safetybook.methods.rhythm import Rhythm
+from safetybook.methods.rates import Rate
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion
 from safetybook.present._log_plots import plot_cumulative
-from safetybook.present._text import MONTHS, day, level, number, sentences, span, with_interval
+from safetybook.present._text import MONTHS, day, estimate, level, limits, number, percent, sentences, with_interval
 from safetybook.records import Log
 
 __all__ = ["plot_cumulative"]
 
 _RECENT_DAYS = 62  # a change in the last two months may be only a spell
-_LEAST_SILENCE = 0.1  # of the window: a shorter gap hardly moves a result
-_EVENTS_IN_A_SILENCE = 25  # a stretch that should have had this many, and had none, is not luck
+_TELLING_CHANGE = 2  # a record that could hide a doubling says nothing of steadiness
+_ANY_CHANGE = 20
 
 
 class Unit(NamedTuple):
@@ -33,7 +31,15 @@ class Unit(NamedTuple):
 
     def rate(self, rate: Rate) -> str:
         scaled = rate.per(self.per)
-        return f"{number(scaled.value)} {self.name} ({span(scaled.interval)})"
+        return f"{self.value(rate)} {self.name} ({limits(scaled.interval)})"
+
+    def value(self, rate: Rate) -> str:
+        scaled = rate.per(self.per)
+        return estimate(scaled.value, scaled.interval)
+
+    def upper_limit(self, rate: Rate) -> str:
+        interval = rate.per(self.per).interval
+        return f"{estimate(interval.high, interval)} {self.name}"
 
 
 def unit_of(log: Log) -> Unit:
@@ -54,20 +60,34 @@ def name_position(timeline: Timeline, position: float) -> str:
     return day(timeline.origin + int(position))
 
 
+def between(timeline: Timeline, start: float, end: float) -> str:
+    """Name the stretch between two positions. A stretch of days ends on the day before its edge."""
+    last = end if timeline.origin is None else end - 1
+    return f"{name_position(timeline, start)} to {name_position(timeline, last)}"
+
+
 def extent(timeline: Timeline) -> str:
-    last = moment(timeline, -1) if timeline.origin is None else day(timeline.days[-1] - 1)
-    return f"{moment(timeline, 0)} to {last}"
+    return between(timeline, timeline.edges[0], timeline.edges[-1])
 
 
-def change_sentences(timeline: Timeline, changes: Sequence[Change], unit: Unit) -> str:
+def average_of(stretch: Timeline, prospect: Prospect) -> Rate:
+    return prospect.model.past_rate(stretch.events, stretch.total, prospect.confidence)
+
+
+def rose_last(timeline: Timeline, changes: Sequence[Change]) -> bool:
+    before, after = regimes(timeline, list(changes))[-2:]
+    return after.events / after.total > before.events / before.total
+
+
+def change_sentences(timeline: Timeline, changes: Sequence[Change], unit: Unit, prospect: Prospect) -> str:
     """Say how and when the rate last changed."""
     before, after = regimes(timeline, list(changes))[-2:]
-    old, new = (part.events / part.total * unit.per for part in (before, after))
+    old, new = (unit.value(average_of(stretch, prospect)) for stretch in (before, after))
     change = changes[-1]
     earliest, latest = change.interval
     parts = [
         _changes_so_far(len(changes)),
-        f"{'rose' if new > old else 'fell'} from {number(old)} to {number(new)} {unit.name} around "
+        f"{'rose' if rose_last(timeline, changes) else 'fell'} from {old} to {new} {unit.name} around "
         f"**{moment(timeline, change.edge)}** (plausibly between {moment(timeline, earliest)} and "
         f"{moment(timeline, latest)}).",
     ]
@@ -75,10 +95,13 @@ def change_sentences(timeline: Timeline, changes: Sequence[Change], unit: Unit) 
         parts.append("So wide a range means that the change may well have been gradual.")
     if timeline.origin is not None and after.span <= _RECENT_DAYS < before.span / 3:
         parts.append(
-            f"**That is only {counted(after.span, 'day')} ago, too soon to tell a lasting change from a passing "
-            f"spell.** The figures for the future assume that it lasts; if it passes, go by the earlier {number(old)}."
+            f"**That is only {counted(after.span, 'day')} before the record ends, too soon to tell a lasting change "
+            "from a passing spell.**"
         )
-    parts.append("A change in what gets reported looks just like a change in safety, so ask what happened then.")
+    if any(lull.start <= timeline.edges[latest] and timeline.edges[earliest] <= lull.end for lull in prospect.lulls):
+        parts.append("**That is the time questioned above**, so it may be no change in safety at all.")
+    else:
+        parts.append("A change in what gets reported looks just like a change in safety, so ask what happened then.")
     return sentences(*parts)
 
 
@@ -90,12 +113,10 @@ def _changes_so_far(count: int) -> str:
     return f"The rate changed {count} times. Most recently it"
 
 
-def regime_table(
-    timeline: Timeline, changes: Sequence[Change], dispersion: Dispersion, unit: Unit, confidence: float
-) -> pd.DataFrame:
+def regime_table(timeline: Timeline, changes: Sequence[Change], unit: Unit, prospect: Prospect) -> pd.DataFrame:
     rows = []
     for part, change in zip(regimes(timeline, list(changes)), [None, *changes], strict=True):
-        rate = estimate_rate(part.events, part.total, confidence, dispersion.allowance(confidence)).per(unit.per)
+        rate = average_of(part, prospect).per(unit.per)
         began = " to ".join(moment(timeline, edge) for edge in change.interval) if change else "–"
         rows.append(
             {
@@ -108,44 +129,47 @@ def regime_table(
     return pd.DataFrame(rows)
 
 
-def season_sentence(rhythm: Rhythm) -> str:
-    if rhythm.months is None:
+def unseen_sentence(ratio: float) -> str:
+    """Say what finding nothing is worth. ``ratio`` is the change that would usually have been found."""
+    if ratio > _ANY_CHANGE:
+        return (
+            "**The record is too short to tell whether the rate is steady**: almost any change could have gone unseen."
+        )
+    size = f"a rise to {number(ratio, 2)} times the rate, or a fall of {percent(1 - 1 / ratio)}"
+    if ratio > _TELLING_CHANGE:
+        return f"**The record is too short to tell whether the rate is steady**: even {size}, could have gone unseen."
+    return f"That is no proof of a steady rate: anything short of {size}, could have gone unseen."
+
+
+def season_sentence(prospect: Prospect) -> str:
+    """Describe the seasons as the forecast uses them."""
+    if prospect.model.seasons is None:
         return ""
-    factors = denoised(rhythm.months)
+    factors = denoised(prospect.model.seasons)
     high, low = factors.argmax(), factors.argmin()
     return (
-        f"The rate follows the seasons: {MONTHS[high]} runs at {number(rhythm.months[high], 2)} times the average and "
-        f"{MONTHS[low]} at {number(rhythm.months[low], 2)} times. The rates here are for an average time of year."
+        f"The rate follows the seasons: {MONTHS[high]} runs at {number(factors[high], 2)} times the average and "
+        f"{MONTHS[low]} at {number(factors[low], 2)} times. The rate now is for an average time of year."
     )
 
 
 def scatter_sentence(dispersion: Dispersion) -> str:
     if dispersion.factor == 1:
         return ""
-    return (
-        f"The counts scatter more than chance alone explains (variance {number(dispersion.factor, 2)} times the mean), "
-        "so the intervals for the current rate and the forecast were widened to match."
-    )
+    return "The counts scatter more than chance alone explains. The tests of trend and change allow for that."
 
 
-def doubt_sentence(current: Regime) -> str:
-    if len(current.longer) < 1.2 * len(current.stretch):
-        return ""
-    return "The interval also allows that the last change came earlier, or was no change at all, so it is lopsided."
-
-
-def hours_sentence(log: Log, confidence: float) -> str:
+def hours_sentence(log: Log, prospect: Prospect) -> str:
     if not log.matched:
         return ""
     events, hours = log.matched
-    rate = estimate_rate(events, hours, confidence).per(200_000)
-    basis = f"{counted(events, 'accident')} in {counted(hours, 'hour')}"
+    rate = prospect.model.past_rate(events, hours, prospect.confidence).per(200_000)
     text = (
-        f"**{number(rate.value)} per 200,000 hours worked** ({level(confidence)} interval {span(rate.interval)}; "
-        f"{basis})."
+        f"**{estimate(rate.value, rate.interval)} per 200,000 hours worked** ({level(prospect.confidence)} interval "
+        f"{limits(rate.interval)}; {counted(events, 'accident')} in {counted(hours, 'hour')})."
     )
     if log.worked:
-        return f"That is {text}"
+        return f"On average that is {text}"
     return (
         f"Where hours are known, the rate is {text} The other {counted(log.timeline.events - events, 'accident')} "
         "had no hours, so the trend and the forecast use calendar time."
@@ -160,21 +184,4 @@ def window_sentence(log: Log) -> str:
     return (
         f"The window's {listed(names)} came from the records. That leaves out any quiet time beyond them and "
         f"overstates the rate{how_much}: set {listed(f'`{name}`' for name in names)}."
-    )
-
-
-def silence_sentence(log: Log) -> str:
-    """Point out a stretch without records that is too long to be luck, since the file may not cover it."""
-    timeline = log.basis
-    if not timeline.events:
-        return ""
-    marks = np.concatenate([[-1], np.flatnonzero(timeline.counts), [len(timeline)]])
-    shares = denoised((timeline.clock[marks[1:]] - timeline.clock[marks[:-1] + 1]) / timeline.total)
-    longest = int(shares.argmax())
-    if shares[longest] < max(_LEAST_SILENCE, _EVENTS_IN_A_SILENCE / timeline.events):
-        return ""
-    silence = timeline.part(marks[longest] + 1, marks[longest + 1])
-    return (
-        f"**There is no record from {extent(silence)}.** It is counted as time without an accident. "
-        "If the file does not cover it, these results are wrong: set `start` and `end`."
     )

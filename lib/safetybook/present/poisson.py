@@ -1,28 +1,46 @@
 """The sections of the report on Poisson safety indices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from safetybook._words import counted
+from safetybook.methods._monte_carlo import significant
+from safetybook.methods._prospect import Prospect, look_ahead
 from safetybook.methods.changes import stepped
-from safetybook.methods.poisson import Assessment
+from safetybook.methods.poisson import Assessment, failed_checks
 from safetybook.methods.rates import Forecast, Interval, Rate
 from safetybook.methods.timeline import Timeline
 from safetybook.present import logs
 from safetybook.present._blocks import Blocks, Hint, paragraph, picture, table
-from safetybook.present._poisson_findings import CHECKS, alarms, basis, findings
+from safetybook.present._poisson_findings import CHECKS, findings
+from safetybook.present._prospect import forecast_section
 from safetybook.present._released import shown, shown_findings
 from safetybook.present._style import canvas
-from safetybook.present._text import chance, duration, level, number, p_phrase, p_value, percent, span, with_interval
+from safetybook.present._text import (
+    chance,
+    duration,
+    estimate,
+    level,
+    limits,
+    number,
+    p_phrase,
+    p_value,
+    percent,
+    span,
+    with_interval,
+)
 from safetybook.records import Log
 
 __all__ = ["show_checks", "show_findings", "show_forecast", "show_indices", "show_severities", "show_weekdays"]
 
+_IN_FACT = "Free of accidents in fact"
 _WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 
 
-def plot_running_count(ax: Axes, log: Log, verdict: Assessment) -> None:
+def _plot_running_count(ax: Axes, log: Log, verdict: Assessment) -> None:
     timeline = verdict.rhythm.levelled
     if verdict.changes:
         fitted, model = stepped(timeline, verdict.changes), "A steady rate between changes"
@@ -33,11 +51,11 @@ def plot_running_count(ax: Axes, log: Log, verdict: Assessment) -> None:
     logs.plot_cumulative(ax, timeline, fitted, model)
 
 
-def checks(log: Log, verdict: Assessment, confidence: float) -> Blocks:
+def checks(log: Log, verdict: Assessment, prospect: Prospect) -> Blocks:
     """Show the running count, each check's result, and the rate between changes."""
-    timeline, changes = verdict.rhythm.levelled, verdict.changes
+    timeline, changes, confidence = verdict.rhythm.levelled, verdict.changes, prospect.confidence
     ax = canvas()
-    plot_running_count(ax, log, verdict)
+    _plot_running_count(ax, log, verdict)
     yield picture(
         ax,
         "The running count. It climbs steeply where accidents come often, and a lasting bend is a change of rate.",
@@ -46,9 +64,9 @@ def checks(log: Log, verdict: Assessment, confidence: float) -> Blocks:
     if verdict.p_value is None:
         yield Hint("The log is too short for any check.")
         return
-    failed = alarms(verdict, confidence)
+    failed = failed_checks(verdict.checks, confidence)
     rows = [
-        (check.title, check.question, p_value(verdict.checks[name]), _answer(verdict.checks[name], name in failed))
+        (check.title, check.question, p_value(verdict.checks[name]), _answer(verdict, name, confidence))
         for name, check in CHECKS.items()
     ]
     yield table(
@@ -63,16 +81,20 @@ def checks(log: Log, verdict: Assessment, confidence: float) -> Blocks:
     ]
     if changes and len(failed) > 1:
         parts.append("One change of rate sets off several checks at once.")
+    parts.append(logs.scatter_sentence(verdict.current.dispersion))
     yield paragraph(*parts)
     if changes:
-        stretches = logs.regime_table(timeline, changes, verdict.current.dispersion, logs.unit_of(log), confidence)
-        yield table(stretches, f"The rate between changes, with {level(confidence)} intervals.")
+        stretches = logs.regime_table(timeline, changes, logs.unit_of(log), prospect)
+        yield table(stretches, f"The average rate between changes, with {level(confidence)} intervals.")
 
 
-def _answer(p: float | None, failed: bool) -> str:
+def _answer(verdict: Assessment, check: str, confidence: float) -> str:
+    p = verdict.checks[check]
     if p is None:
         return "does not apply"
-    return "yes" if failed else "no sign of it"
+    if check in failed_checks(verdict.checks, confidence):
+        return "yes"
+    return "a hint, too weak to count" if significant(p, 1 - confidence) else "not found"
 
 
 def weekdays(log: Log, verdict: Assessment, daily: Rate) -> Blocks:
@@ -102,15 +124,14 @@ def weekdays(log: Log, verdict: Assessment, daily: Rate) -> Blocks:
 def indices(log: Log, verdict: Assessment, daily: Rate, safety: dict[int, Rate], confidence: float) -> Blocks:
     """Show the hazard rate, safety and risk."""
     stretch = verdict.current.stretch
-    source = f"from {counted(stretch.events, 'accident')} since {logs.moment(stretch, 0)}"
-    if log.worked:
-        source += ", at the latest year's hours"
+    pace = ", at the latest year's hours" if log.worked else ""
     between = span([1 / rate if rate else np.inf for rate in daily.interval], duration)
     if daily.value:
         between = f"**{duration(1 / daily.value)}** ({between})"
     yield paragraph(
-        f"The hazard rate is **{number(daily.value)} a day** ({level(confidence)} interval {span(daily.interval)}), "
-        f"{source}. The mean time between accidents is {between}."
+        f"The hazard rate now is **{estimate(daily.value, daily.interval)} a day** ({level(confidence)} interval "
+        f"{limits(daily.interval)}){pace}. The mean time between accidents is {between}.",
+        "Both are less sure than the whole window's average, because the rate may have moved lately.",
     )
     rows = [
         _safety_row(days, safe, stretch, estimated=daily.value > 0)
@@ -118,7 +139,10 @@ def indices(log: Log, verdict: Assessment, daily: Rate, safety: dict[int, Rate],
         if daily.value or min(safe.interval) >= 0.001  # a bound of next to nothing says nothing
     ]
     if rows:
-        yield table(pd.DataFrame(rows), f"Safety and risk, with {level(confidence)} intervals.")
+        caption = f"Safety and risk at the rate now, with {level(confidence)} intervals."
+        if _IN_FACT in rows[0]:
+            caption += f" The last column is the record since {logs.moment(stretch, 0)}."
+        yield table(pd.DataFrame(rows), caption)
     if verdict.holds is False and not verdict.changes and not verdict.drifting:
         yield paragraph(
             "The formula assumes independent accidents at a steady rate, which this log does not bear out. Where "
@@ -135,24 +159,25 @@ def _safety_row(days: int, safe: Rate, stretch: Timeline, estimated: bool) -> di
     periods = len(stretch) // days
     if stretch.daily and periods:
         quiet = np.sum(stretch.counts[-periods * days :].reshape(periods, days).sum(axis=1) == 0)
-        row["Free of accidents in fact"] = f"{percent(quiet / periods)} ({quiet:,} of {periods:,})"
+        row[_IN_FACT] = f"{percent(quiet / periods)} ({quiet:,} of {periods:,})"
     return row
 
 
 def severities(log: Log, verdict: Assessment, confidence: float) -> Blocks:
-    """Show how often each severity is to be expected at the current rate."""
+    """Show how often each severity has come since the last change."""
     if log.severities is None or log.severities.empty:
         yield Hint("There are no severities to show. Name their column with `severity_column`.")
         return
     stretch = verdict.current.stretch
     recent = log.severities["events"].where(log.severities["position"] >= stretch.edges[0], 0)
     counts = recent.groupby(log.severities["severity"].astype(str)).sum().astype(int)
-    yearly = verdict.current.subset_rate(counts.to_numpy(), confidence).per(365.25 * log.pace)
+    days = log.timeline.part(len(log.timeline) - len(stretch)).total
+    yearly = verdict.current.subset_rate(counts.to_numpy(), confidence).per(365.25 * stretch.total / days)
     rows = [
         _severity_row(name, count, Rate(rate, Interval(low, high)))
         for (name, count), rate, low, high in zip(counts.items(), yearly.value, *yearly.interval, strict=True)
     ]
-    caption = f"By severity, since {logs.moment(stretch, 0)}, with {level(confidence)} intervals."
+    caption = f"By severity, on average since {logs.moment(stretch, 0)}, with {level(confidence)} intervals."
     if counts.sum() > stretch.events:
         caption += " An accident that hurt people to different degrees counts under each."
     yield table(pd.DataFrame(rows), caption)
@@ -172,29 +197,40 @@ def _severity_row(name: str, count: int, yearly: Rate) -> dict[str, object]:
     }
 
 
-def next_year(log: Log, verdict: Assessment, forecast: Forecast, confidence: float) -> Blocks:
+# Stored notebooks work out each piece themselves, and hand it to these.
+
+
+def _prospect_of(verdict: Assessment, confidence: float) -> Prospect:
+    return look_ahead(verdict.current, verdict.rhythm, 365, confidence)
+
+
+def _released_findings(
+    log: Log,
+    overall: Rate,
+    verdict: Assessment,
+    daily: Rate,
+    forecast: Forecast,
+    groups: pd.DataFrame | None,
+    confidence: float,
+) -> list[str]:
+    """Say what the log shows."""
+    prospect = replace(_prospect_of(verdict, confidence), now=daily.per(1 / log.pace), forecast=forecast)
+    return findings(log, verdict, prospect, pd.DataFrame(), groups)
+
+
+def _released_checks(log: Log, verdict: Assessment, confidence: float) -> Blocks:
+    """Show the running count, each check's result, and the rate between changes."""
+    return checks(log, verdict, _prospect_of(verdict, confidence))
+
+
+def _released_forecast(log: Log, verdict: Assessment, forecast: Forecast, confidence: float) -> Blocks:
     """Say what the next 365 days should bring."""
-    low, high = forecast.interval
-    count = f"**{span(forecast.interval)}** accidents ({level(confidence)} prediction interval)"
-    if forecast.expected:
-        count += f", about {number(forecast.expected, 2)} on average"
-    work = "as much work as before"
-    if log.worked:
-        work = f"{counted(365 * log.pace, 'hour')} of work, as in the latest year"
-    surprise = f"more than {high:,}"
-    if low:
-        surprise += f" or fewer than {low:,}"
-    yield paragraph(
-        f"At {basis(log, verdict)}, the next 365 days should bring {count}. This assumes {work}.",
-        f"A year with {surprise} would be evidence of a real change; a count inside the interval would not.",
-        logs.doubt_sentence(verdict.current),
-        logs.scatter_sentence(verdict.current.dispersion),
-    )
+    return forecast_section(log, replace(_prospect_of(verdict, confidence), forecast=forecast))
 
 
-show_findings = shown_findings(findings)
-show_checks = shown(checks)
+show_findings = shown_findings(_released_findings)
+show_checks = shown(_released_checks, "show_checks")
 show_weekdays = shown(weekdays)
 show_indices = shown(indices)
 show_severities = shown(severities)
-show_forecast = shown(next_year, "show_forecast")
+show_forecast = shown(_released_forecast, "show_forecast")

@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from safetybook._rounding import denoised
-from safetybook.methods.rates import Forecast
+from safetybook.methods.rates import Forecast, Interval
 from safetybook.methods.renewal import LEAST_GAPS, GapFit, renewal_function
 from safetybook.methods.workforce import Outlook
 from safetybook.present._blocks import Blocks, Hint, Paragraph, Picture, Table, paragraph, picture, table
 from safetybook.present._released import shown, shown_findings
 from safetybook.present._style import BLUE, GREEN, GREY, ORANGE, PALE, canvas, legend_above, whole_ticks
-from safetybook.present._text import fixed, level, number, p_phrase, percent, span, with_interval
+from safetybook.present._text import estimate, fixed, level, number, p_phrase, percent, span, with_interval
 from safetybook.present._workforce_findings import ahead, findings
 from safetybook.records import Workforce
 
@@ -118,7 +118,7 @@ def forecasts(
         yield Hint("Nobody is still employed at the end of the window, so there is nothing to forecast.")
         return
     rows = [
-        (heads, f"{percent(cut)} lower" if cut else "as now", forecast.expected, span(forecast.interval))
+        (heads, f"{percent(cut)} lower" if cut else "as now", _expected(forecast), span(forecast.interval))
         for (heads, cut), forecast in what_ifs.items()
     ]
     yield table(
@@ -131,6 +131,10 @@ def forecasts(
         yield Hint("Set `by` to a column, such as the depot, for a forecast for each of its groups.")
     else:
         yield _group_forecasts(groups, horizon)
+
+
+def _expected(forecast: Forecast) -> str:
+    return estimate(forecast.expected, forecast.interval) if forecast.expected else "–"
 
 
 def _unprovable_gain(what_ifs: Mapping[tuple[int, float], Forecast]) -> Paragraph:
@@ -149,18 +153,20 @@ def _unprovable_gain(what_ifs: Mapping[tuple[int, float], Forecast]) -> Paragrap
 
 
 def _group_forecasts(groups: pd.DataFrame, horizon: float) -> Table:
+    intervals = map(Interval, groups["forecast_low"], groups["forecast_high"])
+    each = list(map(Forecast, groups["forecast"], intervals))
     rows = {
         "Group": groups["group"],
         "Workers": groups["workers"],
         "Accidents so far": groups["accidents"],
-        "Expected": groups["forecast"].where(groups["accidents"] > 0),
-        "Interval": list(zip(groups["forecast_low"], groups["forecast_high"], strict=True)),
+        "Expected": each,
+        "Interval": each,
     }
     return table(
         pd.DataFrame(rows),
         f"Accidents in {ahead(horizon)} by group, each from its own record. One without an accident has an upper "
         "limit only. groups.csv has them all.",
-        {"Interval": span},
+        {"Expected": _expected, "Interval": lambda forecast: span(forecast.interval)},
         most=25,
     )
 

@@ -78,12 +78,7 @@ class Log:
     @property
     def pace(self) -> float:
         """The exposure of `basis` that a coming day is taken to bring: 1, or the latest year's hours a day."""
-        if not self.worked:
-            return 1.0
-        edges, clock = self.worked.edges, self.worked.clock
-        last = edges[np.flatnonzero(self.worked.exposure)[-1] + 1]
-        first = max(last - 365, 0)
-        return float((clock[-1] - np.interp(first, edges, clock)) / (last - first))
+        return self.basis.pace
 
 
 @with_text_arguments

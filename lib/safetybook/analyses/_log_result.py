@@ -1,0 +1,75 @@
+"""What the two analyses of accident logs share: the rate now, the forecast and its back-test."""
+
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from safetybook.analyses._result import Result, Tables
+from safetybook.methods._prospect import Prospect
+from safetybook.methods._spells import Spell
+from safetybook.methods.changes import Change
+from safetybook.methods.growth import back_test
+from safetybook.present import _prospect, logs
+from safetybook.present._log_plots import places, plot_moving_rate
+from safetybook.records import Log
+
+
+class LogResult(Result):
+    prospect: Prospect
+    groups: pd.DataFrame | None
+
+    def __init__(self, log: Log, parameters: dict[str, Any]) -> None:
+        super().__init__(log, parameters)
+        self.log = log
+        self.confidence = parameters["confidence"]
+        self.seed = parameters["seed"]
+        self.dated = log.timeline.origin is not None
+
+    @cached_property
+    def trials(self) -> pd.DataFrame:
+        return back_test(self.log.basis, self.prospect.horizon, self.confidence, self.seed)
+
+    def _doubts(self) -> list[str]:
+        return _prospect.doubts(self.log, self.prospect)
+
+    def _shared_numbers(self, changes: list[Change]) -> dict[str, Any]:
+        timeline, prospect = self.log.timeline, self.prospect
+        edges, other = places(timeline), prospect.forecast_without_lulls
+        return {
+            "events": timeline.events,
+            "start": edges[0],
+            "end": self._closing(edges[-1]),
+            "change_points": [edges[change.edge] for change in changes],
+            "change_intervals": [edges[list(change.interval)] for change in changes],
+            "forecast": prospect.forecast.expected,
+            "forecast_interval": prospect.forecast.interval,
+            "questioned": [self._first_and_last(lull) for lull in prospect.lulls],
+            "forecast_without_questioned": None if other is None else other.expected,
+            "forecast_without_questioned_interval": None if other is None else other.interval,
+        }
+
+    def _closing(self, edges: Any) -> Any:
+        """A period of days is named by its last day, which is the one before its edge."""
+        return edges - 1 if self.dated else edges
+
+    def _first_and_last(self, spell: Spell) -> list[Any]:
+        origin = self.log.timeline.origin
+        if origin is None:
+            return [spell.start, spell.end]
+        return [origin + int(spell.start), origin + int(spell.end) - 1]
+
+    def _back_test_table(self) -> pd.DataFrame:
+        edges = places(self.log.timeline)
+        first, last = (edges[self.trials[name].astype(int)] for name in ("first", "last"))
+        return self.trials.assign(first=first, last=self._closing(last))
+
+    def _shared_tables(self) -> Tables:
+        tables: Tables = {"back_test": self._back_test_table}
+        if self.groups is not None:
+            tables["groups"] = self.groups.copy
+        return tables
+
+    def _draw(self, ax: Axes) -> None:
+        plot_moving_rate(ax, self.log.basis, self.prospect, *logs.unit_of(self.log))

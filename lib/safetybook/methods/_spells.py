@@ -1,0 +1,171 @@
+"""Spells with far too few events to be luck, which put a record in doubt, and the bad spell before a programme."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from safetybook._rounding import first_largest
+from safetybook.methods.changes import Comparison, compare_at
+from safetybook.methods.timeline import Timeline, months_or_blocks
+from safetybook.methods.trend import estimate_dispersion
+
+_QUESTION_MARGIN = 5  # a question heads the report, so it must be this many times less likely than a verdict
+_LEAST_STOPPAGE = 28  # days; a shorter one is a holiday, and hardly moves a result
+_LEAST_MISSED = 5  # events; to have none of fewer is never rare enough
+_FAR_BELOW = 2 / 3  # of the usual rate; real rates often fall by less
+# Days. An end that is low but level for longer than the first is a lower rate, and no report is later than the second.
+_LONGEST_LEVEL_END, _LONGEST_END = 190, 550
+_LONGEST_BAD_SPELL = 12  # periods
+
+
+class Spell(NamedTuple):
+    """A stretch between two positions on a timeline, with its events and those that its neighbours suggest."""
+
+    start: float
+    end: float
+    events: int
+    expected: float
+    falls_away: bool = False
+
+
+def find_lulls(timeline: Timeline, confidence: float) -> list[Spell]:
+    """Return the stoppages, and after them the last months if they look incomplete.
+
+    The timeline should have its weekly and yearly rhythm evened out, since a usual shutdown is no surprise.
+    """
+    level = (1 - confidence) / _QUESTION_MARGIN
+    stoppages = _stoppages(timeline, level)
+    ending = None if timeline.origin is None else _incomplete_end(timeline.by_calendar(), level)
+    if ending is None or any(lull.start <= ending.start < lull.end for lull in stoppages):
+        return stoppages
+    return [*(lull for lull in stoppages if lull.end <= ending.start), ending]
+
+
+def without(timeline: Timeline, spells: list[Spell]) -> Timeline:
+    """Return the record as if nobody had watched during the spells."""
+    kept = np.ones(len(timeline), bool)
+    for spell in spells:
+        kept &= (timeline.edges[1:] <= spell.start) | (timeline.edges[:-1] >= spell.end)
+    times = None if timeline.times is None else np.sort(timeline.times)[np.repeat(kept, timeline.counts)]
+    counts, exposure = np.where(kept, timeline.counts, 0), np.where(kept, timeline.exposure, 0)
+    return Timeline(timeline.edges, counts, exposure, timeline.origin, times)
+
+
+def _chance_of_so_few(spell: Timeline, usual: Timeline, dispersion: float = 1.0) -> float:
+    """Given both counts together, the spell's is binomial if they share one rate."""
+    if not usual.events:
+        return 1.0
+    share = spell.total / (spell.total + usual.total)
+    return float(special.betaincc(spell.events / dispersion + 1, usual.events / dispersion, share))
+
+
+def _expected(spell: Timeline, usual: Timeline) -> float:
+    return spell.total * usual.events / usual.total
+
+
+def _a_year(timeline: Timeline) -> float:
+    """Return the time on each side that says what is usual. Operating hours take a third of their record."""
+    return timeline.span / 3 if timeline.origin is None else 365
+
+
+def _before(timeline: Timeline, edge: int) -> Timeline:
+    first = np.searchsorted(timeline.edges, timeline.edges[edge] - _a_year(timeline), "right") - 1
+    return timeline.part(max(int(first), 0), edge)
+
+
+def _after(timeline: Timeline, edge: int) -> Timeline:
+    last = np.searchsorted(timeline.edges, timeline.edges[edge] + _a_year(timeline))
+    return timeline.part(edge, min(int(last), len(timeline)))
+
+
+def _stoppages(timeline: Timeline, level: float) -> list[Spell]:
+    """Find the runs without an event that are too long for the rate on either side of them."""
+    busy = np.flatnonzero(timeline.counts)
+    firsts, lasts = np.append(0, busy + 1), np.append(busy, len(timeline))
+    missed = (timeline.clock[lasts] - timeline.clock[firsts]) * timeline.events / timeline.total
+    candidates = missed >= _LEAST_MISSED
+    if timeline.origin is not None:
+        candidates &= timeline.edges[lasts] - timeline.edges[firsts] >= _LEAST_STOPPAGE
+    found = []
+    for first, last in zip(firsts[candidates], lasts[candidates], strict=True):
+        gap = timeline.part(first, last)
+        sides = [side for side in (_before(timeline, first), _after(timeline, last)) if side.total]
+        # A side of a few days can neither show the usual rate nor overrule the other.
+        sides = [side for side in sides if 2 * side.total >= min(gap.total, max(each.total for each in sides))]
+        chances = [_chance_of_so_few(gap, side, estimate_dispersion(side).factor) for side in sides]
+        if sides and max(chances) * len(firsts) < level:
+            expected = float(np.mean([_expected(gap, side) for side in sides]))
+            found.append(Spell(gap.edges[0], gap.edges[-1], 0, expected))
+    return found
+
+
+def _incomplete_end(periods: Timeline, level: float) -> Spell | None:
+    """Find the last periods that fall far below the year before them, as late reports and unfilled rows do."""
+    last = len(periods)
+    firsts = [
+        first for first in range((last + 1) // 2, last) if periods.edges[-1] - periods.edges[first] <= _LONGEST_END
+    ]
+    evidence = [_evidence_of_falling_away(periods, first, level / len(firsts)) for first in firsts]
+    if not any(evidence):
+        return None
+    first = firsts[first_largest(evidence)]
+    while first > firsts[0] and _is_low(periods, first - 1, _QUESTION_MARGIN * level):
+        first -= 1  # the fall begins gently
+    ending = periods.part(first)
+    return Spell(ending.edges[0], ending.edges[-1], ending.events, _expected(ending, _before(periods, first)), True)
+
+
+def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> float:
+    """Return the deviance of the periods from ``first`` on, or 0 if they do not look incomplete."""
+    ending, usual = periods.part(first), _before(periods, first)
+    if not ending.total or not usual.events or ending.events >= _FAR_BELOW * _expected(ending, usual):
+        return 0.0
+    if len(ending) > 1 and ending.span > _LONGEST_LEVEL_END:
+        latest = ending.part(len(ending) - max(len(ending) // 3, 1))
+        if latest.events > _FAR_BELOW * _expected(latest, ending):
+            return 0.0
+    if _chance_of_so_few(ending, usual, estimate_dispersion(periods.part(0, first)).allowance(1 - level)) >= level:
+        return 0.0
+    return float(special.kl_div(ending.events, _expected(ending, usual)))
+
+
+def _is_low(periods: Timeline, index: int, level: float) -> bool:
+    scatter = estimate_dispersion(periods.part(0, index)).factor
+    return _chance_of_so_few(periods.part(index, index + 1), _before(periods, index), scatter) < level
+
+
+class BadSpell(NamedTuple):
+    """The unusually bad time just before a named date, and the comparison at that date without it."""
+
+    spell: Spell
+    comparison: Comparison
+
+
+def find_bad_spell(timeline: Timeline, position: float, confidence: float, dispersion: float) -> BadSpell | None:
+    """Test the last one to twelve months before a position against the record before them.
+
+    No allowance is made for scatter, because a spell that scatter explains ends by itself all the same.
+    """
+    earlier = timeline.part(0, int(np.searchsorted(timeline.edges, position, "right")) - 1)
+    if not len(earlier):
+        return None
+    periods = months_or_blocks(earlier)
+    firsts = range(max(len(periods) - _LONGEST_BAD_SPELL, (len(periods) + 1) // 2), len(periods))
+    splits = [(periods.part(first), periods.part(0, first)) for first in firsts]
+    splits = [(spell, usual) for spell, usual in splits if spell.total and usual.total]
+    chances = [_chance_of_so_few(usual, spell) for spell, usual in splits]
+    # The spells are nested, so the search costs far less than their number: about its square root.
+    if not splits or min(chances) * np.sqrt(len(splits)) >= 1 - confidence:
+        return None
+    spell, usual = splits[first_largest([_excess(spell, usual) for spell, usual in splits])]
+    found = Spell(spell.edges[0], spell.edges[-1], spell.events, _expected(spell, usual))
+    return BadSpell(found, compare_at(without(timeline, [found]), position, confidence, dispersion))
+
+
+def _excess(spell: Timeline, usual: Timeline) -> float:
+    """Return the deviance of a spell that is worse than the usual time, and 0 for a better one."""
+    if spell.events <= _expected(spell, usual):
+        return 0.0
+    rate = (spell.events + usual.events) / (spell.total + usual.total)
+    return float(sum(special.rel_entr(part.events, rate * part.total) for part in (spell, usual)))
