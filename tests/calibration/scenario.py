@@ -17,7 +17,6 @@ class Outcome(NamedTuple):
     hit: bool  # the interval held the truth, or the test fired
     width: float = np.nan  # of an interval, relative to the true value
     method: str = "ours"  # or a name for a method shown beside ours: "study: log-Wald"
-    promised: bool = True  # False where the rate is only shown, and held to no limit
 
 
 def covers(claim, interval, truth, scale=None, **labels):
@@ -39,7 +38,7 @@ class Scenario:
     records: str  # "exact times", "dates only", "monthly counts", "working week", ...
     truth: str  # "steady", "rate doubles", "overdispersed", ...
     simulate: Callable[[np.random.Generator], Iterable[Outcome]]  # one run
-    quick: bool = False  # part of make test
+    quick: int = 0  # its runs in make test
 
     @property
     def name(self):

@@ -1,150 +1,178 @@
-"""The two chapters on accident logs."""
+"""The two chapters on accident logs. What they share is measured once, in the first."""
 
 from functools import partial
 
 import numpy as np
-import pandas as pd
-from scipy import stats
+from scipy import special, stats
 
-from safetybook.methods.changes import compare_at
-from safetybook.methods.growth import assess_growth
-from safetybook.methods.poisson import assess_poisson
-from safetybook.methods.powerlaw import chi_squared_test, cramer_von_mises_test, regression_slope
-from safetybook.methods.rates import estimate_rate
-from safetybook.methods.rhythm import find_day_clusters, find_spikes
-from safetybook.methods.screening import screen_groups
-from safetybook.methods.trend import laplace_test
-from tests.calibration.logs import DAYS, KINDS, daily_means, simulate_log
+import safetybook
+from safetybook.methods.poisson import failed_checks
+from safetybook.methods.powerlaw import regression_slope
+from safetybook.methods.rhythm import find_day_clusters
+from safetybook.present._text import estimate
+from tests.calibration.logs import DAYS, FIRST, YEAR, simulate_log
 from tests.calibration.scenario import SIZES, Scenario, covers, fires
 
+LEVEL = ("steady", "overdispersed", "seasons")  # truths in which the rate neither trends nor steps
 MIDDLE = DAYS // 2
 
 
-def _date_interval(log, changes):
-    """The interval of the change nearest to the true one. A bin's worth of slack is the record's own."""
-    change = min(changes, key=lambda change: abs(log.edges[change.edge] - MIDDLE))
-    low, high = log.edges[list(change.interval)]
-    slack = 0 if log.daily else 15
-    return covers("Date of a change that was found", (low - slack, high + slack), MIDDLE, DAYS)
+def as_printed(interval, per):
+    """A report gives rates a year, or per 1,000 hours, and rounds them."""
+    ends = np.multiply(interval, per)
+    return [float(estimate(end, ends).replace(",", "")) / per for end in ends]
 
 
-def poisson(rng, events, kind, truth):
-    log, now, coming = simulate_log(rng, events, kind, truth)
-    verdict, steady = assess_poisson(log, seed=rng.integers(2**32)), truth == "steady"
-    yield fires("Poisson verdict", verdict.holds is False, effect=not steady)
-    yield fires("Change reported", verdict.changes, effect=truth == "rate doubles", promised=truth != "overdispersed")
-    yield covers("Current rate", verdict.current.rate().interval, now, promised=steady)
-    yield covers("Next year's count", verdict.current.forecast(365).interval, coming, 365 * now, promised=steady)
-    if steady:
-        yield covers("Rate over the window", estimate_rate(log.events, log.total).interval, now)
-        if log.daily:
-            yield fires("Weekly rhythm", verdict.rhythm.weekdays is not None, effect=kind == "working week")
-            yield fires(
-                "Cluster on one day", len(find_day_clusters(verdict.rhythm.levelled, verdict.changes)), effect=False
-            )
-        yield fires("Seasons", verdict.rhythm.months is not None, effect=False)
-    if truth == "rate doubles" and verdict.changes:
-        yield _date_interval(log, verdict.changes)
-    if log.daily and log.events > 2:  # RI 9088 accepts the model if the daily counts pass this test
-        shares = np.bincount(log.counts).cumsum() / DAYS
-        distance = np.abs(shares - stats.poisson.cdf(np.arange(len(shares)), log.events / DAYS)).max()
-        yield fires(
-            "Poisson verdict",
-            distance > 1.36 / np.sqrt(log.events),
-            effect=not steady,
-            method="study: K-S on daily counts",
-            promised=False,
-        )
+def date_of_change(results, truth):
+    """The printed dates of the change nearest to the true one."""
+    days = (np.array(results["change_points"], "datetime64[D]") - FIRST).astype(int)
+    interval = results["change_intervals"][np.abs(days - truth.change).argmin()]
+    ends = (np.array(interval, "datetime64[D]") - FIRST).astype(int)
+    return covers("Date of a change that was found", ends, truth.change, DAYS)
 
 
-def crow(rng, events, kind, truth):
-    log, now, coming = simulate_log(rng, events, kind, truth)
-    seed, smooth = rng.integers(2**32), truth in ("steady", "beta 0.7")
-    growth, moving = assess_growth(log, seed=seed), truth in ("beta 0.7", "rate doubles")
-    yield fires("Trend verdict", growth.trend != "no clear trend", effect=moving, promised=smooth)
-    yield fires("Cusp search", growth.cusps, effect=truth == "rate doubles", promised=smooth)
-    yield covers("Current rate", growth.current_rate().interval, now, promised=smooth)
-    yield covers("Next year's count", growth.forecast(365).interval, coming, 365 * now, promised=smooth)
-    if truth == "rate doubles" and growth.cusps:
-        yield _date_interval(log, growth.cusps)
-    if truth != "beta 0.7":
-        named = compare_at(growth.rhythm.levelled, MIDDLE, dispersion=growth.dispersion.allowance(0.95))
-        yield fires("Test at a named date", named.p_value < 0.05, effect=moving, promised=smooth)
-        yield covers(
-            "Rate ratio at a named date", named.interval, 2 if moving else 1, promised=truth != "overdispersed"
-        )
-        trend = laplace_test(growth.rhythm.levelled, growth.dispersion)
-        yield fires("Laplace test", trend and trend.p_value < 0.05, effect=moving, promised=smooth)
-    if not growth.fit:
+def poisson(rng, events, records, truth):
+    table, parameters, true = simulate_log(rng, events, records, truth)
+    if records == "dates, window inferred" and table["date"].nunique() < 2:
         return
-    if truth != "rate doubles":
-        yield covers("Beta", growth.beta_interval, 0.7 if moving else 1, promised=smooth)
-        yield fires("Unusual month", len(find_spikes(growth.fitted.by_calendar())), effect=False, promised=smooth)
-    if smooth:
-        yield covers(
-            "Band of the curve, at its middle", growth.band(log, MIDDLE), daily_means(truth, events)[:MIDDLE].sum()
-        )
-    if truth in ("steady", "rate doubles"):
-        levelled = growth.rhythm.levelled
-        for claim, test in [
-            ("Chi-squared fit test", chi_squared_test(levelled, growth.even)),
-            ("Cramér-von Mises test", cramer_von_mises_test(levelled, growth.even, seed)),
-        ]:
-            yield fires(claim, test and test.p_value < 0.05, effect=moving)
-    if truth == "overdispersed":
-        plain = type(growth.fit)(growth.fit.beta, growth.fit.events, growth.fit.end, growth.fit.information)
-        labels = {"method": "ours, without the allowance", "promised": False}
-        yield fires("Trend verdict", plain.trend_test().p_value < 0.05, effect=False, **labels)
-        yield covers("Next year's count", plain.forecast(365).interval, coming, 365 * now, **labels)
-    if truth == "steady":
-        wald = 365 * log.events / DAYS * np.exp(np.array([-1.96, 1.96]) / np.sqrt(log.events))
-        yield covers("Next year's count", wald, coming, 365 * now, method="study: interval of the mean", promised=False)
-        slope = regression_slope(log.by_calendar())
-        yield fires(
-            "Trend verdict",
-            slope and abs(slope - 1) >= 0.1,
-            effect=False,
-            method="study: plotted slope 0.1 or more from 1",
-            promised=False,
-        )
-
-
-def screening(rng, events, truth):
-    """Forty sites of unequal size, averaging `events` each. With an effect, four have twice the rate."""
-    exposure = pd.Series(np.geomspace(0.2, 2.7, 40))
-    doubled = (np.arange(40) % 10 == 5) & (truth != "steady")
-    counts = rng.poisson(np.outer(events * exposure * (1 + doubled), np.full(36, 1 / 36)))
-    group, month = np.nonzero(counts)
-    rows = pd.DataFrame({"group": group, "count": counts[group, month], "lower": month / 36, "upper": (month + 1) / 36})
-    table = screen_groups(rows, exposure).set_index("group").sort_index()
-    flagged = table.index[table["flagged"]]
-    # The false-discovery rate is the chance that a flag picked at random is false.
+    result = safetybook.poisson_indices(table, seed=rng.integers(2**32), **parameters)
+    results = result.results
+    yield fires("Question about a stoppage or the last months", results["questioned"], effect=truth == "late reports")
+    if truth == "late reports":
+        if other := results["forecast_without_questioned_interval"]:
+            yield covers("Next year's count, without the months questioned", other, true.coming, YEAR * true.now)
+        return
+    yield covers("Next year's count", results["forecast_interval"], true.coming, YEAR * true.now)
+    yield covers("Current rate", as_printed(results["current_rate_interval"], 365.25), true.now)
+    yield covers("Rate over the window", as_printed(results["rate_interval"], 365.25), true.average)
+    yield fires("Poisson verdict", results["poisson_holds"] is False, effect=truth != "steady")
+    if truth != "rate doubles gradually":
+        yield fires("Change reported", results["change_points"], effect=truth == "rate doubles")
     yield fires(
-        "Flags among 40 sites (false-discovery rate)", len(flagged) and not doubled[rng.choice(flagged)], effect=False
+        "Trend or change reported", results["change_points"] or result.verdict.drifting, effect=truth not in LEVEL
     )
-    yield fires("Any trend among 40 sites", (table["trend"] != "no clear trend").any(), effect=False)
-    if doubled.any():
-        yield fires("Flags among 40 sites", table["flagged"][25], effect=True)
+    if truth in LEVEL:
+        yield fires("Seasons", "season" in failed_checks(results["checks"], 0.95), effect=truth == "seasons")
+    if truth == "rate doubles" and results["change_points"]:
+        yield date_of_change(results, true)
+    if result.log.timeline.daily:
+        yield from daily_claims(result, records, truth)
 
 
+def daily_claims(result, records, truth):
+    log, verdict = result.log.timeline, result.verdict
+    if truth == "steady":
+        yield fires("Weekly rhythm", verdict.rhythm.weekdays is not None, effect=records.startswith("working week"))
+        clusters = find_day_clusters(verdict.rhythm.levelled, verdict.changes) if log.events else []
+        yield fires("Cluster on one day", len(clusters), effect=False)
+    if log.events > 2:  # RI 9088 accepts the model if the daily counts pass this test
+        shares = np.bincount(log.counts).cumsum() / len(log)
+        distance = np.abs(shares - special.pdtr(np.arange(len(shares)), log.events / len(log))).max()
+        rejected = distance > 1.36 / np.sqrt(log.events)
+        yield fires("Poisson verdict", rejected, effect=truth != "steady", method="study: K-S on daily counts")
+
+
+def crow(rng, events, records, truth):
+    table, parameters, true = simulate_log(rng, events, records, truth)
+    if records == "dates, window inferred":
+        if table["date"].nunique() < 2:
+            return
+    elif truth != "beta 0.7":
+        parameters["change_date"] = true.change if records == "operating hours" else FIRST + true.change
+    result = safetybook.crow_amsaa(table, seed=rng.integers(2**32), **parameters)
+    results = result.results
+    if "change_date" in parameters:
+        yield from named_date_claims(results, truth)
+    if truth == "bad spell":
+        return
+    moving = truth not in LEVEL
+    yield fires("Trend verdict", results["trend"] != "no clear trend", effect=moving)
+    yield fires("Cusp search", results["change_points"], effect=truth == "rate doubles")
+    if truth == "rate doubles" and results["change_points"]:
+        yield date_of_change(results, true)
+    if records == "operating hours" or truth == "beta 0.7" or (truth, records) == ("steady", "monthly counts"):
+        yield covers("Next year's count", results["forecast_interval"], true.coming, YEAR * true.now)
+        per = 1000 if records == "operating hours" else 365.25
+        yield covers("Current rate", as_printed(results["current_rate_interval"], per), true.now)
+    if results["beta"] is not None:
+        yield from power_law_claims(result, true, records, truth)
+    if (truth, records) == ("steady", "monthly counts") and results["events"]:
+        yield from nasas_claims(result.log.timeline, true)
+
+
+def named_date_claims(results, truth):
+    ratio = 2 if truth == "rate doubles" else 1
+    yield fires("Bad spell before a named date", results["bad_spell"], effect=truth in ("bad spell", "overdispersed"))
+    last_word = "rate_ratio_without_spell" if results["bad_spell"] else "rate_ratio"
+    low, high = results[f"{last_word}_interval"]
+    yield covers("Rate ratio at a named date", (low, np.inf if high is None else high), ratio)
+    yield fires("Test at a named date", results[f"{last_word}_p_value"] < 0.05, effect=ratio > 1)
+    if truth == "bad spell":
+        credited = results["rate_ratio_p_value"] < 0.05
+        yield fires("Test at a named date", credited, effect=False, method="at face value")
+
+
+def power_law_claims(result, true, records, truth):
+    results = result.results
+    found = {name: test is not None and test["p_value"] < 0.05 for name, test in results["tests"].items()}
+    yield fires("Laplace test", found["Laplace trend"], effect=truth not in LEVEL)
+    if truth in ("steady", "seasons", "rate doubles"):
+        yield fires("Chi-squared fit test", found["Chi-squared fit"], effect=truth == "rate doubles")
+        yield fires("Cramér-von Mises test", found["Cramér-von Mises fit"], effect=truth == "rate doubles")
+    if truth == "rate doubles":
+        return
+    yield covers("Beta", results["beta_interval"], 0.7 if truth == "beta 0.7" else 1)
+    yield fires("Unusual month", results["unusual_months"], effect=False)
+    if results["projection_interval"]:
+        yield covers("Projection, if the trend goes on", results["projection_interval"], true.coming, YEAR * true.now)
+    if truth in ("steady", "beta 0.7") and records != "dates, window inferred":
+        clock = result.log.basis
+        band = result.growth.band(clock, np.interp(MIDDLE, clock.edges, clock.clock))
+        yield covers("Band of the curve, at its middle", band, true.so_far[MIDDLE - 1])
+
+
+def nasas_claims(log, true):
+    wald = YEAR * log.events / DAYS * np.exp(stats.norm.ppf([0.025, 0.975]) / np.sqrt(log.events))
+    yield covers("Next year's count", wald, true.coming, YEAR * true.now, method="study: interval of the mean")
+    slope = regression_slope(log)
+    steep = slope is not None and abs(slope - 1) >= 0.1
+    yield fires("Trend verdict", steep, effect=False, method="study: plotted slope 0.1 or more from 1")
+
+
+DATES, MONTHLY, HOURS = "dates only", "monthly counts", "monthly counts with hours"
+WEEK, INFERRED, OPERATING = "working week, with times", "dates, window inferred", "operating hours"
+GRID = [
+    ("poisson-indices", "steady", [DATES, WEEK, INFERRED, MONTHLY, HOURS], SIZES),
+    ("poisson-indices", "rate doubles", [DATES, MONTHLY], SIZES),
+    ("poisson-indices", "rate doubles gradually", [MONTHLY], (10, 30, 60, 100, 1000)),
+    ("poisson-indices", "overdispersed", [MONTHLY], SIZES),
+    ("poisson-indices", "seasons", [MONTHLY], SIZES),
+    ("poisson-indices", "late reports", [MONTHLY], (1000,)),
+    ("crow-amsaa", "steady", [WEEK, INFERRED, MONTHLY, HOURS], SIZES),
+    ("crow-amsaa", "beta 0.7", [WEEK, MONTHLY, OPERATING], SIZES),
+    ("crow-amsaa", "rate doubles", [DATES, MONTHLY], SIZES),
+    ("crow-amsaa", "overdispersed", [MONTHLY], SIZES),
+    ("crow-amsaa", "seasons", [MONTHLY], (100, 1000)),
+    ("crow-amsaa", "bad spell", [MONTHLY], (100, 1000)),
+]
+QUICK = {
+    ("poisson-indices", "steady", MONTHLY, 1000): 700,
+    ("crow-amsaa", "steady", MONTHLY, 1000): 700,
+    ("poisson-indices", "steady", WEEK, 100): 100,
+    ("poisson-indices", "rate doubles", DATES, 100): 100,
+    ("crow-amsaa", "beta 0.7", WEEK, 100): 100,
+    ("crow-amsaa", "rate doubles", DATES, 100): 100,
+}
 SCENARIOS = [
     Scenario(
         chapter,
         events,
-        kind,
+        records,
         truth,
-        partial(simulate, events=events, kind=kind, truth=truth),
-        quick=(events, kind) == (100, "working week") and truth != "overdispersed",
+        partial(poisson if chapter == "poisson-indices" else crow, events=events, records=records, truth=truth),
+        quick=QUICK.get((chapter, truth, records, events), 0),
     )
-    for chapter, simulate, truths in [
-        ("poisson-indices", poisson, ["steady", "rate doubles", "overdispersed"]),
-        ("crow-amsaa", crow, ["steady", "beta 0.7", "rate doubles", "overdispersed"]),
-    ]
-    for truth in truths
-    for kind in (KINDS if truth != "overdispersed" else ["monthly counts"])
-    for events in SIZES
-] + [
-    Scenario("poisson-indices", events, "monthly counts", truth, partial(screening, events=events, truth=truth))
-    for truth in ("steady", "four sites doubled")
-    for events in SIZES
+    for chapter, truth, kinds, sizes in GRID
+    for records in kinds
+    for events in sizes
 ]

@@ -6,60 +6,81 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from safetybook.methods.renewal import fit_gaps, mean_cumulative, split_gaps
-from safetybook.methods.workforce import assess_workforce
+import safetybook
+from safetybook.present.workforce import CLEAR_AIC
 from tests.calibration.scenario import SIZES, Scenario, covers, fires
 
-YEARS, HORIZON = 8, 4
+YEARS, HORIZON, DAYS = 8, 4, 2922
+ALIKE, DIFFER, HALF, ERLANG = (
+    "all alike",
+    "rates differ, size 0.5",
+    "half have twice the rate",
+    "Erlang gaps of order 2",
+)
+
+
+def relative_rates(rng, workers, truth):
+    if truth == DIFFER:
+        return rng.gamma(0.5, 2, workers)
+    if truth == HALF:
+        return np.where(np.arange(workers) % 2, 4 / 3, 2 / 3)
+    return np.ones(workers)
 
 
 def workforce(rng, events, records, truth):
-    years = np.full(events, float(YEARS)) if records == "equal years" else rng.integers(2, 15, events).astype(float)
-    rates = {
-        "all alike": np.ones(events),
-        "rates differ, size 0.5": rng.gamma(0.5, 2, events),
-        "half have twice the rate": np.where(np.arange(events) % 2, 4 / 3, 2 / 3),
-    }[truth] / YEARS
-    accidents, coming = rng.poisson(rates * years), rng.poisson(rates * HORIZON)
-    outlook = assess_workforce(pd.DataFrame({"accidents": accidents, "years": years}), seed=rng.integers(2**32))
-    yield fires("Proneness test", outlook.prone, effect=truth != "all alike")
-    if truth == "half have twice the rate":
+    years = np.full(events, YEARS) if records == "equal years" else rng.integers(2, 15, events)
+    rates = relative_rates(rng, events, truth) / YEARS
+    accidents, coming = rng.poisson(rates * years), rng.poisson(rates * HORIZON).sum()
+    result = safetybook.worker_renewal(
+        pd.DataFrame({"worker": np.arange(1, events + 1), "accidents": accidents, "years": years}),
+        horizon_years=HORIZON,
+        future_workers=events + events // 2,
+        rate_reduction=0.25,
+        seed=rng.integers(2**32),
+    )
+    results = result.results
+    yield fires("Proneness test", results["proneness"], effect=truth != ALIKE)
+    if truth == HALF:
         return
     expected = events * HORIZON / YEARS
-    yield covers("Workforce forecast", outlook.forecast(HORIZON).interval, coming.sum(), expected)
-    hires = rng.poisson(
-        (rng.gamma(0.5, 2, events // 2) if truth != "all alike" else np.ones(events // 2)) * HORIZON / YEARS * 0.75
-    )
-    what_if = outlook.forecast(HORIZON, events + events // 2, 0.25)
-    yield covers(
-        "What-if: more workers, lower rate", what_if.interval, rng.binomial(coming.sum(), 0.75) + hires.sum(), expected
-    )
-    first = outlook.individuals(1).iloc[0]
-    yield covers("One worker's rate", first[["low", "high"]], rates[0], 1 / YEARS)
+    yield covers("Workforce forecast", results["forecast_interval"], coming, expected)
+    hires = rng.poisson(relative_rates(rng, events // 2, truth) * HORIZON / YEARS * 0.75).sum()
+    what_if = results["what_ifs"][-1]["forecast_interval"]
+    yield covers("What-if: more workers, lower rate", what_if, rng.binomial(coming, 0.75) + hires, expected)
+    first = result.tables["workers"].iloc[0]
+    yield covers("One worker's rate", (first["low"], first["high"]), rates[0] * HORIZON, HORIZON / YEARS)
     own = stats.poisson.interval(0.95, accidents[0] / years[0] * HORIZON) if accidents[0] else (0, 0)
-    yield covers(
-        "One worker's rate", np.array(own) / HORIZON, rates[0], 1 / YEARS, method="study: own count", promised=False
+    yield covers("One worker's rate", own, rates[0] * HORIZON, HORIZON / YEARS, method="study: own count")
+    if results["proneness"] is not None:
+        test = result.outlook.fit_test("negative_binomial" if results["proneness"] else "poisson")
+        yield fires("Fit test of the counts", test and test.p_value < 0.05, effect=False)
+
+
+def dated(rng, events, truth):
+    """A row for each accident, which adds the gaps, the mean cumulative function and the warning of unsteadiness."""
+    if truth == ERLANG:
+        times = rng.gamma(2, YEARS / 2.5, (events, 12)).cumsum(axis=1)
+        worker, ages = np.nonzero(times < YEARS)[0], times[times < YEARS]
+    else:
+        worker = np.repeat(np.arange(events), rng.poisson(relative_rates(rng, events, truth)))
+        ages = rng.uniform(0, YEARS, len(worker))
+    table = pd.DataFrame(
+        {"worker": worker + 1, "date": np.datetime64("2016-01-01") + (ages / YEARS * DAYS).astype(int)}
     )
-    test = outlook.test and outlook.fit_test("negative_binomial" if outlook.prone else "poisson")
-    yield fires("Fit test of the counts", test and test.p_value < 0.05, effect=False)
-    worker = np.repeat(np.arange(events), accidents)
-    ages = (np.floor(365 * rng.random(len(worker)) * years[worker]) + 0.5) / 365
-    if len(worker):
-        yield covers(
-            "Mean cumulative function", mean_cumulative(worker, ages, years, [4]).iloc[0][["low", "high"]], 4 / YEARS
-        )
+    result = safetybook.worker_renewal(table, workers=events, start=2016, end=2023, seed=rng.integers(2**32))
+    if truth != DIFFER:
+        aic = {fit["name"]: fit["aic"] for fit in result.results["gap_fits"]}
+        clear = aic and aic["exponential"] - min(aic.values()) >= CLEAR_AIC
+        yield fires("Gaps are not exponential", clear, effect=truth == ERLANG)
+    if truth == ERLANG:
+        return
+    yield fires("Unsteady rate", any("was not steady" in finding for finding in result.findings), effect=False)
+    if result.curve is not None:
+        point = result.curve.iloc[50]
+        yield covers("Mean cumulative function", (point["low"], point["high"]), point["time"] / YEARS)
 
 
-def gaps(rng, events, truth):
-    """The report's verdict that some family beats the exponential, by 4 in AIC."""
-    times = rng.gamma(*((1, YEARS) if truth == "all alike" else (2, YEARS / 2.5)), (events, 12)).cumsum(axis=1)
-    worker, _ = np.nonzero(times < YEARS)
-    fits = {fit.name: fit.aic for fit in fit_gaps(*split_gaps(worker, times[times < YEARS], np.full(events, YEARS)))}
-    yield fires(
-        "Gaps are not exponential", fits and fits["exponential"] - min(fits.values()) >= 4, effect=truth != "all alike"
-    )
-
-
+COUNTED = [(ALIKE, "equal years"), (ALIKE, "unequal years"), (DIFFER, "equal years"), (DIFFER, "unequal years")]
 SCENARIOS = [
     Scenario(
         "worker-renewal",
@@ -67,13 +88,12 @@ SCENARIOS = [
         records,
         truth,
         partial(workforce, events=events, records=records, truth=truth),
-        quick=(events, records) == (100, "equal years"),
+        quick={DIFFER: 700}.get(truth, 100) if (events, records) == (100, "equal years") else 0,
     )
-    for truth in ("all alike", "rates differ, size 0.5", "half have twice the rate")
-    for records in ("equal years", "unequal years")
+    for truth, records in [*COUNTED, (HALF, "equal years")]
     for events in SIZES
 ] + [
-    Scenario("worker-renewal", events, "exact times", truth, partial(gaps, events=events, truth=truth))
-    for truth in ("all alike", "Erlang gaps of order 2")
+    Scenario("worker-renewal", events, "dates only", truth, partial(dated, events=events, truth=truth))
+    for truth in (ALIKE, DIFFER, ERLANG)
     for events in SIZES
 ]

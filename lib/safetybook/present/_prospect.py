@@ -96,7 +96,8 @@ def back_test_sentence(trials: pd.DataFrame, confidence: float) -> str:
         return ""
     return (
         f"**Such forecasts have done badly on this record**: in a back-test, {trials['inside'].sum()} of "
-        f"{len(trials)} held the actual count, where {level(confidence)} should. Allow for more than the interval shows."
+        f"{len(trials)} held the actual count, where {level(confidence)} should. "
+        "Allow for more than the interval shows."
     )
 
 

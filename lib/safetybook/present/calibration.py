@@ -6,9 +6,12 @@ import pandas as pd
 
 from safetybook.present._ledger import fold
 from safetybook.present._show import emit, show_table
-from safetybook.present._text import fine_percent, two_places
+from safetybook.present._text import fine_percent, number, two_places
 
-__all__ = ["show_cells", "show_rivals", "show_summary"]
+__all__ = ["judged", "misses", "show_back_test", "show_cells", "show_misses", "show_rivals", "show_summary"]
+
+# Three standard errors from 95% and 5%, with 2,000 runs.
+LEAST_COVERAGE, MOST_ALARMS = 0.935, 0.065
 
 _CHAPTERS = {
     "poisson-indices": "Indices",
@@ -17,6 +20,59 @@ _CHAPTERS = {
     "worker-renewal": "Workforces",
 }
 _HEADINGS = {"claim": "What", "kind": "Measure", "truth": "Truth", "method": "Method", "records": "Records"}
+
+
+def judged(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return the cells that are held to a limit: every interval and every false-alarm rate of our own.
+
+    Parameters
+    ----------
+    cells
+        Rows of the stored calibration.
+    """
+    return cells[(cells["method"] == "ours") & (cells["kind"] != "power")]
+
+
+def misses(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return the cells that miss their limit.
+
+    Parameters
+    ----------
+    cells
+        Rows of the stored calibration.
+    """
+    ours = judged(cells)
+    too_short = (ours["kind"] == "coverage") & (ours["rate"] < LEAST_COVERAGE)
+    return ours[too_short | ((ours["kind"] == "false alarms") & (ours["rate"] > MOST_ALARMS))]
+
+
+def show_misses(cells: pd.DataFrame) -> None:
+    """Show every cell that misses its limit.
+
+    Parameters
+    ----------
+    cells
+        Rows of the stored calibration.
+    """
+    rows = _by_size(misses(cells).assign(width=math.nan), ["claim", "kind", "truth", "records"], "mean")
+    show_table(rows, "Simulated data. Every cell that misses its limit. A dash is one that does not.", most=len(rows))
+
+
+def show_back_test(trials: pd.DataFrame) -> None:
+    """Show how each method forecast each set of real records.
+
+    Parameters
+    ----------
+    trials
+        The stored back-test.
+    """
+    entries = trials["held"].map(fine_percent) + " (" + trials["interval_score"].map(number) + ")"
+    rows = trials.assign(entry=entries).pivot(index=["set", "forecasts"], columns="method", values="entry")
+    rows = rows[trials["method"].unique()].reindex(trials["set"].unique(), level="set").reset_index()
+    show_table(
+        rows.rename(columns=str.capitalize),
+        "Real records. How often the 95% interval held the next year's count, with the interval score in brackets.",
+    )
 
 
 def _entry(rate: float, width: float) -> str:
