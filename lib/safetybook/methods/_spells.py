@@ -1,11 +1,11 @@
 """Spells with far too few events to be luck, which put a record in doubt, and the bad spell before a programme."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from safetybook._rounding import first_largest
+from safetybook._rounding import exceeds, falls_short, first_largest
 from safetybook.methods.changes import Comparison, compare_at
 from safetybook.methods.timeline import Timeline, months_or_blocks
 from safetybook.methods.trend import estimate_dispersion
@@ -69,9 +69,13 @@ def _a_year(timeline: Timeline) -> float:
     return timeline.span / 3 if timeline.origin is None else 365
 
 
+def _edge_before(timeline: Timeline, edges: Any) -> Any:
+    """Return the edge that lies a year before each of these, or else the first."""
+    return np.maximum(np.searchsorted(timeline.edges, timeline.edges[edges] - _a_year(timeline), "right") - 1, 0)
+
+
 def _before(timeline: Timeline, edge: int) -> Timeline:
-    first = np.searchsorted(timeline.edges, timeline.edges[edge] - _a_year(timeline), "right") - 1
-    return timeline.part(max(int(first), 0), edge)
+    return timeline.part(int(_edge_before(timeline, edge)), edge)
 
 
 def _after(timeline: Timeline, edge: int) -> Timeline:
@@ -84,7 +88,7 @@ def _stoppages(timeline: Timeline, level: float) -> list[Spell]:
     busy = np.flatnonzero(timeline.counts)
     firsts, lasts = np.append(0, busy + 1), np.append(busy, len(timeline))
     missed = (timeline.clock[lasts] - timeline.clock[firsts]) * timeline.events / timeline.total
-    candidates = missed >= _LEAST_MISSED
+    candidates = ~falls_short(missed, _LEAST_MISSED)
     if timeline.origin is not None:
         candidates &= timeline.edges[lasts] - timeline.edges[firsts] >= _LEAST_STOPPAGE
     found = []
@@ -102,14 +106,18 @@ def _stoppages(timeline: Timeline, level: float) -> list[Spell]:
 
 def _incomplete_end(periods: Timeline, level: float) -> Spell | None:
     """Find the last periods that fall far below the year before them, as late reports and unfilled rows do."""
-    last = len(periods)
-    firsts = [
-        first for first in range((last + 1) // 2, last) if periods.edges[-1] - periods.edges[first] <= _LONGEST_END
-    ]
-    evidence = [_evidence_of_falling_away(periods, first, level / len(firsts)) for first in firsts]
+    later_half = np.arange((len(periods) + 1) // 2, len(periods))
+    firsts = later_half[periods.edges[-1] - periods.edges[later_half] <= _LONGEST_END]
+    year_before = _edge_before(periods, firsts)
+    events, clock = np.append(0, np.cumsum(periods.counts)), periods.clock
+    # Each side of the comparison is a count times the other's exposure, since either exposure may be zero.
+    late = (events[-1] - events[firsts]) * (clock[firsts] - clock[year_before])
+    usual = (events[firsts] - events[year_before]) * (clock[-1] - clock[firsts])
+    low = firsts[falls_short(late, _FAR_BELOW * usual)]
+    evidence = [_evidence_of_falling_away(periods, first, level / len(firsts)) for first in low]
     if not any(evidence):
         return None
-    first = firsts[first_largest(evidence)]
+    first = int(low[first_largest(evidence)])
     while first > firsts[0] and _is_low(periods, first - 1, _QUESTION_MARGIN * level):
         first -= 1  # the fall begins gently
     ending = periods.part(first)
@@ -119,11 +127,11 @@ def _incomplete_end(periods: Timeline, level: float) -> Spell | None:
 def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> float:
     """Return the deviance of the periods from ``first`` on, or 0 if they do not look incomplete."""
     ending, usual = periods.part(first), _before(periods, first)
-    if not ending.total or not usual.events or ending.events >= _FAR_BELOW * _expected(ending, usual):
+    if _chance_of_so_few(ending, usual) >= level:
         return 0.0
     if len(ending) > 1 and ending.span > _LONGEST_LEVEL_END:
         latest = ending.part(len(ending) - max(len(ending) // 3, 1))
-        if latest.events > _FAR_BELOW * _expected(latest, ending):
+        if exceeds(latest.events, _FAR_BELOW * _expected(latest, ending)):
             return 0.0
     if _chance_of_so_few(ending, usual, estimate_dispersion(periods.part(0, first)).allowance(1 - level)) >= level:
         return 0.0
@@ -165,7 +173,7 @@ def find_bad_spell(timeline: Timeline, position: float, confidence: float, dispe
 
 def _excess(spell: Timeline, usual: Timeline) -> float:
     """Return the deviance of a spell that is worse than the usual time, and 0 for a better one."""
-    if spell.events <= _expected(spell, usual):
+    if not exceeds(spell.events, _expected(spell, usual)):
         return 0.0
     rate = (spell.events + usual.events) / (spell.total + usual.total)
     return float(sum(special.rel_entr(part.events, rate * part.total) for part in (spell, usual)))
