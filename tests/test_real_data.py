@@ -24,7 +24,7 @@ def test_one_mine(real_data, tmp_path):
     )
     assert (results["events"], results["days"], results["hours"]) == (253, 1461, 5_528_173)
     assert "253 accidents in 1,461 days" in text
-    assert "0.17317 a day" in text
+    assert "0.173 a day" in text
     assert not any(word in text for word in ("1987", "1978", "9088", "Kerkering", "example"))
 
 

@@ -21,7 +21,7 @@ def test_no_accidents_give_an_upper_bound(write, tmp_path):
     results, text = run(tmp_path / "out", "poisson-indices", write("date,severity\n"), **YEAR)
     assert (results["events"], results["mtba_days"], results["poisson_holds"]) == (0, None, None)
     assert results["rate_interval"] == pytest.approx([0, -np.log(0.025) / 366])
-    assert "could be as high as 3.68 a year" in text
+    assert "could be as high as 3.7 a year" in text
     assert results["input_sha256"] == hashlib.sha256(b"date,severity\n").hexdigest()
 
 

@@ -20,7 +20,7 @@ import safetybook
 from safetybook import InputError
 from safetybook._catalog import CHAPTERS, source_of, tags
 from safetybook._paths import BOOK
-from safetybook.analyses import crow_amsaa as crow_module
+from safetybook.analyses import _log_result
 from safetybook.present import _blocks, _show, canvas, explore, show_figure
 from tests.commands import run, strict_json
 
@@ -117,9 +117,9 @@ def test_a_saved_notebook_never_falls_back_on_the_example_for_want_of_its_datafr
 
 def test_figures_and_the_back_test_wait_until_asked_for(monkeypatch):
     made = []
-    real = crow_module.back_test
+    real = _log_result.back_test
     monkeypatch.setattr(_blocks, "render", lambda *arguments: made.append("figure"))
-    monkeypatch.setattr(crow_module, "back_test", lambda *arguments: made.append("back-test") or real(*arguments))
+    monkeypatch.setattr(_log_result, "back_test", lambda *arguments: made.append("back-test") or real(*arguments))
     result = safetybook.crow_amsaa()
     assert result.results["events"] == 583
     assert made == []

@@ -15,6 +15,7 @@ DISCOUNTS = np.array([0.6, 0.7, 0.8, 0.9, 0.95, 1.0])
 
 
 def ours(past, days, exposure):
+    """The reports' forecast, for the exposure that the year really had. test_backtest.py holds the two together."""
     return fit_moving_rate(past).forecast(days, CONFIDENCE, exposure).interval
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import safetybook
 from tests.backtest.forecasters import FORECASTERS, ours
 from tests.backtest.run import RESULTS, interval_score, judge
 from tests.backtest.series import make_case, real_sets, rolling_cases
@@ -33,3 +34,11 @@ def test_the_stored_table_comes_from_this_code(real_data):
     name = "MSHA coal mines with hours"
     stored = pd.read_csv(RESULTS, index_col=["set", "method"]).loc[name, "ours"]
     assert judge(ours, real_sets(real_data)[name]) == pytest.approx(stored.to_dict())
+
+
+def test_ours_is_what_both_chapters_report():
+    counts = np.random.default_rng(0).poisson(np.linspace(3, 9, 48))
+    case = make_case(counts, 2010)
+    table = pd.DataFrame({"month": pd.period_range("2010-01", periods=36, freq="M"), "accidents": counts[:36]})
+    for analysis in (safetybook.poisson_indices, safetybook.crow_amsaa):
+        assert analysis(table).results["forecast_interval"] == list(ours(case.past, case.days, case.exposure))

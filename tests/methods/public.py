@@ -10,7 +10,19 @@ import pandas as pd
 from scipy import stats
 
 from safetybook import methods
-from safetybook.methods import crossings, fn, growth, poisson, powerlaw, rates, severity, simulation, trend, workforce
+from safetybook.methods import (
+    crossings,
+    drift,
+    fn,
+    growth,
+    poisson,
+    powerlaw,
+    rates,
+    severity,
+    simulation,
+    trend,
+    workforce,
+)
 from safetybook.methods.chaid import ChaidClassifier
 from safetybook.methods.changes import Change
 from safetybook.methods.timeline import Timeline
@@ -47,6 +59,7 @@ def calls():
     counts, years = np.array([0, 1, 9, 2, 0, 4, 14, 1]), np.linspace(1, 3, 8)
     log = Timeline.from_counts(rng.poisson(np.repeat([0.3, 1.5], 60)), origin="2021-01-01")
     fit, grown, verdict = powerlaw.fit_timeline(log), growth.assess_growth(log), poisson.assess_poisson(log)
+    moving = drift.fit_moving_rate(log)
     curve, uk = fn.fn_curve(counts, 5), fn.CRITERIA["uk"]
     workers = pd.DataFrame({"accidents": counts, "years": years})
     outlook = workforce.assess_workforce(workers)
@@ -101,6 +114,12 @@ def calls():
         "growth.assess_growth": (log,),
         "growth.back_test": (log, 50),
         "levels.consequence_levels": (counts, 10 * counts[::-1], years),
+        "drift.fit_moving_rate": (log,),
+        "drift.MovingRate.average_rate": (moving,),
+        "drift.MovingRate.forecast": (moving, 30),
+        "drift.MovingRate.past_rate": (moving, 3, 30),
+        "drift.MovingRate.path": (moving,),
+        "drift.MovingRate.rate": (moving,),
         "poisson.Regime.after": (verdict.changes, log, trend.Dispersion(), 0.95),
         "poisson.Regime.forecast": (verdict.current, 30),
         "poisson.Regime.rate": (verdict.current,),

@@ -12,7 +12,7 @@ from safetybook._paths import BOOK
 from safetybook._words import counted
 from safetybook.present import number, percent, plain
 from safetybook.present._html import _markdown
-from safetybook.present._text import duration, fixed, p_phrase, p_value, short_number, unmarked
+from safetybook.present._text import duration, fixed, p_phrase, p_value, short_number, unmarked, with_interval
 from safetybook.records._tables.where import equals, parse_where
 
 AWKWARD = st.text("ab1 \\`*_{}[]()<>$|~&#!@^-+=:%./;,\"'é", min_size=1, max_size=20).map(str.strip).filter(bool)
@@ -64,8 +64,11 @@ def test_nothing_printed_hangs_on_the_last_bits(digits, exponent, last, nudge):
         (percent(0.125), "13%"),
         (percent(0.0009), "under 0.1%"),
         (percent(0.9949), "99.5%"),
-        (duration(0.5), "12.0 hours"),
-        (duration(730.5), "2.00 years"),
+        (duration(0.5), "12 hours"),
+        (duration(730.5), "2.0 years"),
+        (with_interval(0.17317, (0.1525, 0.1959)), "0.173 (0.153 to 0.196)"),
+        (with_interval(10829.3, (9934, 11752)), "10,800 (9,900 to 11,800)"),
+        (with_interval(3.04, (0.0133, 8.84)), "3.0 (0.013 to 8.8)"),
         (p_phrase(0.00099), "p < 0.001"),
     ],
 )

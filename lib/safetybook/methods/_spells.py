@@ -121,21 +121,27 @@ def _incomplete_end(periods: Timeline, level: float) -> Spell | None:
     while first > firsts[0] and _is_low(periods, first - 1, _QUESTION_MARGIN * level):
         first -= 1  # the fall begins gently
     ending = periods.part(first)
+    if _has_settled(ending):
+        return None
     return Spell(ending.edges[0], ending.edges[-1], ending.events, _expected(ending, _before(periods, first)), True)
 
 
 def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> float:
     """Return the deviance of the periods from ``first`` on, or 0 if they do not look incomplete."""
     ending, usual = periods.part(first), _before(periods, first)
-    if _chance_of_so_few(ending, usual) >= level:
+    if _chance_of_so_few(ending, usual) >= level or _has_settled(ending):
         return 0.0
-    if len(ending) > 1 and ending.span > _LONGEST_LEVEL_END:
-        latest = ending.part(len(ending) - max(len(ending) // 3, 1))
-        if exceeds(latest.events, _FAR_BELOW * _expected(latest, ending)):
-            return 0.0
     if _chance_of_so_few(ending, usual, estimate_dispersion(periods.part(0, first)).allowance(1 - level)) >= level:
         return 0.0
     return float(special.kl_div(ending.events, _expected(ending, usual)))
+
+
+def _has_settled(ending: Timeline) -> bool:
+    """Say whether a low end is long and no longer falling, which makes it a lower rate and no fault of the record."""
+    if len(ending) == 1 or ending.span <= _LONGEST_LEVEL_END:
+        return False
+    latest = ending.part(len(ending) - max(len(ending) // 3, 1))
+    return bool(exceeds(latest.events, _FAR_BELOW * _expected(latest, ending)))
 
 
 def _is_low(periods: Timeline, index: int, level: float) -> bool:
