@@ -25,7 +25,9 @@ def test_the_mine_changed_at_the_turn_of_1978():
     assert laplace_test(mine).statistic == pytest.approx(8.3, abs=0.05)
     for change in (verdict.changes[-1], *assess_growth(mine).cusps):
         assert str(mine.days[change.edge]) == "1977-12-29"
-    assert verdict.current.rate().value == pytest.approx(0.216, abs=5e-4)
+    since = verdict.current.stretch
+    assert since.events / since.span == pytest.approx(0.216, abs=5e-4)
+    assert verdict.current.rate().interval.low < 0.216 < verdict.current.rate().interval.high
 
 
 def test_the_collieries_changed_in_1890():

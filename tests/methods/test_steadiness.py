@@ -9,9 +9,10 @@ from scipy import stats
 from safetybook.methods import changes
 from safetybook.methods._steps import Step, search
 from safetybook.methods.changes import Change, compare_at, find_changes
+from safetybook.methods.drift import fit_moving_rate
 from safetybook.methods.growth import Growth, assess_growth
 from safetybook.methods.poisson import Regime, _gap_distributions, assess_poisson
-from safetybook.methods.rates import Interval, estimate_rate, forecast_count
+from safetybook.methods.rates import Interval
 from safetybook.methods.rhythm import find_rhythm, find_spikes
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion, estimate_dispersion, laplace_test
@@ -71,7 +72,7 @@ def test_a_steps_interval_is_siegmunds_widened_for_luck():
     evidence = profile.max() - 2 * counts.sum() * np.log(counts.mean())
     luck = 1 + 5 / evidence + 10 / counts.sum()
     plausible = edges[profile >= profile.max() - 7.35 * luck]  # 7.35 is Siegmund's limit at 95%
-    assert (change.edge, *change.interval) == (500, plausible[0], plausible[-1])
+    assert (change.edge, *change.interval) == (500, plausible[0] - 1, plausible[-1] + 1)
 
 
 def test_a_bad_fortnight_at_the_end_is_too_short_for_a_regime():
@@ -79,13 +80,11 @@ def test_a_bad_fortnight_at_the_end_is_too_short_for_a_regime():
     assert [change.edge for change in find_changes(log)] == [200 - 28]
 
 
-def test_the_current_rate_allows_for_a_doubtful_change_being_false():
+def test_a_regime_takes_its_rate_from_the_whole_record_whatever_step_was_found():
     log = Timeline.from_counts([9, 9, 9, 3])
-    for p_value, (events, length) in {0.04: (30, 4), 1e-6: (12, 2)}.items():
-        regime = Regime.after([Change(3, Interval(2, 3), p_value)], log, Dispersion(), 0.95)
-        assert regime.rate().interval == estimate_rate(3, 1).interval.spanning(estimate_rate(events, length).interval)
-        longer = forecast_count(events, length, 9).interval
-        assert regime.forecast(9).interval == forecast_count(3, 1, 9).interval.spanning(longer)
+    regime = Regime.after([Change(3, Interval(2, 3), 0.04)], log, Dispersion(), 0.95)
+    assert regime.stretch.events == 3
+    assert (regime.rate(), regime.forecast(9)) == (fit_moving_rate(log).rate(), fit_moving_rate(log).forecast(9))
 
 
 def test_a_spike_pays_for_every_bin_and_for_the_scatter_of_the_others():
