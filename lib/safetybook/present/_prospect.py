@@ -80,7 +80,7 @@ def forecast_sentence(log: Log, prospect: Prospect, after_average: bool) -> str:
         )
     lead = "Going by the power law" if prospect.curve else "Giving recent times more weight"
     now = f"**{unit.rate(prospect.now)}**"
-    if after_average and prospect.average.interval.low <= prospect.now.value <= prospect.average.interval.high:
+    if after_average and _like_the_average(prospect):
         now = f"much like the average, at {unit.value(prospect.now)} {unit.name}"
     text = (
         f"{lead}, the rate now is {now}. In {period}, expect **{about(forecast)} accidents**; "
@@ -139,15 +139,24 @@ def forecast_section(log: Log, prospect: Prospect) -> Blocks:
 def _basis(log: Log, prospect: Prospect) -> str:
     if prospect.curve:
         return "It carries on the power law, and allows for the error in its level and its slope as well as for chance."
-    half_life = prospect.model.half_life
-    memory = "This record gives little reason to discount its older accidents, so they count nearly in full."
-    if half_life < math.inf:
-        age = f"{number(half_life, 2)} hours" if log.timeline.origin is None else duration(half_life)
-        memory = f"On this record, an accident counts for about half once it is {age} old."
     return (
         "It starts from the rate now, and allows for chance, for counts that come in bunches, and for the rate "
-        f"moving on. {memory}"
+        f"moving on. {_memory(log, prospect)}"
     )
+
+
+def _memory(log: Log, prospect: Prospect) -> str:
+    half_life = prospect.model.half_life
+    if half_life < math.inf:
+        age = f"{number(half_life, 2)} hours" if log.timeline.origin is None else duration(half_life)
+        return f"On this record, an accident counts for about half once it is {age} old."
+    if _like_the_average(prospect):
+        return "This record gives little reason to discount its older accidents, so they count nearly in full."
+    return "The rate now allows for a steady rise or fall through the record, but the forecast does not carry that on."
+
+
+def _like_the_average(prospect: Prospect) -> bool:
+    return prospect.average.interval.low <= prospect.now.value <= prospect.average.interval.high
 
 
 def back_test_section(log: Log, trials: pd.DataFrame, confidence: float) -> Blocks:
