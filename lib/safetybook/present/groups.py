@@ -8,7 +8,7 @@ from safetybook._words import counted, listed
 from safetybook.present._blocks import Blocks, Hint, Table, paragraph, table
 from safetybook.present._group_plots import common_scatter, funnel, ranking, verdicts
 from safetybook.present._released import shown
-from safetybook.present._text import fixed, level, number, percent, plain, sentences, shorten, with_interval
+from safetybook.present._text import estimate, fixed, level, number, percent, plain, sentences, shorten, with_interval
 from safetybook.records import Log
 
 __all__ = ["show_groups"]
@@ -135,7 +135,7 @@ def _table(groups: pd.DataFrame, in_hours: bool, confidence: float) -> Table:
         rows.insert(2, "Hours", groups["exposure"])
     formats = {
         rate: lambda values: with_interval(values[0], values[1:]),
-        "Shrunken": lambda values: with_interval(values[0], values[1:]).partition(" (")[0],  # to the rate's digits
+        "Shrunken": lambda values: estimate(values[0], values[1:]),  # to the rate's digits
         "Hours": fixed,
     }
     caption = f"Groups, unusual and flagged ones first, with rates {groups['rate_unit'].iloc[0]}; "
