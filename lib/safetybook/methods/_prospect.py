@@ -1,6 +1,7 @@
 """A log's average rate, its rate now and its coming count. Both chapters on logs take them from here."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -35,13 +36,16 @@ class Prospect:
 
     model: MovingRate
     curve: PowerLaw | None
-    average: Rate
     now: Rate
     horizon: float
     forecast: Forecast
     lulls: list[Spell]
     forecast_without_lulls: Forecast | None
     confidence: float
+
+    @cached_property
+    def average(self) -> Rate:
+        return self.model.average_rate(self.confidence)
 
 
 def look_ahead(
@@ -58,7 +62,7 @@ def look_ahead(
     other = None
     if lulls:
         other = fit_moving_rate(_cut_short(without(timeline, lulls), lulls)).forecast(horizon, confidence, exposure)
-    return Prospect(model, curve, model.average_rate(confidence), now, horizon, forecast, lulls, other, confidence)
+    return Prospect(model, curve, now, horizon, forecast, lulls, other, confidence)
 
 
 def _cut_short(timeline: Timeline, lulls: list[Spell]) -> Timeline:
