@@ -11,7 +11,7 @@ book: $(VENV)/.ready  ## execute every chapter and write _build/html
 	$(BIN)/safetybook build
 
 check: lint  ## run the quick checks, for each small step
-	$(BIN)/pytest -n auto -q -m "not (notebook or site or slow or peers)"
+	$(BIN)/pytest -n auto -q -p no:nbval -m "not (notebook or site or slow or peers)"
 
 test: lint  ## run every check
 	$(BIN)/pytest -n auto --nbval --nbval-current-env chapters lib tests
