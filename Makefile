@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book check test lint lab refresh calibrate peers benchmark lock
+.PHONY: book check test lint lab refresh calibrate backtest peers benchmark lock
 
 book: $(VENV)/.ready  ## execute every chapter and write _build/html
 	$(BIN)/safetybook build
@@ -29,6 +29,9 @@ refresh: $(VENV)/.ready  ## store the notebooks' outputs again, after a change t
 
 calibrate: $(VENV)/.ready  ## run the whole calibration, and store its table
 	$(BIN)/python -m tests.calibration.run
+
+backtest: .venv-peers/.ready  ## forecast the real records in SAFETYBOOK_REAL_DATA, and store the scores
+	.venv-peers/bin/python -m tests.backtest.run
 
 peers: .venv-peers/.ready  ## compare answers with other libraries
 	.venv-peers/bin/pytest -m peers tests/peers

@@ -36,7 +36,7 @@ __all__ = [
     "poisson_indices",
     "worker_renewal",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 def __getattr__(name: str) -> Any:
