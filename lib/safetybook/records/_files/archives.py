@@ -12,6 +12,10 @@ from safetybook.records import _limits
 
 _TABLES = {".csv", ".tsv", ".txt", ".psv", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"}
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_GZIP = b"\x1f\x8b"
+_ZIP = b"PK\x03\x04"
+_EMPTY_ZIP = b"PK\x05\x06"
+_WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}  # of xlsx and of ods, which are zip files too
 DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError, ValueError)
 
 
@@ -32,15 +36,15 @@ def read_bytes(path: Path) -> bytes:
 
 def is_workbook(data: bytes) -> bool:
     """Tell a workbook from text. `unpack` has already opened any other zip file."""
-    return data.startswith((_OLD_OFFICE, b"PK\x03\x04"))
+    return data.startswith((_OLD_OFFICE, _ZIP))
 
 
 def unpack(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | None]:
     """Return the table's bytes, and its name inside the archive if it was in one."""
     try:
-        if data.startswith(b"\x1f\x8b"):
+        if data.startswith(_GZIP):
             return _gunzip(data, name), None
-        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if data.startswith((_ZIP, _EMPTY_ZIP)):
             return _unzip(data, name, wanted)
     except InputError:
         raise
@@ -60,23 +64,33 @@ def _gunzip(data: bytes, name: str) -> bytes:
     return gzip.decompress(data)
 
 
-def _unzip(data: bytes, name: str, wanted: str | None, nested: bool = False) -> tuple[bytes, str | None]:
+def _unzip(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | None]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        _limits.check(size, _limits.BYTES, f"{name}, unpacked,", "bytes")
-        names = archive.namelist()
-        if nested or "[Content_Types].xml" in names or "content.xml" in names:
+        _check_unpacked_size(archive, name)
+        if _WORKBOOK_PARTS.intersection(archive.namelist()):
             return data, None
-        paths = {member: PurePosixPath(member) for member in names if not member.startswith("__MACOSX")}
-        tables = [member for member, path in paths.items() if path.suffix.lower() in _TABLES]
-        chosen = [member for member in tables if wanted in (member, paths[member].name)] or [
-            member for member in tables if not paths[member].name.lower().startswith(("readme", "licen"))
-        ]
-        if not chosen:
-            raise InputError(f"{name} holds no CSV, text or spreadsheet file. Unpack it and name the table.")
-        if len(chosen) > 1:
-            raise InputError(f"{name} holds several tables: {listed(map(quoted, chosen))}. Name one with sheet.")
-        inner = archive.read(chosen[0])
-    if inner.startswith(b"PK\x03\x04"):
-        _unzip(inner, name, None, nested=True)
-    return inner, chosen[0]
+        member = _choose_member(archive.namelist(), name, wanted)
+        inner = archive.read(member)
+    if inner.startswith(_ZIP):
+        with zipfile.ZipFile(io.BytesIO(inner)) as workbook:
+            _check_unpacked_size(workbook, name)
+    return inner, member
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile, name: str) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    _limits.check(size, _limits.BYTES, f"{name}, unpacked,", "bytes")
+
+
+def _choose_member(members: list[str], name: str, wanted: str | None) -> str:
+    """Return the table that was asked for, or else the only one."""
+    paths = {member: PurePosixPath(member) for member in members if not member.startswith("__MACOSX")}
+    tables = [member for member, path in paths.items() if path.suffix.lower() in _TABLES]
+    chosen = [member for member in tables if wanted in (member, paths[member].name)]
+    if not chosen:
+        chosen = [member for member in tables if not paths[member].name.lower().startswith(("readme", "licen"))]
+    if not chosen:
+        raise InputError(f"{name} holds no CSV, text or spreadsheet file. Unpack it and name the table.")
+    if len(chosen) > 1:
+        raise InputError(f"{name} holds several tables: {listed(map(quoted, chosen))}. Name one with sheet.")
+    return chosen[0]

@@ -16,7 +16,10 @@ from safetybook import InputError
 from safetybook.records._files.grid import Cells, clean
 from safetybook.records._files.scan import scan_lines
 
-_LARGE = 1 << 22
+_LARGE = 1 << 22  # bytes
+_SAMPLE_ROWS = 1000
+_WORD = 8  # bytes: cells shorter than this are compared as one number each, which makes no Python strings
+_SHORT, _TEXT = f"S{_WORD}", "object"
 csv.field_size_limit(max(csv.field_size_limit(), 1 << 24))
 
 
@@ -51,22 +54,23 @@ class Delimited:
     def columns(self, indices: Sequence[int], first_row: int) -> list[Cells]:
         if first_row >= len(self):
             return [Cells(np.zeros(0, int), np.zeros(0, object)) for _ in indices]
-        sample = self._read(dict.fromkeys(indices, "object"), first_row, min(first_row + 1000, len(self)))
+        sample = self._read(dict.fromkeys(indices, _TEXT), first_row, min(first_row + _SAMPLE_ROWS, len(self)))
         if first_row + len(sample) == len(self):
             return [Cells(*pd.factorize(sample[index].to_numpy())) for index in indices]
-        # Short cells are read as eight bytes and compared as one number, which makes no Python strings.
-        kinds = {index: "S8" if sample[index].str.len().max() < 8 else "object" for index in indices}
-        read = self._read_whole(kinds, first_row)
-        cut = {index: "object" for index in indices if kinds[index] == "S8" and read[index].view(np.uint8)[7::8].any()}
-        read |= self._read_whole(cut, first_row) if cut else {}
-        # Looking for repeats among coordinates and the like would cost more than it saves.
-        varied = {index for index in indices if read[index].dtype == object and sample[index].is_unique}
-        return [Cells(np.arange(len(read[i])), read[i]) if i in varied else _distinct(read[i]) for i in indices]
+        return self._long_columns({index: sample[index].tolist() for index in indices}, first_row)
 
-    def _read_whole(self, kinds: dict[int, str], first: int) -> dict[int, np.ndarray]:
-        middle = (first + len(self)) // 2
+    def _long_columns(self, samples: dict[int, list[str]], first_row: int) -> list[Cells]:
+        """Read whole columns on two cores, each in the way that suits its first cells."""
+        kinds = {index: _kind_of(sample) for index, sample in samples.items()}
         with ThreadPoolExecutor(2) as pool:
-            halves = list(pool.map(partial(self._read, kinds), (first, middle), (middle, len(self))))
+            read = self._read_halves(pool, kinds, first_row)
+            if cut := {index: _TEXT for index, column in read.items() if _may_be_cut(column)}:
+                read |= self._read_halves(pool, cut, first_row)
+            return list(pool.map(_distinct, read.values(), samples.values()))
+
+    def _read_halves(self, pool: ThreadPoolExecutor, kinds: dict[int, str], first: int) -> dict[int, np.ndarray]:
+        middle = (first + len(self)) // 2
+        halves = list(pool.map(partial(self._read, kinds), (first, middle), (middle, len(self))))
         return {
             index: np.concatenate([half[index].to_numpy() for half in halves]).astype(kind, copy=False)
             for index, kind in kinds.items()
@@ -132,11 +136,23 @@ class _Excerpt(io.RawIOBase):
         return piece
 
 
-def _distinct(column: np.ndarray) -> Cells:
-    if column.dtype == object:
-        return Cells(*pd.factorize(column))
-    codes, numbers = pd.factorize(column.view(np.uint64))
-    return Cells(codes, np.array(b"\0".join(numbers.view("S8").tolist()).decode().split("\0"), dtype=object))
+def _kind_of(sample: list[str]) -> str:
+    return _SHORT if max(map(len, sample)) < _WORD else _TEXT
+
+
+def _may_be_cut(column: np.ndarray) -> bool:
+    """Say whether a column that was read as short cells has one that fills its last byte."""
+    return column.dtype == _SHORT and bool(column.view(np.uint8)[_WORD - 1 :: _WORD].any())
+
+
+def _distinct(column: np.ndarray, sample: list[str]) -> Cells:
+    if column.dtype == _SHORT:
+        codes, words = pd.factorize(column.view(np.uint64), size_hint=len(sample))
+        texts = b"\0".join(words.view(_SHORT).tolist()).decode().split("\0")
+        return Cells(codes, np.array(texts, object))
+    if len(set(sample)) == len(sample):  # among coordinates and the like, a search for repeats costs more than it saves
+        return Cells(np.arange(len(column)), column)
+    return Cells(*pd.factorize(column))
 
 
 def _sniff(sample: str) -> str:

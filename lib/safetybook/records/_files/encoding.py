@@ -16,7 +16,14 @@ _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
 _STRAY = re.compile("[\udc80-\udcff]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_SAMPLE = 200_000
+_SAMPLE = 200_000  # bytes
+_PDF_PNG_JPEG = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff")
+_DOS_END_OF_FILE = b"\x1a"
+# The first bytes of GB2312's punctuation and of its everyday characters. Their second bytes start at 0xA1.
+_EVERYDAY_LEADS = {*range(0xA1, 0xA4), *range(0xB0, 0xD8)}
+_LEAST_TRAIL = 0xA1
+_LAST_HANGUL_LEAD = 0xC8  # Korean text fills the same range up to here, and no further
+_ENOUGH_LETTERS = 12  # so many distinct Chinese ones would hardly all stay below that
 
 
 def to_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
@@ -24,8 +31,7 @@ def to_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> b
     if wide := _wide_encoding(data):
         data = _decode(data, wide, name).encode()
     data = data.removeprefix(codecs.BOM_UTF8)
-    head = data[:4096]
-    if head.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")) or len(_CONTROLS.findall(head)) > 4 + len(head) / 20:
+    if _is_binary(data[:4096]):
         raise InputError(f"{name} is not a table. Give a CSV, text, xlsx, xls or ods file.")
     if not data.isascii():
         try:
@@ -37,7 +43,11 @@ def to_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> b
         data = data.replace(b"\0", b"")
     if b"\r" in data and re.search(rb"\r(?!\n)", data):
         data = re.sub(rb"\r+\n|\r", b"\n", data)
-    return data.removesuffix(b"\x1a")
+    return data.removesuffix(_DOS_END_OF_FILE)
+
+
+def _is_binary(head: bytes) -> bool:
+    return head.startswith(_PDF_PNG_JPEG) or len(_CONTROLS.findall(head)) > 4 + len(head) / 20
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -66,16 +76,15 @@ def _legacy(data: bytes, first: int, name: str, notes: list[str]) -> str:
     """Choose between GB18030 and Windows-1252, or refuse when the text looks like neither."""
     begin = data.rfind(b"\n", 0, first) + 1
     sample = data[begin : begin + _SAMPLE]
-    loose = data[: begin + _SAMPLE].decode(errors="surrogateescape")
-    strays = len(_STRAY.findall(loose))
-    runs = _HIGH_RUN.findall(sample)
     if _is_chinese(sample):
-        text, label = _decode(data, "gb18030", name), "GB18030 (Chinese)"
-    elif len(_NOT_ASCII.findall(loose)) >= 2 * strays:
-        text = _STRAY.sub(_western, data.decode(errors="surrogateescape"))
+        label = "GB18030 (Chinese)"
+        text = _decode(data, "gb18030", name)
+    elif _is_mostly_utf8(data[: begin + _SAMPLE]):
         label = "UTF-8 with some Windows-1252 letters"
-    elif sum(len(run) for run in runs if len(run) > 2) <= sum(map(len, runs)) / 5:
-        text, label = data.decode("cp1252", errors="replace"), "Windows-1252"
+        text = _STRAY.sub(_western, data.decode(errors="surrogateescape"))
+    elif _is_western(sample):
+        label = "Windows-1252"
+        text = data.decode("cp1252", errors="replace")
     else:
         row = data.count(b"\n", 0, first) + 1
         raise InputError(
@@ -88,6 +97,17 @@ def _legacy(data: bytes, first: int, name: str, notes: list[str]) -> str:
     return text
 
 
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode(errors="surrogateescape")
+    return len(_NOT_ASCII.findall(text)) >= 2 * len(_STRAY.findall(text))
+
+
+def _is_western(sample: bytes) -> bool:
+    """Say whether the letters beyond ASCII mostly stand alone or in pairs, as accents do and other scripts do not."""
+    runs = [len(run) for run in _HIGH_RUN.findall(sample)]
+    return sum(run for run in runs if run > 2) <= sum(runs) / 5
+
+
 def _western(stray: re.Match[str]) -> str:
     return bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace")
 
@@ -98,9 +118,9 @@ def _is_chinese(sample: bytes) -> bool:
         text = codecs.getincrementaldecoder("gb18030")().decode(sample)
     except UnicodeDecodeError:
         return False
-    pairs = [letter.encode("gb18030") for letter in _NOT_ASCII.findall(text)]
-    leads = {
-        pair: pair[0] for pair in pairs if pair[1] >= 0xA1 and (0xB0 <= pair[0] <= 0xD7 or 0xA1 <= pair[0] <= 0xA3)
-    }
-    korean = len(leads) >= 12 and max(leads.values()) <= 0xC8  # Hangul fills just that part of the range
-    return bool(pairs) and not korean and sum(pair in leads for pair in pairs) >= 0.7 * len(pairs)
+    letters = [letter.encode("gb18030") for letter in _NOT_ASCII.findall(text)]
+    everyday = [letter for letter in letters if letter[0] in _EVERYDAY_LEADS and letter[1] >= _LEAST_TRAIL]
+    if not everyday:
+        return False
+    is_korean = len(set(everyday)) >= _ENOUGH_LETTERS and max(letter[0] for letter in everyday) <= _LAST_HANGUL_LEAD
+    return not is_korean and len(everyday) >= 0.7 * len(letters)

@@ -14,6 +14,9 @@ from safetybook._words import listed, quoted, suggestion
 from safetybook.records import _limits
 from safetybook.records._files.grid import Cells, Grid, clean, typed_cells
 
+_LETTERS = 26
+_LONGEST_TAG = 400  # bytes
+
 
 class Sheet:
     decimal: str | None = "."
@@ -38,7 +41,9 @@ class Sheet:
 def _text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return cell.isoformat() if isinstance(cell, datetime.date | datetime.time) else str(cell)
+    if isinstance(cell, datetime.date | datetime.time):
+        return cell.isoformat()
+    return str(cell)
 
 
 def open_sheets(data: bytes, name: str, wanted: str | None) -> tuple[dict[str, Grid], list[str]]:
@@ -77,9 +82,20 @@ def _check_extent(data: bytes, name: str) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in archive.namelist():
             if member.startswith("xl/worksheets/") and member.endswith(".xml"):
-                xml = archive.read(member)
-                last = re.search(rb' r="(\d+)"', xml[max(xml.rfind(b"<row "), 0) :][:400])
-                letters = max(set(re.findall(rb'<c r="([A-Z]{2,3})\d', xml)), key=lambda s: (len(s), s), default=b"Z")
-                width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-                cells = width * int(last[1]) if last else 0
+                cells = _extent(archive.read(member))
                 _limits.check(cells, _limits.SHEET_CELLS, f"A sheet of {name}", "cells up to its farthest one")
+
+
+def _extent(sheet: bytes) -> int:
+    """Return the number of cells up to the last row and column that a sheet's XML names."""
+    last_row_tag = max(sheet.rfind(b"<row "), 0)
+    last_row = re.search(rb' r="(\d+)"', sheet[last_row_tag : last_row_tag + _LONGEST_TAG])
+    if not last_row:
+        return 0
+    beyond_z = set(re.findall(rb'<c r="([A-Z]{2,3})\d', sheet))
+    return int(last_row[1]) * max(map(_column_number, beyond_z), default=_LETTERS)
+
+
+def _column_number(letters: bytes) -> int:
+    """Count A as 1 and AA as 27."""
+    return sum((letter - ord("A") + 1) * _LETTERS**place for place, letter in enumerate(reversed(letters)))

@@ -37,12 +37,14 @@ class Column:
     @classmethod
     def cleaned(cls, cells: Cells) -> "Column":
         """Strip the texts, and write every spelling of a missing value as ""."""
-        texts = cells.texts.tolist()
+        texts = written = cells.texts.tolist()
         joined = "".join(texts)
         if not joined.isascii() or any(space in joined for space in " \t\r\n"):
             texts = [clean(text) for text in texts]
         if not MISSING.isdisjoint(texts):
             texts = ["" if text in MISSING else text for text in texts]
+        if texts is written:
+            return cls(*cells)
         return cls(cells.codes, np.array(texts, object), cells.stored)
 
     def take(self, places: np.ndarray) -> "Column":

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
-_PLAIN = re.compile(r"[-+.\deE\n]*", re.A)
+_PLAIN_CHARACTERS = b"-+.0123456789eE\n"
 _GROUPED = {
     ".": re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d+)(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.A),
     ",": re.compile(r"[-+]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][-+]?\d+)?", re.A),
@@ -29,11 +30,10 @@ def parse_numbers(texts: Sequence[str], given: str | None, usual: str | None, wh
     >>> parse_numbers(["1.234,5", "12", "many"], None, None).tolist()
     [1234.5, 12.0, nan]
     """
-    if (given or usual) == "." and _PLAIN.fullmatch("\n".join(texts)):
-        try:
-            return _finite(np.fromiter(map(float, [text or "nan" for text in texts] if "" in texts else texts), float))
-        except ValueError:
-            pass
+    if (given or usual) == "." and _all_plain(texts):
+        with suppress(ValueError):
+            filled = texts if all(texts) else [text or "nan" for text in texts]
+            return _finite(np.fromiter(map(float, filled), float, len(filled)))
     tidy = [_NOISE.sub("", unicodedata.normalize("NFKC", text).replace("−", "-")) for text in texts]
     point, comma = (_finite(np.array([_value(text, mark) for text in tidy], float)) for mark in ".,")
     if given:
@@ -52,6 +52,11 @@ def parse_numbers(texts: Sequence[str], given: str | None, usual: str | None, wh
     if whole and len(possible) == 1:
         return possible[0]
     raise UnclearMarkError("could have decimals or thousands", int(differ.argmax()))
+
+
+def _all_plain(texts: Sequence[str]) -> bool:
+    joined = "".join(texts)
+    return joined.isascii() and not joined.encode().translate(None, delete=_PLAIN_CHARACTERS)
 
 
 def _value(text: str, mark: str) -> float:

@@ -161,8 +161,11 @@ def _rows_inside_table(source: Source, columns: dict[str, Column], end: int) -> 
     blank = np.ones(len(source.grid) - source.first, bool)
     odd = ~blank
     for name, column in columns.items():
-        blank &= column.blank[column.codes]
-        odd |= layout.may_be_no_record(column.texts, source.header[source.columns.index(name)])[column.codes]
+        if blank.any():
+            blank &= column.blank[column.codes]
+        suspect = layout.may_be_no_record(column.texts, source.header[source.columns.index(name)])
+        if suspect.any():
+            odd |= suspect[column.codes]
     kinds = {}
     for index in (np.flatnonzero((blank | odd)[: end - source.first]) + source.first).tolist():
         row = source.grid.row(index)

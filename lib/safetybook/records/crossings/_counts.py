@@ -12,7 +12,8 @@ from safetybook.records._tables.counts import named_like_counts, tallies
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
 from safetybook.records.crossings import _codes as layouts
-from safetybook.records.crossings._history import HOLDOUT, YEARS, in_years
+from safetybook.records.crossings._coverage import in_years
+from safetybook.records.crossings._history import HOLDOUT, YEARS
 from safetybook.records.crossings._inputs import devices
 
 

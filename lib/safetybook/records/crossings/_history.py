@@ -17,9 +17,11 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import DATE_NAMES, find_date, find_time, read_dates, read_times
 from safetybook.records._tables.window import Window, as_days, find_window
 from safetybook.records.crossings._codes import crossing_key
+from safetybook.records.crossings._coverage import NOISE, TELLING, Coverage, find_coverage, in_years, month_of
 
 YEARS = 5
-_TELLING = 10  # a stretch that should hold this many accidents and has none is not covered by the file
+_NATIONAL = 45  # a file with accidents in this many states is taken to cover them all
+_COVERED_FOR_EACH_HELD_OUT = 2.5  # years, so that five are cut into three and two
 HOLDOUT = ["earlier", "earlier_years", "later", "later_years"]
 
 
@@ -33,48 +35,14 @@ class Joined:
     reading: Reading
 
 
-def in_years(days: np.ndarray) -> np.ndarray:
-    """Return dates as years, with every month a twelfth, so that five calendar years are exactly five."""
-    months = days.astype("datetime64[M]")
-    length = (months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")
-    return 1970 + (months.astype(float) + (days - months) / length) / 12
-
-
-def _coverage(days: np.ndarray, window: Window) -> np.ndarray:
-    """Return the stretches of time that the file covers, as rows of (from, to) in years."""
-    pace = len(days) / max(len(np.unique(days.astype("datetime64[M]"))), 1) * 12
-    pace = min(pace, len(days) / max(len(np.unique(days.astype("datetime64[Y]"))) - 1, 1))
-    first, last = in_years(np.array([window.start, window.end + 1]))
-    if window.inferred[0]:  # a thin file covers whole years; a dense one shows where it begins
-        first = np.floor(first) if pace * (first - np.floor(first)) < _TELLING else np.floor(first * 12 + 1e-9) / 12
-    if window.inferred[1]:
-        whole = min(np.ceil(last), max(last, in_years(np.array([np.datetime64("today", "M")], "datetime64[D]"))[0]))
-        last = whole if pace * (np.ceil(last) - last) < _TELLING else np.ceil(last * 12 - 1e-9) / 12
-    years = np.arange(np.floor(first), np.ceil(last))
-    stretches = np.column_stack([np.maximum(years, first), np.minimum(years + 1, last)])
-    empty = ~np.isin(years, np.floor(in_years(days))) & (pace * np.diff(stretches)[:, 0] >= _TELLING)
-    return stretches[~empty]
-
-
-def _covered(stretches: np.ndarray, first: np.ndarray | float, last: float) -> np.ndarray:
-    return (
-        np.clip(np.minimum(stretches[:, 1], last) - np.maximum(stretches[:, 0], np.asarray(first)[..., None]), 0, None)
-        .sum(axis=-1)
-        .round(9)
-    )
-
-
-def _month(year: float) -> str:
-    return str(np.datetime64(int(np.floor((year - 1970) * 12 + 1e-6)), "M"))
-
-
 def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[pd.DataFrame, Window, set[str]]:
     """Return each accident's crossing and day, the window, and the states that the file names."""
     key = table.require(names("crossing_id"), None, "", "crossing IDs")
     date = find_date(table, None)
     time = find_time(table, None)
     state = table.find(names("state"))
-    if (tally := table.find(names("count"))) and tally in tallies(table, []) and set(table.sample(tally)) != {"1"}:
+    tally = table.find(names("count"))
+    if tally and tally in tallies(table, []) and set(table.sample(tally)) != {"1"}:
         raise InputError(
             f"{table.name} seems to hold counts, in {quoted(tally)}, where a row per accident is needed. List "
             "each accident with its date, or put the counts into the inventory."
@@ -90,70 +58,98 @@ def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[p
         table.note(
             f"Counted once because another has the same crossing, date and time: {counted(repeated.sum(), 'row')}."
         )
-    return rows[~repeated], window, set(table.mapped(state, label_key)) if state else set()
+    states = set(table.mapped(state, label_key)) if state else set()
+    return rows[~repeated], window, states
 
 
 def join_accidents(inventory: Table, path: File, crossings: pd.DataFrame, start: str | None, end: str | None) -> Joined:
     """``crossings`` has every row's ``key``, ``state`` and the year it was ``upgraded`` (NaN if never)."""
     table = inventory.companion(path, [*names("crossing_id"), *DATE_NAMES], "accidents")
-    rows, window, own_states = _read_accidents(table, start, end)
+    rows, window, named_states = _read_accidents(table, start, end)
+    days = as_days(rows["day"])
     inside = window.holds(rows["day"]).to_numpy()
-    stretches, when = _coverage(as_days(rows["day"])[inside], window), in_years(as_days(rows["day"]))
-    if not len(stretches):
+    coverage = find_coverage(days[inside], window)
+    if not len(coverage.starts):
         raise InputError(f"{table.name} has no accidents from {window.start} to {window.end}. Check start and end.")
-    first, last = max(stretches[0, 0], stretches[-1, 1] - YEARS), stretches[-1, 1]
+    last = coverage.ends[-1]
+    first = max(coverage.starts[0], last - YEARS)
 
     distinct = crossings.drop_duplicates("key")
-    place = pd.Index(distinct["key"]).get_indexer(rows["key"])
-    if len(rows) and not (place >= 0).any() and len(rows) >= _TELLING:
-        raise InputError(
-            f"No crossing in {table.name} is in {inventory.name}: one has IDs like "
-            f"{quoted(rows['key'].iloc[0])} and the "
-            f"other like {quoted(distinct['key'].iloc[0])}. Check that they cover the same area and use the same IDs."
-        )
-    since = np.fmax(distinct["upgraded"].to_numpy(), first)
-
-    def count(after: np.ndarray | float, before: float) -> np.ndarray:
-        lower = np.broadcast_to(after, len(distinct))[place]
-        return np.bincount(
-            place[inside & (place >= 0) & (when >= lower - 1e-9) & (when < before - 1e-9)], minlength=len(distinct)
-        )
-
-    split = last - min(2, max(1, np.floor((last - stretches[0, 0]) / 2.5)))
-    unchanged = ~(distinct["upgraded"] > max(stretches[0, 0], split - YEARS))
-    history = pd.DataFrame(
-        {
-            "past_accidents": count(since, last),
-            "history_years": _covered(stretches, since, last),
-            "earlier": count(split - YEARS, split),
-            "earlier_years": np.where(unchanged, _covered(stretches, split - YEARS, split), 0),
-            "later": count(split, last),
-            "later_years": _covered(stretches, split, last),
-        },
-        distinct.index,
-    )
-    states = {*distinct["state"].iloc[place[place >= 0]], *own_states}
-    elsewhere = ~distinct["state"].isin(states) & (distinct["state"] != "") & (0 < len(states) < 45)
-    recent = inside & (when >= first - 1e-9)
-    years = float(_covered(stretches, first, last))
-    gaps = sorted(set(range(int(first), int(np.ceil(last)))) - set(np.floor(stretches[:, 0]).astype(int)))
-    table.note(
-        f"The history runs from {_month(first)} to {_month(last - 1 / 365)}"
-        + (f", less {listed(gaps)}, of which the file has nothing" if gaps else "")
-        + f": T = {years:.3g} years. Set start and end if the file covers another stretch."
-    )
+    place = _places(table, rows["key"], inventory, distinct["key"])
+    matched = place >= 0
+    when = in_years(days)
+    history = _history(distinct["upgraded"], place[inside & matched], when[inside & matched], coverage, first)
+    elsewhere = _in_other_states(distinct["state"], {*distinct["state"].iloc[place[matched]], *named_states})
+    recent = inside & (when >= first - NOISE)
     summary = {
-        "history_years": years,
-        "accidents_matched": int(np.sum(recent & (place >= 0))),
-        "accidents_unmatched": int(np.sum(recent & (place < 0))),
+        "history_years": float(coverage.years_between(first, last)),
+        "accidents_matched": int(np.sum(recent & matched)),
+        "accidents_unmatched": int(np.sum(recent & ~matched)),
         "accidents_outside_history": int(np.sum(~recent)),
         "crossings_not_covered": int(elsewhere.sum()),
     }
-    table.note(
-        f"Of its accidents, {summary['accidents_matched']:,} are at crossings in the inventory, "
-        f"{summary['accidents_unmatched']:,} "
-        f"match none of them, and {summary['accidents_outside_history']:,} fall outside that history."
-    )
+    _note_history(table, coverage, first, summary)
     by_key = history[~elsewhere].set_axis(distinct["key"][~elsewhere])
     covered = crossings["key"][crossings["key"].isin(by_key.index)]
     return Joined(by_key.loc[covered].set_axis(covered.index), crossings["upgraded"] > first, summary, table.reading())
+
+
+def _places(table: Table, keys: pd.Series, inventory: Table, listed_keys: pd.Series) -> np.ndarray:
+    """Return the place of each accident's crossing among those of the inventory, or -1."""
+    place = pd.Index(listed_keys).get_indexer(keys)
+    if len(keys) >= TELLING and (place < 0).all():
+        raise InputError(
+            f"No crossing in {table.name} is in {inventory.name}: one has IDs like {quoted(keys.iloc[0])} and the "
+            f"other like {quoted(listed_keys.iloc[0])}. Check that they cover the same area and use the same IDs."
+        )
+    return place
+
+
+def _history(
+    upgraded: pd.Series, place: np.ndarray, when: np.ndarray, coverage: Coverage, first: float
+) -> pd.DataFrame:
+    """Count each crossing's accidents since ``first`` or its upgrade, and on both sides of the back-test's split."""
+
+    def count(after: np.ndarray | float, before: float) -> np.ndarray:
+        lower = np.broadcast_to(after, len(upgraded))[place]
+        return np.bincount(place[(when >= lower - NOISE) & (when < before - NOISE)], minlength=len(upgraded))
+
+    earliest = coverage.starts[0]
+    last = coverage.ends[-1]
+    since = np.fmax(upgraded.to_numpy(), first)
+    split = last - np.clip(np.floor((last - earliest) / _COVERED_FOR_EACH_HELD_OUT), 1, 2)
+    changed = upgraded > max(earliest, split - YEARS)
+    return pd.DataFrame(
+        {
+            "past_accidents": count(since, last),
+            "history_years": coverage.years_between(since, last),
+            "earlier": count(split - YEARS, split),
+            "earlier_years": np.where(changed, 0, coverage.years_between(split - YEARS, split)),
+            "later": count(split, last),
+            "later_years": coverage.years_between(split, last),
+        },
+        upgraded.index,
+    )
+
+
+def _in_other_states(states: pd.Series, with_accidents: set[str]) -> pd.Series:
+    """Mark the crossings in states that the accident file does not cover."""
+    if not with_accidents or len(with_accidents) >= _NATIONAL:
+        return pd.Series(False, states.index)
+    return ~states.isin(with_accidents) & (states != "")
+
+
+def _note_history(table: Table, coverage: Coverage, first: float, summary: dict[str, float]) -> None:
+    last = coverage.ends[-1]
+    stretch = f"from {month_of(first)} to {month_of(last - 1 / 365)}"
+    if gaps := coverage.missing_years(first, last):
+        stretch += f", less {listed(gaps)}, of which the file has nothing"
+    table.note(
+        f"The history runs {stretch}: T = {summary['history_years']:.3g} years. Set start and end if the file covers "
+        "another stretch."
+    )
+    table.note(
+        f"Of its accidents, {summary['accidents_matched']:,} are at crossings in the inventory, "
+        f"{summary['accidents_unmatched']:,} match none of them, and {summary['accidents_outside_history']:,} fall "
+        "outside that history."
+    )

@@ -1,6 +1,6 @@
 """The formula's inputs from an inventory, and the reason for leaving out each row that cannot be scored."""
 
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -133,8 +133,8 @@ def _read_amount(table: Table, role: str, columns: list[str], needed: Any, rows:
     for column, part in zip(columns, parts, strict=True):
         rows.leave_out(np.isnan(part) & needed, f"{words} missing or not a number", column)
     least, most = layouts.RANGES[role]
-    total = np.sum(parts, axis=0)
-    impossible = (np.min(parts, axis=0) < 0) | (total < least) | (total > most)
+    total = sum(parts, np.zeros(len(table)))
+    impossible = (reduce(np.minimum, parts) < 0) | (total < least) | (total > most)
     rows.leave_out(impossible & needed, f"{words} impossible", columns[0])
     return np.where(impossible, np.nan, total)
 

@@ -20,7 +20,8 @@ from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
 from safetybook.records.crossings import _codes as layouts
 from safetybook.records.crossings._counts import apply_upgrades, find_counts, own_history, upgrade_years
-from safetybook.records.crossings._history import HOLDOUT, YEARS, Joined, in_years, join_accidents
+from safetybook.records.crossings._coverage import in_years
+from safetybook.records.crossings._history import HOLDOUT, YEARS, Joined, join_accidents
 from safetybook.records.crossings._inputs import (
     Exclusions,
     add_places,

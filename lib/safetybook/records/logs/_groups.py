@@ -1,6 +1,7 @@
 """A log split by the column that ``by`` names, each group on its own clock."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,11 @@ from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import Window, as_days
 from safetybook.records.logs._hours import Hours, periods_as_hours
+
+_RATE_BASE = 200_000  # hours: a hundred people's working year
+_DAYS_A_YEAR = 365.25
+_HOUR_DECIMALS = 4  # less than this is left over from interpolating, and is no work
+_NO_HOURS = 10.0**-_HOUR_DECIMALS
 
 
 @brief
@@ -34,10 +40,12 @@ class Groups:
         """Return a screening with rates per 200,000 hours or per year, and with the groups that have no hours."""
         table = screened.copy()
         rates = table.columns.intersection(["rate", "rate_low", "rate_high", "shrunken_rate", "usual_rate"])
-        table[rates] *= 200_000 if self.in_hours else 365.25
-        table["rate_unit"] = "per 200,000 hours" if self.in_hours else "per year"
         if not self.in_hours:
+            table[rates] *= _DAYS_A_YEAR
+            table["rate_unit"] = "per year"
             return table
+        table[rates] *= _RATE_BASE
+        table["rate_unit"] = f"per {_RATE_BASE:,} hours"
         absent = self.unmatched.index.difference(table["group"], sort=False)
         unflagged = dict.fromkeys(table.select_dtypes(bool), False)
         table = pd.concat([table, pd.DataFrame({"group": absent, "events": 0, **unflagged})], ignore_index=True)
@@ -46,53 +54,91 @@ class Groups:
         return table
 
 
+class _Tally(NamedTuple):
+    """The events of each group in each of the timeline's periods, where there are any."""
+
+    names: pd.Index
+    group: np.ndarray  # a place in ``names``
+    period: np.ndarray
+    events: np.ndarray
+
+
 def collect_groups(
     table: Table, accidents: pd.DataFrame, timeline: Timeline, hours: Hours | None, window: Window
 ) -> Groups:
+    """Measure each group by its own hours, or by the periods for which it has rows, or else by the whole window."""
     labels = accidents["group"].cat.remove_unused_categories()
-    names, codes = labels.cat.categories, labels.cat.codes.to_numpy(int)
-    bins = np.searchsorted(timeline.days, as_days(accidents["first"]))
-    cells, place = np.unique(codes * len(timeline) + bins, return_inverse=True)
-    counts = np.bincount(place, accidents["events"], len(cells))
-    (group, bins), counts = np.divmod(cells[counts > 0], len(timeline)), counts[counts > 0]
-    in_hours = bool(hours and hours.by_group)
-    if hours and not in_hours:
+    cells = labels.cat.codes.to_numpy(int) * len(timeline) + np.searchsorted(timeline.days, as_days(accidents["first"]))
+    listed_cells, place = np.unique(cells, return_inverse=True)
+    counts = np.bincount(place, accidents["events"], len(listed_cells))
+    group, period = np.divmod(listed_cells[counts > 0], len(timeline))
+    tally = _Tally(labels.cat.categories, group, period, counts[counts > 0])
+    if hours and hours.by_group:
+        return _on_own_clocks(table, tally, timeline, hours, window, in_hours=True)
+    if hours:
         table.note("The hours are not split by the column in by, so the groups are compared without them.")
-    if (
-        not in_hours
-        and (accidents["events"] == 0).any()
-        and len(cells) < len(names) * np.count_nonzero(timeline.exposure)
-    ):
+    writes_zeros = (accidents["events"] == 0).any()
+    lacks_rows = len(listed_cells) < len(tally.names) * np.count_nonzero(timeline.exposure)
+    if writes_zeros and lacks_rows:
         table.note("The table writes out its zeros, so each group is measured over the periods for which it has a row.")
-        hours = periods_as_hours(accidents, timeline.days)
-    if not (hours and hours.by_group):
-        share = timeline.clock / timeline.total
-        events = pd.DataFrame({"group": group, "count": counts, "lower": share[bins], "upper": share[bins + 1]})
-        events["position"] = bins
-        return Groups(events, pd.Series(timeline.total, names), False, pd.Series(dtype=int), timeline)
+        days = periods_as_hours(accidents, timeline.days)
+        return _on_own_clocks(table, tally, timeline, days, window, in_hours=False)
+    return _on_one_clock(tally, timeline)
 
-    keys = pd.Index([label_key(name) for name in names], dtype=object)
-    quiet = hours.frame[~hours.frame["group"].isin(keys)].drop_duplicates("group")
-    names, keys = names.append(pd.Index(quiet["label"])), keys.append(pd.Index(quiet["group"]))
-    totals = hours.clocks(window, keys, np.arange(len(keys)), window.end + 1).round(4)
-    lower, upper = (hours.clocks(window, keys, group, timeline.days[edge]) for edge in (bins, bins + 1))
-    covered, timed = upper - lower > 1e-4, totals > 1e-4
-    unmatched = pd.Series(np.bincount(group[~covered], counts[~covered], len(names)).astype(int), names)
-    if not timed.all():
-        table.note(f"Listed without a rate, for want of hours: {counted(int(np.sum(~timed)), 'group')}.")
-    group = group[covered]
+
+def _on_one_clock(tally: _Tally, timeline: Timeline) -> Groups:
+    share = timeline.clock / timeline.total
     events = pd.DataFrame(
         {
-            "group": np.cumsum(timed)[group] - 1,
-            "count": counts[covered],
+            "group": tally.group,
+            "count": tally.events,
+            "lower": share[tally.period],
+            "upper": share[tally.period + 1],
+            "position": tally.period,
+        }
+    )
+    return Groups(
+        events,
+        pd.Series(timeline.total, tally.names),
+        in_hours=False,
+        unmatched=pd.Series(dtype=int),
+        together=timeline,
+    )
+
+
+def _on_own_clocks(
+    table: Table, tally: _Tally, timeline: Timeline, hours: Hours, window: Window, in_hours: bool
+) -> Groups:
+    names, keys = _with_groups_free_of_accidents(tally.names, hours)
+    totals = hours.clocks(window, keys, np.arange(len(keys)), window.end + 1).round(_HOUR_DECIMALS)
+    has_hours = totals > _NO_HOURS
+    if not has_hours.all():
+        table.note(f"Listed without a rate, for want of hours: {counted(int(np.sum(~has_hours)), 'group')}.")
+    lower = hours.clocks(window, keys, tally.group, timeline.days[tally.period])
+    upper = hours.clocks(window, keys, tally.group, timeline.days[tally.period + 1])
+    covered = upper - lower > _NO_HOURS
+    unmatched = pd.Series(np.bincount(tally.group[~covered], tally.events[~covered], len(names)).astype(int), names)
+    group = tally.group[covered]
+    place_among_rated = np.cumsum(has_hours) - 1
+    events = pd.DataFrame(
+        {
+            "group": place_among_rated[group],
+            "count": tally.events[covered],
             "lower": (lower[covered] / totals[group]).clip(0, 1),
             "upper": (upper[covered] / totals[group]).clip(0, 1),
-            "position": bins[covered],
+            "position": tally.period[covered],
         }
     )
     together = replace(
         timeline,
-        counts=np.bincount(bins[covered], counts[covered], len(timeline)).astype(int),
+        counts=np.bincount(tally.period[covered], tally.events[covered], len(timeline)).astype(int),
         exposure=np.add.reduceat(hours.daily(window), timeline.edges[:-1].astype(int)),
     )
-    return Groups(events, pd.Series(totals[timed], names[timed]), in_hours, unmatched[unmatched > 0], together)
+    return Groups(events, pd.Series(totals[has_hours], names[has_hours]), in_hours, unmatched[unmatched > 0], together)
+
+
+def _with_groups_free_of_accidents(names: pd.Index, hours: Hours) -> tuple[pd.Index, pd.Index]:
+    """Return the names and keys of the log's groups, followed by those that only the hours have."""
+    keys = pd.Index([label_key(name) for name in names], dtype=object)
+    others = hours.frame[~hours.frame["group"].isin(keys)].drop_duplicates("group")
+    return names.append(pd.Index(others["label"])), keys.append(pd.Index(others["group"]))
