@@ -130,7 +130,7 @@ class Selection(Headings):
     def drop_totals(self) -> None:
         """In a table of sums, leave out the rows that add up others, whichever column says so."""
         labels = [name for name in self.columns if not self.mostly(name, is_value)]
-        for name in self._source.read(labels):
+        for name in self._source.store.read(labels):
             if not any(map(SUMMARY.fullmatch, self._column(name).texts)):
                 continue
             totals = self.mapped(name, lambda text: bool(SUMMARY.fullmatch(text)), bool)
@@ -145,7 +145,7 @@ class Selection(Headings):
         """Return the rows that equal an earlier one in every column. A wide file is not searched."""
         if len(self.columns) > _WIDEST_SEARCHED:
             return self.rows[:0]
-        codes = {name: self._codes(name) for name in self._source.read(self.columns)}
+        codes = {name: self._codes(name) for name in self._source.store.read(self.columns)}
         if any(np.bincount(column, minlength=1).max() == 1 for column in codes.values()):
             return self.rows[:0]  # one column alone tells all the rows apart
         return self.rows[pd.DataFrame(codes).duplicated()]

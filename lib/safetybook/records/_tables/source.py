@@ -17,6 +17,29 @@ _EMPTY = "empty"
 _ROWS_SHOWN = 3
 
 
+class ColumnStore:
+    """The columns that have been read so far.
+
+    It stands apart from `Source` so that `Records` need not point back at that: such a cycle would keep a large
+    file in memory until the next full garbage collection.
+    """
+
+    def __init__(self, grid: Grid, names: list[str], first_row: int) -> None:
+        self._grid = grid
+        self._names = names
+        self._first_row = first_row
+        self._read: dict[str, Column] = {}
+
+    def read(self, names: Iterable[str]) -> dict[str, Column]:
+        """Return columns over all the rows below the header. The new ones are read in one pass over the file."""
+        names = list(dict.fromkeys(names))
+        new = [name for name in names if name not in self._read]
+        if new:
+            cells = self._grid.columns([self._names.index(name) for name in new], self._first_row)
+            self._read.update(zip(new, map(Column.cleaned, cells), strict=True))
+        return {name: self._read[name] for name in names}
+
+
 class Source:
     """A grid with its header found. It is shared among readers, and only ever gains columns."""
 
@@ -39,7 +62,7 @@ class Source:
             column: layout.filled([row[place] for row in head[self.first :] if len(row) > place])
             for place, column in enumerate(self.columns)
         }
-        self._read: dict[str, Column] = {}
+        self.store = ColumnStore(grid, self.columns, self.first)
         self._records: dict[frozenset[str], Records] = {}
 
     def number(self, index: int) -> int:
@@ -58,20 +81,11 @@ class Source:
             shown.append("and others")
         return [f"Not read as records: {counted(len(indices), 'row')} {what} ({'; '.join(shown)})."]
 
-    def read(self, names: Iterable[str]) -> dict[str, Column]:
-        """Return columns over all the rows below the header. The new ones are read in one pass over the file."""
-        names = list(dict.fromkeys(names))
-        new = [name for name in names if name not in self._read]
-        if new:
-            cells = self.grid.columns([self.columns.index(name) for name in new], self.first)
-            self._read.update(zip(new, map(Column.cleaned, cells), strict=True))
-        return {name: self._read[name] for name in names}
-
     def records(self, names: Iterable[str]) -> "Records":
         """Return the records, as far as these columns tell them from other rows."""
         key = frozenset(names)
         if key not in self._records:
-            self._records[key] = Records(self, self.read(sorted(key)))
+            self._records[key] = Records(self, self.store.read(sorted(key)))
         return self._records[key]
 
 
@@ -82,7 +96,7 @@ class Records:
     """
 
     def __init__(self, source: Source, columns: dict[str, Column]) -> None:
-        self._source = source
+        self._store = source.store
         others = _rows_below_table(source)
         end = len(source.grid) - len(others)
         others |= _rows_inside_table(source, columns, end)
@@ -95,26 +109,26 @@ class Records:
         indices = np.delete(np.arange(source.first, len(source.grid)), [index - source.first for index in others])
         self.rows = indices + source.number(0)
         self.misshapen: dict[tuple[str, str], list[int]] = {}
-        self._check_long_rows(indices)
-        self._check_short_rows(indices)
+        self._check_long_rows(source, indices)
+        self._check_short_rows(source, indices)
         self._places = indices - source.first
         self._columns: dict[str, Column] = {}
 
     def column(self, name: str) -> Column:
         if name not in self._columns:
-            self._columns[name] = self._source.read([name])[name].take(self._places)
+            self._columns[name] = self._store.read([name])[name].take(self._places)
         return self._columns[name]
 
-    def _check_long_rows(self, indices: np.ndarray) -> None:
-        grid, width = self._source.grid, len(self._source.header)
+    def _check_long_rows(self, source: Source, indices: np.ndarray) -> None:
+        grid, width = source.grid, len(source.header)
         long = [index for index in indices[grid.widths()[indices] > width].tolist() if any(grid.row(index)[width:])]
         if long:
             fault = f"has more cells than the header's {width}", "Put quotes around a cell that holds the separator"
-            self.misshapen[fault] = [self._source.number(index) for index in long]
+            self.misshapen[fault] = [source.number(index) for index in long]
 
-    def _check_short_rows(self, indices: np.ndarray) -> None:
-        grid, number = self._source.grid, self._source.number
-        named = max((place for place, cell in enumerate(self._source.header, 1) if cell), default=0)
+    def _check_short_rows(self, source: Source, indices: np.ndarray) -> None:
+        grid, number = source.grid, source.number
+        named = max((place for place, cell in enumerate(source.header, 1) if cell), default=0)
         widths = grid.widths()[indices]
         short = [index for index in indices[(widths > 0) & (widths < named)].tolist() if len(grid.row(index)) < named]
         # Some programs leave out every row's empty last cells, and then a short last row is no sign of a cut.
