@@ -12,6 +12,7 @@ import pandas as pd
 from safetybook.records._files.grid import Cells, clean, typed_cells
 
 _CALENDAR_PERIODS = ("M", "Q-DEC", "Y-DEC")  # those whose usual labels say when they begin
+_FLOATS = (float, np.floating)
 
 
 class Frame:
@@ -55,7 +56,7 @@ def as_text(value: Any) -> str:
     >>> as_text(102901.0), as_text(pd.Period("2024-03")), as_text(pd.Period("2024", "Y-MAR"))
     ('102901', '2024-03', '2023-04-01/2024-03-31')
     """
-    if isinstance(value, float | np.floating) and float(value).is_integer():
+    if isinstance(value, _FLOATS) and float(value).is_integer():
         return str(int(value))
     if isinstance(value, pd.Period) and value.freqstr not in _CALENDAR_PERIODS:
         first, last = value.start_time.date(), value.end_time.date()
@@ -98,10 +99,11 @@ def _cells(column: pd.Series) -> Cells:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
         codes, integers = pd.factorize(column.to_numpy())
         return Cells(codes, integers.astype(str).astype(object))
+    if column.dtype == np.float64 and np.isfinite(column.to_numpy()).all():
+        codes, floats = pd.factorize(column.to_numpy() + 0.0)  # adding zero makes -0.0 plain 0
+        return Cells(codes, np.array([as_text(value) for value in floats.tolist()], object), floats)
     codes, distinct = pd.factorize(column.array, use_na_sentinel=False)
     if column.dtype.kind == "M":
         distinct = distinct.astype(str)  # which leaves out the times if all are midnight
-    elif column.dtype == float:
-        distinct = distinct.tolist()
     written = typed_cells(list(distinct), _cell_text)
     return written._replace(codes=written.codes[codes])

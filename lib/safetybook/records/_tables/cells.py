@@ -41,6 +41,7 @@ def name_key(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
+@lru_cache(maxsize=16384)
 def label_key(label: str) -> str:
     """Reduce an ID or a group's name, so that its spellings compare equal.
 

@@ -51,7 +51,8 @@ def _with_numbers(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFr
     if layout.frequency:
         rows["times"] = table.counts(layout.frequency)
     if layout.years:
-        rows["years"] = years = table.numbers(layout.years)
+        years = table.numbers(layout.years)
+        rows["years"] = years
         table.reject(years == 0, layout.years, "gives no time at risk")
         table.reject(years > 100, layout.years, "is too long to be years")
     return table.kept(rows)
@@ -72,9 +73,13 @@ def _with_workers(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFr
         table.note(f"Each row is a worker, with their accidents in {quoted(count)}.")
     else:
         table.note(f"Each row is an accident of the worker in {quoted(worker)}.")
-    rows["worker"] = table.text(worker) if worker else np.arange(1, len(rows) + 1).astype(str)
-    rows["key"] = rows["worker"].map(label_key).astype(object)
-    if count and worker:
+    if worker:
+        rows["worker"] = table.text(worker)
+        rows["key"] = table.mapped(worker, label_key)
+    else:
+        rows["worker"] = np.arange(1, len(rows) + 1).astype(str)
+        rows["key"] = rows["worker"].astype(object)
+    if count and worker and not rows["key"].is_unique:
         table.reject(
             rows["key"].duplicated(), worker, "names a worker for the second time", "Keep one row for each worker"
         )
