@@ -4,6 +4,10 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from safetybook.records._tables.clock import split_clock
+from safetybook.records._tables.month_names import names_a_month
+from safetybook.records._tables.spelling import folded, unmarked
+
 MISSING = frozenset(
     spelling
     for word in ["", "?", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "NaN", "NaT", "null", "no value found"]
@@ -14,6 +18,8 @@ _DATE = re.compile(
     r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}(?!\d)|\d{1,2}\w{0,2}[- ][A-Za-z]{3,9}[- ,]+\d{2,4}\b"
     r"|[A-Za-z]{3,9}\.? \d{1,2}\w{0,2},? \d{4}"
 )
+_DAY_AND_YEAR = re.compile(r"\D{0,25}(\d\d?\D{1,20}\d{4}|\d{4}\D{1,20}\d\d?|\d\d?[-/]\D{3,10}[-/]\d\d)(?!\d)")
+_CHINESE_DATE = re.compile(r"[〇零一二三四五六七八九]{4}年\w{1,2}月\w{1,3}[日号]")
 _ID = re.compile(
     r"\b(id|ids|uuid|key|no|number|num|ref|reference|serial|record|row|index)$|rptid|gxid|^column \d+$|^unnamed"
 )
@@ -22,23 +28,25 @@ _ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
 
 @lru_cache(maxsize=16384)
 def is_date(cell: str) -> bool:
-    return bool(_DATE.match(cell))
+    if _DATE.match(cell) or _CHINESE_DATE.match(cell):
+        return True
+    return bool(_DAY_AND_YEAR.match(cell)) and names_a_month(split_clock(cell)[0])
 
 
 @lru_cache(maxsize=16384)
 def is_value(cell: str) -> bool:
     """Say whether a cell holds a number or a date, as no column name does."""
-    return bool(_NUMERIC.fullmatch(cell)) or is_date(cell)
+    return bool(_NUMERIC.fullmatch(unmarked(cell))) or is_date(cell)
 
 
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
-    """Reduce a column name to what stays the same in any case and spacing.
+    """Reduce a column name to what stays the same in any case and spacing, with or without accents.
 
     >>> name_key(" Accident_DT ")
     'accidentdt'
     """
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+    return "".join(filter(str.isalnum, folded(name)))
 
 
 @lru_cache(maxsize=16384)

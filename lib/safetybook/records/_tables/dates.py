@@ -1,8 +1,7 @@
-"""Dates and times as people write them. Day and month are told apart once per column."""
+"""Dates as people write them. Day and month are told apart once per column."""
 
 import datetime
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from contextlib import suppress
@@ -11,24 +10,20 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import quoted
+from safetybook.records._tables.clock import split_clock
+from safetybook.records._tables.month_names import MONTHS, UnclearMonthError, in_english, simplified
+from safetybook.records._tables.spelling import unmarked
 
-_NAMES = pd.date_range("2001-01", periods=12, freq="MS").month_name().str.lower()
-MONTHS = {name[:size]: number for number, name in enumerate(_NAMES, 1) for size in (3, 4, 9)}
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_CLOCK = re.compile(
-    r"(?:^|[ t,:]+|(?<=日))(?:at )?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(z|[a-z]{2,4}t|utc|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?|[ecmp][sd]t)?$"
-)
-_FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bof\b")
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 _NAT = np.datetime64("NaT", "D")
 _FITS_SEVERAL = "fits more than one order of day, month and year ({examples}). Set date_order to dmy, mdy or ymd"
 _FITS_NONE = "mixes day-first and month-first dates: {examples}. No date_order fits; write them one way"
+_TWO_MONTHS = "has a name that could be either of two months: {examples}. Write the months as numbers"
 _FITS_ANOTHER = "does not fit date_order {order}: {examples}. Leave date_order out"
 
 
@@ -65,8 +60,9 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
         dates = parse_dates(fiscal)
         dates.notes.append("as financial years, each placed in the calendar year that its label begins with")
         return dates
-    split = [_split_clock(text) for text in texts]
-    parts = [_parts(date) for date, _, _ in split]
+    bare = [unmarked(text) for text in texts]
+    split = [split_clock(text) for text in bare]
+    parts = _column_parts([simplified(date) for date, _, _ in split])
     unit = Counter(part.unit for part in parts if part).most_common(1)
     dates = Dates(np.full(len(texts), _NAT), np.array([seconds for _, seconds, _ in split], float))
     dates.unit = unit[0][0] if unit else "day"
@@ -82,7 +78,20 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
         dates.notes.append("as spreadsheet day numbers (45292 is 1 January 2024)")
     if any(zone for _, _, zone in split):
         dates.notes.append("by the clock as written, without converting time zones")
+    if marked := next((texts[i] for i in found if bare[i] != texts[i]), None):
+        dates.notes.append(f"without their footnote marks (as in {quoted(marked)})")
     return dates
+
+
+def _column_parts(texts: list[str]) -> list[_Parts | None]:
+    """Read the texts as English or numbers and, only if that fails, in the language that they are in."""
+    parts = [_parts(text) for text in texts]
+    if all(part or not text for part, text in zip(parts, texts, strict=True)):
+        return parts
+    try:
+        return [_parts(text) for text in in_english(texts)]
+    except UnclearMonthError as doubt:
+        raise UnclearOrderError(_TWO_MONTHS, doubt.place) from None
 
 
 def _fiscal_years(texts: Sequence[str]) -> list[str] | None:
@@ -94,19 +103,6 @@ def _fiscal_years(texts: Sequence[str]) -> list[str] | None:
             return None
         years.append(label[2] if label else "")
     return years if len(set(years) - {""}) > 1 else None
-
-
-def parse_time(text: str) -> float:
-    """Return seconds since midnight, or NaN for an unknown time such as MSHA's 9999.
-
-    >>> parse_time("945"), parse_time("02:23 PM"), parse_time("9999")
-    (35100.0, 51780.0, nan)
-    """
-    if digits := re.fullmatch(r"(\d{1,4})(\.0+)?", text):
-        return _seconds(*divmod(int(digits[1]), 100))
-    if re.fullmatch(r"0[.,]\d{3,}|0[.,](25|5|75)", text):  # a spreadsheet's fraction of a day
-        return float(round(float(text.replace(",", ".")) * 86400))
-    return _split_clock(re.sub(r"^(\d{1,2})[.h](\d\d)\b", r"\1:\2", text))[1]
 
 
 def parse_bound(text: str, name: str, order: str | None) -> np.datetime64:
@@ -136,28 +132,6 @@ def period_ends(starts: np.ndarray, unit: str) -> np.ndarray:
     return (starts.astype("datetime64[M]") + MONTHS_IN[unit]).astype("datetime64[D]")
 
 
-def _seconds(hour: int, minute: int, second: int = 0) -> float:
-    if (hour, minute, second) == (24, 0, 0):
-        return 86399.0  # the end of the day that the record names
-    return float(3600 * hour + 60 * minute + second) if hour < 24 and minute < 60 and second < 61 else np.nan
-
-
-@lru_cache(maxsize=1 << 16)
-def _split_clock(text: str) -> tuple[str, float, bool]:
-    """Return the date's text, the time in seconds, and whether a zone was given."""
-    text = unicodedata.normalize("NFKC", text[:80]).lower()
-    if ":" in text and (clock := _CLOCK.search(text)):
-        hour, half = int(clock[1]), clock[4]
-        if half and hour <= 12:
-            hour = hour % 12 + 12 * (half == "p")
-        return text[: clock.start()], _seconds(hour, int(clock[2]), int(clock[3] or 0)), bool(clock[5])
-    if serial := re.fullmatch(r"(\d{5}|\d{8}|(?:18|19|20)\d\d(?=\.0+$))[.,](\d+)", text):
-        return serial[1], float(min(round(float("0." + serial[2]) * 86400), 86399)), False
-    if packed := re.fullmatch(r"(\d{8})[t ]?(\d\d)(\d\d)(\d\d)?z?", text):
-        return packed[1], _seconds(int(packed[2]), int(packed[3]), int(packed[4] or 0)), False
-    return text, np.nan, False
-
-
 @lru_cache(maxsize=1 << 16)
 def _parts(text: str) -> _Parts | None:
     if re.fullmatch(r"\d+", text, re.A):
@@ -166,9 +140,11 @@ def _parts(text: str) -> _Parts | None:
 
 
 def _named_period(text: str) -> _Parts | None:
-    if quarter := re.fullmatch(r"(\d{4})[- /]?q([1-4])|q([1-4])[- /]?(\d{4})", text):
+    if quarter := re.fullmatch(r"(\d{4}|\d\d)[- /.年]*q([1-4])|q([1-4])[- /.]*(\d{4}|\d\d)", text):
         year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
-        return _Parts((year, 3 * number - 2, 1), "quarter")
+        return _Parts((year, 3 * number - 2, 1), "quarter", short_year=year < 100)
+    if month := re.fullmatch(r"(\d{4}) ?m(\d\d?)", text, re.A):
+        return _Parts((int(month[1]), int(month[2]), 1), "month")
     if week := re.fullmatch(r"(\d{4})[- ]?w(\d\d?)", text, re.A):
         with suppress(ValueError):
             monday = datetime.date.fromisocalendar(int(week[1]), int(week[2]), 1)
@@ -192,7 +168,6 @@ def _first_to_last_day(text: str) -> _Parts | None:
 
 
 def _separated(text: str) -> _Parts | None:
-    text = _FILLER.sub("", text)
     if not re.fullmatch(r"[-/., \da-z年月日]+", text, re.A):
         return None
     words, fields = re.findall(r"[a-z]+", text), re.findall(r"\d+", text)

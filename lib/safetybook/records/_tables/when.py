@@ -10,7 +10,8 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import is_named, names, sets
 from safetybook.records._tables.cells import is_date, name_key
-from safetybook.records._tables.dates import MONTHS, full_year, parse_time
+from safetybook.records._tables.clock import parse_time
+from safetybook.records._tables.dates import full_year
 from safetybook.records._tables.table import Moments, Table
 
 _DATE_ROLES = ("event_date", "date", "period_start", "period_end", "year", "month", "quarter", "period")
@@ -104,7 +105,7 @@ def _join_week(year: str, week: str, *_: str) -> str:
 
 
 def _join_date(year: str, month: str, *day: str) -> str:
-    parts = [str(MONTHS.get(month.lower(), month)), *day]
+    parts = [month.removesuffix("月"), *day]
     return "-".join([_year(year), *(part.removesuffix(".0") for part in parts)])
 
 

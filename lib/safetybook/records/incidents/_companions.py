@@ -9,7 +9,7 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
 from safetybook.records._tables.cells import is_id_name, is_value, label_key, words_of
-from safetybook.records._tables.dates import MONTHS
+from safetybook.records._tables.month_names import month_number
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
@@ -64,7 +64,7 @@ def read_freight(incidents: Table, path: File, window: Window | None) -> tuple[n
     table = incidents.companion(path, [*names("freight"), *DATE_NAMES], "freight")
     amount, date = table.require(names("freight"), None, "", "freight"), find_date(table, None)
     table.load(amount, *date)
-    named = table.mapped(date[-1], lambda text: int(text) if text.isdecimal() else MONTHS.get(text.lower(), 0), float)
+    named = table.mapped(date[-1], lambda text: int(text) if text.isdecimal() else month_number(text) or 0, float)
     if len(date) == 1 and named.between(1, 12).all():
         months = named
         table.note("Each row was taken as that month's total over all the years of the incident table.")
