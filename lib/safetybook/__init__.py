@@ -9,6 +9,8 @@ Examples
 >>> log = pd.DataFrame({"month": pd.period_range("2024-01", periods=6, freq="M"), "accidents": [4, 2, 5, 3, 1, 3]})
 >>> result = safetybook.crow_amsaa(log)
 >>> result.findings[0]
+'Each of the 6 rows is one month; accidents is its count.'
+>>> result.findings[1]
 '18 accidents from 1 January 2024 to 30 June 2024.'
 >>> result.results["trend"]
 'no clear trend'

@@ -8,8 +8,10 @@ from safetybook import InputError, __version__, _signals
 from safetybook._catalog import CHAPTERS, Chapter, find_chapter
 from safetybook._commands import failures
 from safetybook._commands.console import note, show, use_utf8
+from safetybook._commands.hints import with_command
 from safetybook._output import to_csv
 from safetybook._paths import user_path
+from safetybook._words import quoted
 
 __all__ = ["main"]
 
@@ -39,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with _signals.stoppable():
             use_utf8()
             arguments = _parse(argv)
-            arguments.action(arguments)
+            _act(arguments)
     except KeyboardInterrupt:
         note("safetybook: interrupted. Reports that were finished earlier are unchanged.")
         return failures.INTERRUPTED
@@ -50,6 +52,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         note(f"safetybook: {message}")
         return status
     return 0
+
+
+def _act(arguments: argparse.Namespace) -> None:
+    try:
+        arguments.action(arguments)
+    except InputError as error:
+        raise with_command(error, arguments) from None
 
 
 class _Parser(argparse.ArgumentParser):
@@ -153,8 +162,11 @@ def _read(arguments: argparse.Namespace) -> None:
     parameters = _parameters(chapter, arguments)
     records = read_with(chapter.reader, parameters)
     for reading in records.readings:
-        for remark in [f"{reading.rows:,} rows of records.", *reading.notes]:
-            note(f"{reading.name}: {remark}")
+        for remark in filter(None, [f"{reading.rows:,} rows of records.", reading.row_meaning, *reading.notes]):
+            urgency = "Check this first. " if remark in reading.warnings else ""
+            note(f"{reading.name}: {urgency}{remark}")
+        for column, role in reading.columns.items():
+            note(f"{reading.name}: column {quoted(column)}: {role}")
     show(to_csv(records.table), end="")
 
 

@@ -19,7 +19,14 @@ FORMAT = 1
 def provenance(chapter: str, parameters: Mapping[str, Any], readings: Sequence[Any]) -> dict[str, Any]:
     """Return what every ``results.json`` says of how it was made."""
     inputs = [
-        {"name": reading.name, "sha256": reading.sha256, "rows": reading.rows, "notes": reading.notes}
+        {
+            "name": reading.name,
+            "sha256": reading.sha256,
+            "rows": reading.rows,
+            "notes": reading.notes,
+            "row_meaning": reading.row_meaning,
+            "columns": reading.columns,
+        }
         for reading in readings
     ]
     return {

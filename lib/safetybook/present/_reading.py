@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from safetybook._words import counted
+from safetybook._words import counted, listed, quoted
 from safetybook.present._blocks import Blocks, bullets, paragraph, table
 from safetybook.present._text import plain
 
@@ -13,18 +13,29 @@ def warnings_of(readings: Iterable[Any]) -> list[str]:
 
 
 def framed(findings: Iterable[str], readings: Sequence[Any], doubts: Iterable[str] = ()) -> list[str]:
-    """Put the warnings, and any further ``doubts``, before the findings, and a count of skipped rows after them."""
+    """Put the warnings, and any further ``doubts``, and what a row is before the findings, and skipped rows after."""
     lines = [f"**Check this first.** {plain(warning)}" for warning in [*warnings_of(readings), *doubts]]
+    lines += [plain(reading.row_meaning) for reading in readings[:1] if reading.row_meaning]
     lines += filter(None, findings)
     if skipped := sum(len(reading.skipped) for reading in readings):
         lines.append(f"**Skipped as unreadable: {counted(skipped, 'row')}**. No figure here includes them.")
     return lines
 
 
+def _columns(reading: Any) -> list[str]:
+    """Name every column: those with a role, and then the others."""
+    unused = reading.unused
+    used = [f"{quoted(column)} ({role})" for column, role in reading.columns.items() if column not in unused]
+    lines = [f"Columns used: {listed(used, len(used))}."] if used else []
+    if unused:
+        lines.append(f"Columns not used: {listed(map(quoted, unused), len(unused))}.")
+    return lines
+
+
 def section(readings: Iterable[Any]) -> Blocks:
     for reading in readings:
         yield paragraph(f"**{plain(reading.name)}** has {counted(reading.rows, 'row')} of records.")
-        yield bullets(map(plain, reading.notes))
+        yield bullets(map(plain, [*_columns(reading), *reading.notes]))
         if len(reading.skipped):
             rows = reading.skipped.rename(columns=str.capitalize)
             yield table(rows, "Rows that were skipped; skipped.csv lists them all.", {"Row": str})

@@ -11,6 +11,7 @@ from safetybook._words import counted, quoted
 from safetybook.methods.timeline import Timeline
 from safetybook.records._agencies import names
 from safetybook.records._arguments import with_text_arguments
+from safetybook.records._asking import asking_everything
 from safetybook.records._tables.cells import is_date, is_value
 from safetybook.records._tables.counts import ask, named_like_counts, tallies
 from safetybook.records._tables.dates import parse_hours
@@ -26,6 +27,7 @@ __all__ = ["read_history"]
 
 
 @with_text_arguments
+@asking_everything
 def read_history(
     data: File | None = None,
     *,
@@ -122,6 +124,8 @@ def _has_dates(table: Table, clock: str) -> bool:
 
 def _read_hours(table: Table, clock: str, count: str | None, start: str | None, end: str | None) -> Log:
     table.load(clock, count)
+    table.use("operating hours", clock)
+    table.use("count", count)
     rows = pd.DataFrame({"hours": table.numbers(clock)})
     if count:
         rows["events"] = table.counts(count)
@@ -139,10 +143,13 @@ def _read_hours(table: Table, clock: str, count: str | None, start: str | None, 
     if at_start := int((rows["hours"] == first).sum()):
         table.note(f"Left out because it lies at the start and only sets the clock going: {counted(at_start, 'row')}.")
     note_outside(table, int((~inside).sum()) - at_start, f"{first:g}", f"{last:g} hours")
+    table.drop(rows.index[~inside])
     if count:
+        table.each_row_is(f"one period that ends at the operating hours in {clock}; {count} is its count")
         timeline = _periods(rows, inside, first, last)
         table.note(f"Each row is the period that ends at those hours, with its number of events in {quoted(count)}.")
     else:
+        table.each_row_is(f"one event, at the operating hours in {clock}")
         timeline = Timeline.from_times(rows["hours"][inside], last, first)
         if end is None:
             table.note(
@@ -167,7 +174,7 @@ def _check_running(table: Table, clock: str, hours: pd.Series, start: str | None
         )
     elif start is None and len(hours) > 4 and hours.min() > 0.5 * last:
         table.warn(
-            f"The clock is taken to start at 0, but the first record is at {hours.min():g} hours. If "
+            f"{quoted(clock)} is taken to start at 0, but the first record is at {hours.min():g} hours. If "
             "these are meter readings, set start to the reading when watching began."
         )
 

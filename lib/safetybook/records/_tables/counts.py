@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from safetybook import InputError
+from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._tables.cells import is_id_name, words_of
 from safetybook.records._tables.table import Table
@@ -43,6 +44,5 @@ def added(table: Table, columns: list[str]) -> pd.Series:
 
 def ask(table: Table, doubt: str, columns: list[str], otherwise: str, parameter: str = "count_column") -> InputError:
     likely = f" ({listed(map(quoted, columns), last='or')})" if columns else ""
-    return InputError(
-        f"{table.name} {doubt}. Set {parameter} to the column that holds them{likely}, or to none if {otherwise}."
-    )
+    text = f"{table.name} {doubt}. Set {parameter} to the column that holds them{likely}, or to none if {otherwise}."
+    return asking(parameter, [*columns, "none"] if columns else [], text)

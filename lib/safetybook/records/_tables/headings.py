@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from safetybook import InputError
+from safetybook._errors import asking
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._arguments import split_list
-from safetybook.records._tables.cells import is_date, name_key
+from safetybook.records._tables.cells import is_date, name_key, words_of
 from safetybook.records._tables.source import Source
 
 _NONE = "none"  # as a column parameter: the file has no such column, whatever it may seem
@@ -19,6 +20,16 @@ class Headings:
         self.name = source.name
         self.columns = list(source.columns)
         self._keys = [name_key(column) for column in self.columns]
+        self.roles: dict[str, list[str]] = {}
+
+    def use(self, role: str, *columns: str | None) -> None:
+        """Record what some columns were taken to hold. Those that never get a role are reported as unused."""
+        for column in filter(None, columns):
+            if role not in self.roles.setdefault(column, []):
+                self.roles[column].append(role)
+
+    def unused(self) -> list[str]:
+        return [column for column in self.columns if column not in self.roles]
 
     def declined(self, given: str | None) -> bool:
         """Say whether a parameter holds ``none``, and does not mean a column of that name."""
@@ -72,7 +83,17 @@ class Headings:
         if found := self.find(usual, given, parameter):
             return found
         remedy = f"Name it with {parameter}" if parameter else f"Call it {quoted(usual[0])}"
-        raise InputError(f"{self.name} has no column that is known to hold {what}. {remedy}. {self.describe()}")
+        likely = self._resembling(usual)
+        if likely:
+            remedy += f" (perhaps {listed(map(quoted, likely), last='or')})"
+        text = f"{self.name} has no column that is known to hold {what}. {remedy}. {self.describe()}"
+        raise asking(parameter, likely, text) if parameter else InputError(text)
+
+    def _resembling(self, usual: Sequence[str]) -> list[str]:
+        """Return the unused columns whose names hold one of the usual names, the shortest first."""
+        phrases = [f" {words_of(name)} " for name in usual if words_of(name)]
+        found = [name for name in self.unused() if any(phrase in f" {words_of(name)} " for phrase in phrases)]
+        return sorted(found, key=len)
 
     def _check_twin(self, column: str, parameter: str) -> None:
         twin = f"{column} (2)"

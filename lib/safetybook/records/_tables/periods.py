@@ -26,6 +26,7 @@ def read_periods(
     """Return each row's ``first`` day and the day ``after`` it ends, and the kind of period."""
     days, _, unit = read_dates(table, date)
     if closing:
+        table.use("end of the period", closing)
         last, _, closing_unit = table.dates(closing)
         table.reject(last < days[last.index], closing, "is before the period's start")
         first, after = as_days(table.kept(days)), period_ends(as_days(table.kept(last)), closing_unit)

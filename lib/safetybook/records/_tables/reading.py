@@ -1,12 +1,14 @@
 """What the user says about a file, and what they are told of how it was read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, quoted
 from safetybook.records._tables.dates import ORDERS
+
+UNUSED = "unused"
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,13 @@ class Reading:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]  # the notes that belong among a report's findings
     skipped: pd.DataFrame  # row, column, value, reason
+    columns: dict[str, str] = field(default_factory=dict)  # every column's role, or "unused"
+    row_meaning: str = ""  # what one row was taken to be, in a sentence
+
+    @property
+    def unused(self) -> list[str]:
+        """The columns that have no role."""
+        return [column for column, role in self.columns.items() if role == UNUSED]
 
     def __repr__(self) -> str:
         sizes = {"row": self.rows, "note": len(self.notes), "warning": len(self.warnings)}

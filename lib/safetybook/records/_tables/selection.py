@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError
+from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted, suggestion
 from safetybook.records._tables.cells import is_value, label_key, name_key
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.headings import Headings
 from safetybook.records._tables.layout import SUMMARY
 from safetybook.records._tables.opened import OpenFile
-from safetybook.records._tables.reading import Options, Reading
+from safetybook.records._tables.reading import UNUSED, Options, Reading
 from safetybook.records._tables.where import Condition, parse_where
 
 _WIDEST_SEARCHED = 15  # columns: to look for repeated rows in more would mean reading the whole of an agency's file
+_MOST_SKIPPED = 0.1  # of the rows: to lose more is to report on another record
 _NONE_SKIPPED = pd.DataFrame(np.zeros((0, 4), object), columns=["row", "column", "value", "reason"])
 _ByRow = TypeVar("_ByRow", pd.Series, pd.DataFrame)
 
@@ -35,6 +37,7 @@ class Selection(Headings):
             condition._replace(column=self.column(condition.column, "where"))
             for condition in parse_where(options.where)
         ]
+        self.row_meaning = ""
         self.notes: list[str] = []
         self._warnings: list[str] = []
         self._skipped: list[pd.DataFrame] = []
@@ -114,6 +117,7 @@ class Selection(Headings):
 
     def select(self, condition: Condition) -> None:
         """Keep the rows that meet a condition."""
+        self.use("filter", condition.column)
         self.select_labels(condition.column, self._wanted(condition))
 
     def select_labels(self, column: str, labels: Iterable[str]) -> None:
@@ -163,9 +167,11 @@ class Selection(Headings):
         if rows.empty:
             return
         if not self.options.skip_bad_rows:
-            raise InputError(
-                f"{self._fault(rows, column, reason)} {remedy}, or set skip_bad_rows to true to leave such rows out "
-                "and list them."
+            raise self._refusal(rows, f"{self._fault(rows, column, reason)} {remedy}")
+        if len(rows) > 2 and self._is_much(rows):
+            self.warn(
+                f"{self._fault(rows, column, reason)} That is {len(rows) / len(self):.0%} of the rows, and all were "
+                "skipped, so the figures may be far too low."
             )
         values = self.text(column)[rows].to_numpy() if column else ""
         self._skipped.append(pd.DataFrame({"row": rows, "column": column or "", "value": values, "reason": reason}))
@@ -174,6 +180,21 @@ class Selection(Headings):
             raise InputError(
                 f"No row of {self.name} is left after skipping: row {self.locate(rows[0])} {reason}. {remedy}."
             )
+
+    def _is_much(self, rows: pd.Index) -> bool:
+        return len(rows) > max(1, _MOST_SKIPPED * len(self))
+
+    def _refusal(self, rows: pd.Index, text: str) -> InputError:
+        """Offer to skip the rows only if they are a few bad records, and no sign of a misread layout."""
+        if self._is_much(rows):
+            return InputError(f"{text}.")
+        source = self._source
+        if rows[0] == source.number(source.first) and len(self.columns) > 1:
+            cells = list(filter(None, source.grid.row(source.first)))
+            if len(cells) > 1 and not any(map(is_value, cells)):
+                return InputError(f"{text}. If that row is part of the column names, write them on one row.")
+        offer = "or set skip_bad_rows to true to leave such rows out and list them"
+        return asking("skip_bad_rows", ["true"], f"{text}, {offer}.")
 
     def _reject_texts(self, bad: np.ndarray, column: str, reason: str, remedy: str = "Correct it") -> None:
         """Reject the rows that have one of a column's marked texts."""
@@ -193,6 +214,12 @@ class Selection(Headings):
         if text not in self.notes:
             self.notes.append(text)
 
+    def each_row_is(self, meaning: str) -> None:
+        """Say what one of the rows that are still kept was taken to be. The report opens with it."""
+        if len(self):
+            subject = f"Each of the {len(self):,} rows" if len(self) > 1 else "The only row"
+            self.row_meaning = f"{subject} is {meaning}."
+
     def warn(self, text: str) -> None:
         """Note something that could make the whole report wrong."""
         self.note(text)
@@ -210,4 +237,6 @@ class Selection(Headings):
         else:
             skipped = _NONE_SKIPPED.copy()
         rows = len(self._records.rows)
-        return Reading(self.name, self.file.sha256, rows, tuple(notes), tuple(self._warnings), skipped)
+        roles = {column: ", ".join(self.roles.get(column, [UNUSED])) for column in self.columns}
+        warnings = tuple(self._warnings)
+        return Reading(self.name, self.file.sha256, rows, tuple(notes), warnings, skipped, roles, self.row_meaning)

@@ -1,5 +1,6 @@
 """A file's records as typed columns. Every reader goes through `Table`."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError
+from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
 from safetybook.records._tables.dates import Dates, UnclearOrderError
@@ -70,6 +72,7 @@ class Table(Selection):
 
     def groups(self, column: str) -> pd.Series:
         """Return the labels in the column that ``by`` names."""
+        self.use("group", column)
         labels = self.labels(column)
         _limits.check(len(labels.cat.categories), _limits.GROUPS, f"The column {quoted(column)}", "groups")
         return labels
@@ -86,10 +89,11 @@ class Table(Selection):
         try:
             return self._column(column).numbers(_MARKS[self.options.decimal], self._source.grid.decimal, whole)
         except UnclearMarkError as doubt:
-            raise InputError(
+            text = (
                 f"The column {quoted(column)} of {self.name} {doubt.cause}: {self._examples(column, doubt.places)}. "
                 "Set decimal to point or comma."
-            ) from None
+            )
+            raise asking("decimal", ["point", "comma"], text) from None
 
     def numbers(self, column: str, optional: bool = False, signed: bool = False) -> pd.Series:
         """Return numbers, and reject other rows. ``optional`` allows a missing one, and ``signed`` a negative."""
@@ -144,7 +148,9 @@ class Table(Selection):
             return self._column(column).dates(self.options.date_order, insist=self.main)
         except UnclearOrderError as doubt:
             cause = doubt.cause.format(examples=self._examples(column, doubt.places), order=self.options.date_order)
-            raise InputError(f"The column {quoted(column)} of {self.name} {cause}.") from None
+            text = f"The column {quoted(column)} of {self.name} {cause}."
+            orders = re.findall(r"\b(?:dmy|mdy|ymd)\b", doubt.cause)
+            raise asking("date_order", orders, text) if orders else InputError(text) from None
 
     def _examples(self, column: str, places: Iterable[int]) -> str:
         cells = self._column(column)

@@ -71,6 +71,7 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> Mome
     """Return days, seconds since midnight and the unit, from the columns that `find_date` gave."""
     if not 1 <= len(columns) <= 3:
         raise InputError("date_column takes one column, or the year, month and day columns with commas.")
+    table.use("date", *columns)
     column = columns[0]
     if len(columns) > 1:
         table.fill_down(column)
@@ -124,6 +125,7 @@ def find_time(table: Table, given: str | None) -> list[str]:
 
 def read_times(table: Table, columns: list[str], stamps: pd.Series) -> pd.Series:
     """Return seconds since midnight, or NaN. ``stamps`` holds the times that the date column gave."""
+    table.use("time of day", *columns)
     stamps = table.kept(stamps)
     if not columns and not stamps.any():
         return pd.Series(np.nan, table.rows, name=stamps.name)

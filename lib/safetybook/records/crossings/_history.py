@@ -48,11 +48,14 @@ def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[p
             "each accident with its date, or put the counts into the inventory."
         )
     table.load(key, *date, *time, state)
+    table.use("crossing ID", key)
+    table.use("state", state)
     days, stamps, _ = read_dates(table, date)
     window = find_window(table, days, start, end)
     rows = pd.DataFrame(
         {"key": table.mapped(key, crossing_key), "day": days[table.rows], "seconds": read_times(table, time, stamps)}
     )
+    table.each_row_is(f"one accident, at the crossing in {key}")
     repeated = same_moment(rows)
     if repeated.any():
         table.note(

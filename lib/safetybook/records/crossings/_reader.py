@@ -9,10 +9,11 @@ import pandas as pd
 
 from safetybook import InputError, data_file
 from safetybook._brief import brief
-from safetybook._words import counted, listed
+from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import CONSTANTS, DEVICES
 from safetybook.records._agencies import names
 from safetybook.records._arguments import named_numbers, with_text_arguments
+from safetybook.records._asking import asking_everything
 from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.dates import parse_bound
 from safetybook.records._tables.opened import File
@@ -71,6 +72,7 @@ class Inventory:
 
 
 @with_text_arguments
+@asking_everything
 def read_crossings(
     data: File | None = None,
     *,
@@ -154,6 +156,7 @@ def read_crossings(
     if not len(table):
         raise InputError(f"{table.name} has column names but no crossings. Check the export.")
     upgraded, revised = _read_dates(table, extras)
+    _account_for(table, columns, extras, counts)
 
     rows = Exclusions(table)
     check_status(table, extras, rows)
@@ -200,6 +203,16 @@ def read_crossings(
     )
 
 
+def _account_for(table: Table, columns: dict[str, list[str]], extras: dict[str, str], counts: list[str]) -> None:
+    """Record each column's role, and what a row is."""
+    for role, found in columns.items():
+        table.use("crossing ID" if role == "id" else role.replace("_", " "), *found)
+    for role, column in extras.items():
+        table.use(role.replace("_", " "), column)
+    table.use("past accidents", *counts)
+    table.each_row_is(f"one crossing, named in {columns['id'][0]}")
+
+
 def _year_of(day: np.datetime64) -> float:
     return in_years(np.array([day]))[0]
 
@@ -211,8 +224,8 @@ def _read_dates(table: Table, extras: dict[str, str]) -> tuple[pd.Series, pd.Ser
     upgraded = upgraded[table.rows]
     if planned := int((upgraded > _year_of(np.datetime64("today"))).sum()):
         table.warn(
-            f"The upgrade date of {counted(planned, 'crossing')} is still to come, but the device listed was "
-            "taken as in place."
+            f"The upgrade date of {counted(planned, 'crossing')}, in {quoted(extras['upgraded'])}, is still to come, "
+            "but the device listed was taken as in place."
         )
     return upgraded, revised
 

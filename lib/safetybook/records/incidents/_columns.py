@@ -18,6 +18,7 @@ NAMES = {
     "region": names("region"),
     "count": names("incident_count"),
 }
+_ROLES = {"id": "incident ID", "class": "hazard class", "type": "type of accident"}
 
 
 def _find_role(table: Table, role: str, given: str | None) -> list[str]:
@@ -60,6 +61,23 @@ def find_columns(table: Table, given: dict[str, str | None], loss_to_yuan: float
             "with commas."
         )
     return columns
+
+
+def account_for(table: Table, columns: dict[str, list[str]], predictors: list[str], incidents: int) -> None:
+    """Record each column's role, and what a row is."""
+    for role, found in columns.items():
+        table.use(_ROLES.get(role, role), *found)
+    if "count" not in columns:
+        table.use("predictor", *predictors)
+    role = next(role for role in ("deaths", "injuries", "loss") if role in columns)
+    toll = f"{' + '.join(columns[role])} is its {role}"
+    if "count" in columns:
+        table.each_row_is(f"one size of incident; {toll}, and {columns['count'][0]} is how many there were")
+    elif incidents < len(table):
+        merged = f"rows with the same {columns['id'][0]} are one, which leaves {incidents:,}"
+        table.each_row_is(f"all or part of an incident; {merged}, and {toll}")
+    else:
+        table.each_row_is(f"one incident; {toll}")
 
 
 def _in_other_money(table: Table, column: str) -> bool:

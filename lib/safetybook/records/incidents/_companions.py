@@ -45,6 +45,7 @@ def read_regions(
         table.note(f"Not clustered because a value is missing: {listed(map(quoted, lacking))}.")
     features, accidents = features.dropna(), None
     if (own := table.find(names("region_accidents"))) in features:
+        table.use("accidents", own)
         accidents = features.pop(own).rename("accidents")
     elif places is not None:
         counts, regions = places.map(label_key).value_counts(), features.index.map(label_key)
@@ -56,6 +57,9 @@ def read_regions(
             if accidents is None:
                 note += " The regions are clustered without accidents."
             table.note(note)
+    table.use("region", name)
+    table.use("feature", *features.columns)
+    table.each_row_is(f"one region, named in {name}")
     return features, accidents, table.reading()
 
 
@@ -80,4 +84,7 @@ def read_freight(incidents: Table, path: File, window: Window | None) -> tuple[n
             table.drop(days.index[~np.isin(held, wanted)])
         months = days.dt.month
     volumes = table.numbers(amount)
+    table.use("date", *date)
+    table.use("freight", amount)
+    table.each_row_is(f"the freight of one month or day, in {amount}")
     return np.bincount(months[volumes.index].astype(int) - 1, volumes, 12), amount, table.reading()

@@ -14,13 +14,14 @@ from safetybook.methods.fn import CRITERIA, Criterion
 from safetybook.methods.levels import consequence_levels
 from safetybook.records import _limits
 from safetybook.records._arguments import named_numbers, split_list, with_text_arguments
+from safetybook.records._asking import asking_everything
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import DATE_NAMES, find_date, find_time
 from safetybook.records._tables.window import Window
 from safetybook.records.incidents._cases import build_cases, find_candidates
-from safetybook.records.incidents._columns import NAMES, find_columns
+from safetybook.records.incidents._columns import NAMES, account_for, find_columns
 from safetybook.records.incidents._companions import read_freight, read_regions
 from safetybook.records.incidents._rows import one_row_each, read_rows
 
@@ -68,6 +69,7 @@ class Incidents:
 
 
 @with_text_arguments
+@asking_everything
 def read_incidents(
     data: File | None = None,
     *,
@@ -167,6 +169,7 @@ def read_incidents(
     cases = build_cases(
         table, incident, incidents, candidates, unfit, columns.get("class", [""])[0], chosen=bool(predictors)
     )
+    account_for(table, columns, list(cases.columns), len(incidents))
     if "count" in incidents:
         _limits.check(int(incidents["count"].sum()), _limits.ROWS, table.name, "accidents")
         incidents = incidents.loc[incidents.index.repeat(incidents.pop("count").astype(int))].reset_index(drop=True)

@@ -55,6 +55,9 @@ def find_columns(
             table, [*date, *time, site, severity, group, hours, table.find(names("hours_worked"))]
         )
         count = _find_count(table, date, possible_counts)
+    for role, column in [("site", site), ("severity", severity), ("hours worked", hours)]:
+        table.use(role, column)
+    table.use("count", *count)
     table.load(*date, *time, site, severity, group, *count, period_end if count else incident, hours)
     return Columns(
         date,

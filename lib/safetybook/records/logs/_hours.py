@@ -107,9 +107,10 @@ def _once_each(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     key = ["first", "site", "group"]
     extra = frame.duplicated(key)
     if extra.mean() > 0.3 and frame["hours"].nunique() > 1 and extra.equals(frame.duplicated([*key, "hours"])):
+        column = next(name for name, roles in table.roles.items() if "hours worked" in roles)
         table.warn(
-            f"All the rows for one period in {table.name} give the same hours, so they were counted once. If each "
-            "row has hours of its own, add them up into one row."
+            f"All the rows for one period in {table.name} give the same hours in {quoted(column)}, so they were "
+            "counted once. If each row has hours of its own, add them up into one row."
         )
         return frame[~extra]
     if extra.any():
@@ -145,13 +146,18 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
     closing, own_site, own_group = find_end(table, date), _counterpart(table, site), _counterpart(table, by)
     shared = {condition.column: _counterpart(table, condition.column) for condition in log.conditions}
     table.load(amount, *date, closing, own_site, own_group, table.find(names("site")), *shared.values())
+    for role, column in [("hours worked", amount), ("site", own_site), ("group", own_group)]:
+        table.use(role, column)
     _filter_like_log(log, table, shared, site, own_site)
     table.drop_totals()
     if date:
         periods, unit = read_periods(table, date, closing, None, None)
     else:
         periods, unit = pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows), "period"
-        table.warn(f"{table.name} has no dates, so its hours were taken as totals from {window.start} to {window.end}.")
+        table.warn(
+            f"{table.name} has no dates, so the hours in {quoted(amount)} were taken as totals from {window.start} "
+            f"to {window.end}."
+        )
     hours = table.hours(amount)
     frame = table.kept(periods).assign(hours=hours)
     for role, column in [("site", own_site), ("group", own_group)]:
@@ -159,6 +165,7 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
     frame["label"] = table.labels(own_group).astype(object) if own_group else ""
     frame = _given_inside(table, frame, window)
     frame = _once_each(table, frame)
+    table.each_row_is(f"one {unit}; {amount} is its hours worked")
     table.note(f"Hours come from {quoted(amount)}, a row per {unit}, and were spread evenly over its days.")
     if site and own_site:
         _check_sites(log, table, frame, site)

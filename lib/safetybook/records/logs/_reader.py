@@ -13,6 +13,7 @@ from safetybook._words import quoted
 from safetybook.methods.timeline import Timeline
 from safetybook.records._agencies import names
 from safetybook.records._arguments import When, with_text_arguments
+from safetybook.records._asking import asking_everything
 from safetybook.records._files.frame import as_text
 from safetybook.records._tables.dates import parse_bound, parse_hours
 from safetybook.records._tables.opened import File
@@ -82,6 +83,7 @@ class Log:
 
 
 @with_text_arguments
+@asking_everything
 def read_log(
     data: File | None = None,
     *,

@@ -147,6 +147,7 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
             "Call the column 'period start' or 'period end', or give both with date_column and end_column."
         )
     table.note(f"Each row is a {unit}, with its number of events in {' + '.join(map(quoted, count))}.")
+    table.each_row_is(f"one {unit}; {' + '.join(count)} is its count")
     return _whole_periods(table, rows, window, unit)
 
 

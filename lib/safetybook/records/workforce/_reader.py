@@ -15,6 +15,7 @@ from safetybook.methods.timeline import Timeline
 from safetybook.records import _limits
 from safetybook.records._agencies import names
 from safetybook.records._arguments import with_text_arguments
+from safetybook.records._asking import asking_everything
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
@@ -50,6 +51,7 @@ class Workforce:
 
 
 @with_text_arguments
+@asking_everything
 def read_workforce(
     data: File | None = None,
     *,

@@ -69,6 +69,9 @@ def read_roster(
         spells = spells[~outside]
     if spells.empty:
         raise InputError(f"{table.name} lists nobody who worked during the window. Check its dates, and where.")
+    for role, used in [("worker", name), ("joining date", joined), ("leaving date", left)]:
+        table.use(role, used)
+    table.each_row_is(f"one spell of employment; {name} says whose")
     return spells, table.reading()
 
 

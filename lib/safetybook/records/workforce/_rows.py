@@ -39,7 +39,24 @@ def read_rows(
     rows = _with_numbers(table, layout, rows)
     if group:
         rows["group"] = table.groups(group).astype(object)
-    return _with_workers(table, layout, rows), window, unit == "day"
+    rows = _with_workers(table, layout, rows)
+    _account_for(table, layout)
+    return rows, window, unit == "day"
+
+
+def _account_for(table: Table, layout: Layout) -> None:
+    """Record each column's role, and what a row is."""
+    table.use("count", layout.accidents)
+    table.use("years watched", layout.years)
+    if layout.frequency:
+        table.use("number of workers", layout.frequency)
+        table.each_row_is(f"a number of workers, in {layout.frequency}; {layout.accidents} is the count of each")
+        return
+    table.use("worker", layout.worker)
+    if layout.accidents:
+        table.each_row_is(f"one worker; {layout.accidents} is their count")
+    else:
+        table.each_row_is(f"one accident; {layout.worker} says whose")
 
 
 def _is_open_ended(count: str) -> bool:
