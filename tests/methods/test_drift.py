@@ -28,7 +28,7 @@ def daily(means, seed):
 def plain_models(fading, scatter=1.0):
     fading = np.atleast_1d(fading).astype(float)
     ones = np.ones_like(fading)
-    return Models(fading, scatter * ones, season=0 * ones, slope=0 * ones, weight=ones)
+    return Models(fading, scatter * ones, season=0 * ones, slope=0 * ones, weight=ones, wary_weight=ones)
 
 
 def numbers(rate):
@@ -60,7 +60,7 @@ def test_the_worked_example():
 def test_weights_are_the_marginal_likelihoods_found_by_integration():
     counts = np.array([4, 9, 2, 7, 11])
     ones = np.ones(2)
-    models = Models(0 * ones, ones, 0 * ones, slope=np.array([0, 0.2]), weight=ones)
+    models = Models(0 * ones, ones, 0 * ones, slope=np.array([0, 0.2]), weight=ones, wary_weight=ones)
     rates = np.linspace(1e-6, 60, 60_001)
     evidence = []
     for slope in models.slope:
@@ -91,9 +91,20 @@ def test_mixture_quantiles_agree_with_scipy():
     assert np.exp(count_log_probability(counts, means, excess)) == pytest.approx(chances)
     limits = np.searchsorted(np.cumsum(chances @ weights), [0.025, 0.975])
     assert count_interval(0.95, weights, means, excess) == tuple(limits)
-    assert weights @ stats.gamma.cdf(gamma_quantile(0.9, weights, means, excess), means, scale=excess) == (
+    assert weights @ stats.gamma.cdf(gamma_quantile(0.9, weights, means[None], excess[None]), means, scale=excess) == (
         pytest.approx(0.9)
     )
+
+
+@given(st.lists(st.tuples(*[st.floats(-2, 5)] * 3), min_size=1, max_size=5), st.floats(0.0005, 0.9995))
+def test_gamma_quantiles_are_found_when_the_parts_lie_far_apart(powers, level):
+    weights, shapes, means = 10 ** np.transpose(powers)
+    weights, scales = weights / weights.sum(), means / shapes
+    found, doubled = gamma_quantile(level, weights, np.array([shapes, shapes]), np.array([scales, 2 * scales]))
+    assert doubled == pytest.approx(2 * found)
+    limits = [found * (1 - 1e-5), max(found * (1 + 1e-5), 1e-9 * weights @ means)]
+    below, above = (weights @ stats.gamma.cdf(limit, shapes, scale=scales) for limit in limits)
+    assert below - 1e-12 <= level <= above + 1e-12
 
 
 def test_month_shares_count_the_days():
@@ -213,16 +224,37 @@ def test_a_steady_rate_costs_about_a_third_in_width():
     assert exact < ours < 1.35 * exact
 
 
-def test_the_current_rate_keeps_up_with_a_gradual_doubling():
-    means = 0.16 * 2 ** np.linspace(0, 1, 1096)
+@pytest.mark.parametrize("shape", [2 ** np.linspace(0, 1, 1096), np.linspace(1, 2, 1096)])
+def test_the_current_rate_keeps_up_with_a_gradual_doubling(shape):
+    means = 0.16 * shape
     intervals = [fit_moving_rate(daily(means, seed)).rate().interval for seed in range(200)]
     assert np.mean([low <= means[-1] <= high for low, high in intervals]) >= 0.9
 
 
 def test_the_average_rate_holds_under_scatter():
-    samples = np.random.default_rng(8).negative_binomial(5, 1 / 3, (200, 36))
+    samples = np.random.default_rng(8).negative_binomial(5, 1 / 3, (400, 36))
     intervals = [fit_moving_rate(Timeline.from_counts(counts)).average_rate().interval for counts in samples]
-    assert np.mean([low <= 10 <= high for low, high in intervals]) >= 0.9
+    assert np.mean([low <= 10 <= high for low, high in intervals]) >= 0.92
+
+
+def test_the_average_rate_costs_little_width_on_poisson_counts():
+    timelines = [monthly(counts) for counts in np.random.default_rng(9).poisson(2, (40, 36))]
+    ours = [np.ptp(fit_moving_rate(each).average_rate().interval) for each in timelines]
+    exact = [np.ptp(estimate_rate(each.events, each.total).interval) for each in timelines]
+    assert 1 < np.mean(ours) / np.mean(exact) < 1.2
+
+
+@pytest.mark.parametrize("events", [0, 1])
+def test_no_event_or_one_shows_no_scatter(events):
+    timeline = monthly([0] * 20 + [events] + [0] * 15)
+    exact = estimate_rate(events, timeline.total)
+    assert numbers(fit_moving_rate(timeline).average_rate()) == pytest.approx(numbers(exact))
+
+
+@given(records, st.sampled_from([0.5, 0.95]))
+def test_the_path_stays_in_its_band(counts, confidence):
+    path = fit_moving_rate(monthly(counts)).path(confidence)
+    assert path["rate"].between(path["low"], path["high"]).all()
 
 
 def test_bad_input_is_refused():

@@ -1,7 +1,11 @@
-"""The candidate models of a moving rate, and the weight that each has before the record is scored.
+"""The candidate models of a moving rate, and the weights that each has before the record is scored.
 
-A model is one choice each of memory, scatter, seasons and slope. The weights favour the plain choice in each, far
-enough to keep the forecast of a truly steady rate within about a third of the exact interval's width.
+A model is one choice each of movement, scatter and seasons. The rate stays put, wanders, or follows a slope.
+
+There are two sets of weights. Estimates and forecasts favour the plain choices, far enough to keep the forecast of
+a truly steady rate within about a third of the exact interval's width. A forecast can afford that, as its interval
+need only hold over all the records that there are. A rate's interval should also hold at the very site whose rate
+is climbing or whose counts scatter, so its wary weights give those choices much better odds.
 """
 
 from dataclasses import dataclass, fields
@@ -10,19 +14,23 @@ import numpy as np
 
 from safetybook.methods._seasons import YEAR
 
+#: The chances that the rate stays put, wanders, and follows a slope.
+_MOVEMENT_WEIGHTS = np.array([0.4, 0.4, 0.2])
+_WARY_MOVEMENT_WEIGHTS = np.array([1, 1, 1]) / 3
 #: Half-lives, in months, double from 1 until they pass the record's length. A short record cannot rule out the
 #: longer ones, so they always reach this far.
 _LEAST_LONGEST_HALF_LIFE = 32
-#: The prior chance that nothing need be forgotten: even odds. The half-lives share the rest equally.
-_CHANCE_OF_NO_FORGETTING = 0.5
+#: A weighted average lags behind a rate that keeps going one way. These are the changes in the rate's logarithm from
+#: end to end, all equally likely. They stop near a factor of three, which keeps the forecast sane.
+_LOG_GROWTHS = np.outer([-1, 1], [0.2, 0.4, 0.6, 0.8, 1.0, 1.2]).ravel()
 #: Variance over mean. Plain Poisson counts get two chances in three, and each further level half of what is left.
 _SCATTERS = np.array([1, 1.5, 2, 3, 5, 10, 20, 50, 150, 500])
 _SCATTER_WEIGHTS = np.concatenate([[2], 0.5 ** np.arange(1, len(_SCATTERS))])
+#: The wary weights stay level up to 5. Then they fall fast, or a few counts would leave any rate possible.
+_WARY_SCATTER_WEIGHTS = np.concatenate([[2], np.minimum(1, 5 / _SCATTERS[1:]) ** 2])
 #: How far a typical month stands from the average: not at all, by 15%, or by half. Each is half as likely as the last.
-_SEASONS = {0.0: 4, 0.15: 2, 0.5: 1}
-#: A weighted average lags behind a rate that keeps going one way. So one record in five is taken to have halved or
-#: doubled from end to end, on top of its wandering. No steeper slope is offered, which keeps the forecast sane.
-_GROWTHS = {0.5: 0.1, 1.0: 0.8, 2.0: 0.1}
+_SEASONS = np.array([0, 0.15, 0.5])
+_SEASON_WEIGHTS = np.array([4, 2, 1])
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,9 @@ class Models:
     slope
         The steady change in the rate's logarithm in a unit of time.
     weight
-        The model's chance, up to a common factor.
+        The model's chance in estimates and forecasts, up to a common factor.
+    wary_weight
+        Its chance in the interval of a rate.
     """
 
     fading: np.ndarray
@@ -48,34 +58,57 @@ class Models:
     season: np.ndarray
     slope: np.ndarray
     weight: np.ndarray
+    wary_weight: np.ndarray
 
-    def reweighted(self, weight: np.ndarray, kept: np.ndarray) -> "Models":
-        """Return the kept models, with these weights scaled to add up to 1."""
+    def reweighted(self, likelihood: np.ndarray, kept: np.ndarray) -> "Models":
+        """Return the kept models, with each set of weights multiplied by the likelihood and scaled to add up to 1."""
         columns = {column.name: getattr(self, column.name)[kept] for column in fields(self)}
-        return Models(**columns | {"weight": weight[kept] / weight[kept].sum()})
+        for name in ("weight", "wary_weight"):
+            product = columns[name] * likelihood[kept]
+            columns[name] = product / product.sum()
+        return Models(**columns)
 
 
 def candidates(counts: np.ndarray, span: float, year: float = YEAR, seasonal: bool = False) -> Models:
     """Return the models for a record with these counts and this length, given the length of a year."""
-    seasons = _SEASONS if seasonal else {0.0: 1}
-    choices = _fadings(span, year), _scatters(counts), seasons, _GROWTHS
-    fading, scatter, season, growth = (grid.ravel() for grid in np.meshgrid(*map(list, choices)))
-    weight = np.prod(np.meshgrid(*(list(choice.values()) for choice in choices)), axis=0).ravel()
-    # A short memory of rare events implies a rate that swings wildly. Such models are marked down, by half where
-    # the variance of the rate's logarithm would grow by 1 a year, which is a factor of 2.7 either way.
-    yearly_variance = scatter * (fading * year) ** 2 / ((counts.sum() + 0.5) * year / span)
-    return Models(fading, scatter, season, np.log(growth) / max(span, year), weight / (1 + yearly_variance))
+    scatters = _possible_scatters(counts)
+    seasons = _SEASONS if seasonal else _SEASONS[:1]
+    doublings = int(np.log2(max(round(12 * span / year), _LEAST_LONGEST_HALF_LIFE)))
+    yearly_fadings = 12 * np.log(2) / 2.0 ** np.arange(doublings + 1)
+    wandering = _wandering_shares(yearly_fadings, scatters, yearly_events=(counts.sum() + 0.5) * year / span)
+
+    # One row for each way to move: the steady rate, then the half-lives, then the slopes.
+    kinds = np.repeat([0, 1, 2], [1, len(yearly_fadings), len(_LOG_GROWTHS)])
+    fadings, slopes = np.zeros((2, len(kinds)))
+    fadings[kinds == 1] = yearly_fadings / year
+    slopes[kinds == 2] = _LOG_GROWTHS / max(span, year)
+    shares = np.ones((len(kinds), len(scatters)))
+    shares[kinds == 1] = wandering
+    shares[kinds == 2] = 1 / len(_LOG_GROWTHS)
+
+    movement, scatter, season = np.indices((len(kinds), len(scatters), len(seasons))).reshape(3, -1)
+    common = shares[movement, scatter] * _SEASON_WEIGHTS[season]
+    return Models(
+        fadings[movement],
+        scatters[scatter],
+        seasons[season],
+        slopes[movement],
+        weight=common * _MOVEMENT_WEIGHTS[kinds[movement]] * _SCATTER_WEIGHTS[scatter],
+        wary_weight=common * _WARY_MOVEMENT_WEIGHTS[kinds[movement]] * _WARY_SCATTER_WEIGHTS[scatter],
+    )
 
 
-def _fadings(span: float, year: float) -> dict[float, float]:
-    month = year / 12
-    doublings = int(np.log2(max(round(span / month), _LEAST_LONGEST_HALF_LIFE)))
-    half_lives = month * 2.0 ** np.arange(doublings + 1)
-    each = (1 - _CHANCE_OF_NO_FORGETTING) / len(half_lives)
-    return {0.0: _CHANCE_OF_NO_FORGETTING} | dict.fromkeys(np.log(2) / half_lives, each)
+def _possible_scatters(counts: np.ndarray) -> np.ndarray:
+    """Scatter is events coming in bunches, so leave out bunches over twice the largest count, or over the total."""
+    largest_bunch = min(2 * counts.max(), counts.sum())
+    return _SCATTERS[max(largest_bunch, 1) >= _SCATTERS]
 
 
-def _scatters(counts: np.ndarray) -> dict[float, float]:
-    """Scatter is events coming in bunches, so leave out bunches over twice the size of any count on record."""
-    possible = max(2 * counts.max(), 1) >= _SCATTERS
-    return dict(zip(_SCATTERS[possible], _SCATTER_WEIGHTS[possible], strict=True))
+def _wandering_shares(yearly_fadings: np.ndarray, scatters: np.ndarray, yearly_events: float) -> np.ndarray:
+    """Share the chance of wandering among the half-lives (rows), at each level of scatter (columns).
+
+    They share it equally, but a short memory of rare events implies a rate that swings wildly. Such models are marked
+    down, by half where the variance of the rate's logarithm would grow by 1 a year, a factor of 2.7 either way.
+    """
+    yearly_variance = np.outer(yearly_fadings**2, scatters) / yearly_events
+    return 1 / (1 + yearly_variance) / len(yearly_fadings)

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from safetybook.methods.rates import Interval, tail
 
@@ -11,20 +11,44 @@ from safetybook.methods.rates import Interval, tail
 _LEAST_SHAPE = 1e-12
 #: A quantile under a billionth of the mean is given as zero.
 _LOG_OF_NOTHING = np.log(1e-9)
+#: Newton's method squares its error, so after a relative step this small the next would be lost in rounding.
+_LAST_STEP = 1e-6
+#: Bisection alone would finish in a quarter of these.
+_MOST_STEPS = 100
 
 
-def gamma_quantile(level: float, weights: np.ndarray, shapes: np.ndarray, scales: np.ndarray) -> float:
-    """Return the value below which a mixture of gamma distributions has that share of its probability."""
+def gamma_quantile(level: float, weights: np.ndarray, shapes: np.ndarray, scales: np.ndarray) -> np.ndarray:
+    """Return the value below which a mixture of gamma distributions has that share of its probability.
+
+    Each row of the shapes and scales is one mixture. All are solved together by Newton's method on the quantile's
+    logarithm, with bisection where a step would leave the known bounds. scipy's solvers are several times slower.
+    """
     shapes = np.maximum(shapes, _LEAST_SHAPE)
-    mean = weights @ (shapes * scales)
+    mean = (shapes * scales) @ weights
+    scales = scales / mean[:, None]
+    low = np.full(len(mean), _LOG_OF_NOTHING)
+    high = np.full(len(mean), -np.log1p(-level))  # Markov's inequality
+    positive = special.gammainc(shapes, np.exp(_LOG_OF_NOTHING) / scales) @ weights < level
 
-    def surplus(log_ratio: float) -> float:
-        return weights @ special.gammainc(shapes, np.exp(log_ratio) * mean / scales) - level
-
-    if surplus(_LOG_OF_NOTHING) >= 0:
-        return 0.0
-    ceiling = -np.log1p(-level)  # Markov's inequality
-    return float(mean * np.exp(optimize.brentq(surplus, _LOG_OF_NOTHING, ceiling, xtol=1e-14)))
+    # Start from the one gamma distribution that has the mixture's mean and variance.
+    variance = (shapes * scales**2 + (shapes * scales - 1) ** 2) @ weights
+    guess = np.log(np.clip(special.gammaincinv(1 / variance, level) * variance, np.exp(low), np.exp(high)))
+    log_gamma = special.gammaln(shapes)
+    rows = np.flatnonzero(positive)
+    for _ in range(_MOST_STEPS):
+        if not rows.size:
+            break
+        now, shape = guess[rows], shapes[rows]
+        scaled = np.exp(now)[:, None] / scales[rows]
+        surplus = special.gammainc(shape, scaled) @ weights - level
+        density = np.exp(shape * np.log(scaled) - scaled - log_gamma[rows]) @ weights
+        low[rows] = np.where(surplus < 0, now, low[rows])
+        high[rows] = np.where(surplus < 0, high[rows], now)
+        newton = now - surplus / np.maximum(density, np.finfo(float).tiny)
+        inside = (low[rows] <= newton) & (newton <= high[rows])
+        guess[rows] = np.where(inside, newton, (low[rows] + high[rows]) / 2)
+        rows = rows[np.abs(guess[rows] - now) > _LAST_STEP]
+    return np.where(positive, mean * np.exp(guess), 0)
 
 
 def count_log_probability(counts: np.ndarray, means: np.ndarray, excess: np.ndarray) -> np.ndarray:

@@ -3,9 +3,9 @@
 The core is a weighted average in which older months count for less. With a half-life of one month, counts of 8, 4
 and 2 are worth 8/4 + 4/2 + 2 = 6 events in 1/4 + 1/2 + 1 = 1.75 months: a rate of 3.4 a month, as sure as one drawn
 from six events. The record itself says how fast to forget: each half-life forecasts every month from the months
-before it, and is weighted by the probability that it gave to what happened. Scatter, seasons and a steady slope are
-weighed in the same way. This is a discounted gamma-Poisson model, averaged by marginal likelihood.
-Its prior, half an event at the record's average rate, adds a slight pull toward that average.
+before it, and is weighted by the probability that it gave to what happened. Scatter, seasons and a steady slope in
+place of forgetting are weighed in the same way. This is a discounted gamma-Poisson model, averaged by marginal
+likelihood. Its prior, half an event at the record's average rate, adds a slight pull toward that average.
 """
 
 from dataclasses import dataclass, replace
@@ -36,8 +36,8 @@ _DAYS_FOR_SEASONS = 730
 _LONGEST_SEASONAL_STEP = 190
 #: Operating hours have no calendar to say what is recent, so their record is treated as this many months.
 _MONTHS_WITHOUT_CALENDAR = 36
-#: Models with less weight than this move no printed digit, and are dropped for speed.
-_NEGLIGIBLE = 1e-8
+#: Models with less than this share of the best one's weight hardly move an interval, and are dropped for speed.
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class _Memory:
     events: np.ndarray
     exposure: np.ndarray
 
-    def __getitem__(self, index: int | np.ndarray) -> "_Memory":
+    def __getitem__(self, index: int | np.ndarray | None) -> "_Memory":
         return _Memory(self.events[index], self.exposure[index])
 
     def predict(self, models: Models, length: float | np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -74,7 +74,7 @@ class MovingRate:
     ----------
     half_life
         The age at which an event counts for half, in days (or operating hours): the median over the models.
-        It is infinite when the record gives no reason to forget.
+        It is infinite when the record gives no reason to forget, as when a steady slope explains it.
     scatter
         The variance of the counts over their mean, once the rate's movement and the seasons are allowed for.
         It is near 1 for events that come independently.
@@ -105,7 +105,8 @@ class MovingRate:
         confidence
             The interval's level.
         """
-        return self._rate(self._now, confidence)
+        value, low, high = self._rates(self._now[np.newaxis], confidence)[0].tolist()
+        return Rate(value, Interval(low, high))
 
     @checked()
     def average_rate(self, confidence: float = 0.95) -> Rate:
@@ -133,7 +134,8 @@ class MovingRate:
         """
         scatter = 1 + share * (self._models.scatter - 1)
         memory = _Memory(events / scatter + _HALF_EVENT, exposure / scatter)
-        return Rate(events / exposure, self._rate(memory, confidence).interval)
+        low, high = self._limits(memory[np.newaxis], confidence)
+        return Rate(events / exposure, Interval(low.item(), high.item()))
 
     @checked()
     def forecast(
@@ -161,7 +163,7 @@ class MovingRate:
             return Forecast(0.0, Interval(0, 0))
         worth = exposure * (self._season_ahead(days) if in_season else np.ones(1))
         mean, excess = self._now.predict(self._models, days, worth)
-        return Forecast(self._value(mean), count_interval(confidence, self._models.weight, mean, excess))
+        return Forecast(float(self._value(mean)), count_interval(confidence, self._models.weight, mean, excess))
 
     @checked()
     def path(self, confidence: float = 0.95) -> pd.DataFrame:
@@ -187,22 +189,30 @@ class MovingRate:
             both_sides(counts), both_sides(self._exposure), steps.events, self._exposure.sum(axis=0), models
         )
         memory = replace(memory, exposure=memory.exposure / _growth(steps.edges, steps, models))
-        rates = [self._rate(memory[edge], confidence) for edge in range(len(steps.edges))]
-        table = pd.DataFrame([(rate.value, *rate.interval) for rate in rates], columns=["rate", "low", "high"])
+        table = pd.DataFrame(self._rates(memory, confidence), columns=["rate", "low", "high"])
         table.insert(0, "position", steps.edges)
         return table
 
-    def _rate(self, memory: _Memory, confidence: float) -> Rate:
+    def _rates(self, memory: _Memory, confidence: float) -> np.ndarray:
+        """Return the rate and its limits for each row of the memory.
+
+        The limits use the wary weights and the rate does not, so a narrow interval may be stretched to reach it.
+        """
+        value = self._value(memory.events / memory.exposure)
+        low, high = self._limits(memory, confidence)
+        return np.column_stack([value, np.minimum(low, value), np.maximum(high, value)])
+
+    def _limits(self, memory: _Memory, confidence: float) -> tuple[np.ndarray, np.ndarray]:
         """Follow Garwood, with half an event less for the low limit and half more for the high one."""
-        weight, scale = self._models.weight, 1 / memory.exposure
+        weight, scale = self._models.wary_weight, 1 / memory.exposure
         low = gamma_quantile(tail(confidence), weight, memory.events - _HALF_EVENT, scale)
         high = gamma_quantile(1 - tail(confidence), weight, memory.events + _HALF_EVENT, scale)
-        return Rate(self._value(memory.events * scale), Interval(low, high))
+        return low, high
 
-    def _value(self, means: np.ndarray) -> float:
+    def _value(self, means: np.ndarray) -> np.ndarray:
         """Average the models' means without the half event, so that a steady rate is just events over exposure."""
         events = self._steps.events / self._models.scatter
-        return float(self._models.weight @ (means * events / (events + _HALF_EVENT)))
+        return (means * events / (events + _HALF_EVENT)) @ self._models.weight
 
     def _season_ahead(self, days: float) -> np.ndarray:
         if self._steps.origin is None:
@@ -224,7 +234,7 @@ def fit_moving_rate(timeline: Timeline) -> MovingRate:
     --------
     >>> fit = fit_moving_rate(Timeline.from_counts([9, 11, 10, 8, 12, 10, 21, 19, 22, 20]))
     >>> round(fit.average_rate().value), round(fit.rate().value)
-    (14, 20)
+    (14, 21)
     """
     checked_counts(timeline.counts, timeline.total)
     steps = _in_steps(timeline)
@@ -263,9 +273,10 @@ def _fit(steps: Timeline, models: Models) -> MovingRate:
     mean, excess = memory[scored - first - 1].predict(models, lengths[scored, None], exposure[scored])
     evidence = count_log_probability(counts[scored], mean, excess).sum(axis=0)
 
-    weight = special.softmax(np.log(models.weight) + evidence)
-    kept = weight > _NEGLIGIBLE
-    fitted = models.reweighted(weight, kept)
+    likelihood = special.softmax(evidence)
+    weights = np.array([models.weight, models.wary_weight]) * likelihood
+    kept = (weights > _NEGLIGIBLE * weights.max(axis=1, keepdims=True)).any(axis=0)
+    fitted = models.reweighted(likelihood, kept)
     return MovingRate(
         half_life=_median_half_life(fitted),
         scatter=float(np.exp(fitted.weight @ np.log(fitted.scatter))),
