@@ -24,6 +24,8 @@ _NUMBERS: dict[str, _Rule] = {
     "horizon_hours": (lambda value: value > 0, "a number above zero"),
     "horizon_years": _POSITIVE,
     "years": _POSITIVE,
+    "year": (lambda value: 1800 <= value < 2200 and value % 1 == 0, "a year of four digits, such as 2024"),
+    "year_starts": (lambda value: value in range(1, 13), "a month's number, from 1 to 12"),
     "fatality_weight": (lambda value: value >= 1, "a number of 1 or more, such as 50"),
     "budget": (lambda value: value >= 0, "an amount of zero or more, such as 1500000"),
     "least_deaths": (lambda value: value >= 1 and value % 1 == 0, "a whole number of 1 or more"),

@@ -2,7 +2,8 @@
 
 A file is a path, a DataFrame or an `OpenFile`.
 Each reader takes its chapter's parameters, and these about the file itself: ``sheet``, ``where``,
-``date_order``, ``decimal``, ``encoding`` and ``skip_bad_rows``. Each result has a ``table``, and
+``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``, ``year`` and ``year_starts``.
+Each result has a ``table``, and
 ``readings`` that say how the files were read. A file that cannot be read safely raises `InputError`.
 """
 

@@ -71,11 +71,12 @@ def read_history(
     exposure_column
         The column of hours in that file.
     **options
-        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``,
+        ``year``, ``year_starts``.
     """
     if data is not None and not date_column:
         data = open_file(data)
-        table = open_table(data, Options(**options), [hours_column, count_column])
+        table = open_table(data, Options(start=start, end=end, **options), [hours_column, count_column])
         clock = table.find(names("operating_hours"), hours_column, "hours_column")
         if clock and (hours_column or (table.mostly(clock, is_value) and not _has_dates(table, clock))):
             _refuse_without_dates(by, exposure, exposure_column)

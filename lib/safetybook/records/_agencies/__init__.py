@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from safetybook.records._tables.cells import name_key
+from safetybook.records._tables.translation import in_any_order, is_foreign, translated
 
 _FOLDER = Path(__file__).parent
 
@@ -39,7 +40,10 @@ def names(role: str) -> list[str]:
 
 
 def is_named(column: str, role: str) -> bool:
-    return name_key(column) in map(name_key, names(role))
+    usual = names(role)
+    if name_key(column) in map(name_key, usual):
+        return True
+    return is_foreign(column) and in_any_order(translated(column)) in map(in_any_order, usual)
 
 
 def sets(role: str) -> list[list[str]]:

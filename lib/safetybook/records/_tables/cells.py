@@ -7,6 +7,7 @@ from functools import lru_cache
 from safetybook.records._tables.clock import split_clock
 from safetybook.records._tables.month_names import names_a_month
 from safetybook.records._tables.spelling import folded, unmarked
+from safetybook.records._tables.translation import is_foreign, translated
 
 MISSING = frozenset(
     spelling
@@ -63,12 +64,13 @@ def label_key(label: str) -> str:
 
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> str:
-    """Return a column name as lower-case words.
+    """Return a column name as lower-case words, in English as far as they are known.
 
     >>> words_of("MineID_2 (old)")
     'mine id 2 old'
     """
-    return " ".join(re.findall(r"[a-z0-9]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    name = translated(name) if is_foreign(name) else name
+    return " ".join(re.findall(r"[a-z0-9]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
 
 
 def is_id_name(name: str) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from safetybook.records._files.grid import Cells, clean
 from safetybook.records._tables.cells import MISSING, label_key
 from safetybook.records._tables.dates import Dates, parse_dates
-from safetybook.records._tables.numbers import parse_numbers
+from safetybook.records._tables.numbers import first_marked, parse_numbers
 
 NOT_GIVEN = "(not given)"
 _Result = TypeVar("_Result")
@@ -67,6 +67,10 @@ class Column:
     def missing(self) -> np.ndarray:
         """Mark the texts that give no number or date. As a label, NA may be a place."""
         return self.blank | (self.texts == "NA")
+
+    @cached_property
+    def marked_number(self) -> str | None:
+        return first_marked(self.texts.tolist())
 
     @cached_property
     def keys(self) -> Keys:

@@ -18,6 +18,8 @@ from safetybook.records._tables.month_names import MONTHS, UnclearMonthError, in
 from safetybook.records._tables.spelling import unmarked
 
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+FOUR_WEEKS, FOUR_WEEKS_MARK = "four-week period", "/p4w"  # ISO 8601 writes one as 2024-04-01/P4W
+DAYS_IN = {"day": 1, "week": 7, FOUR_WEEKS: 28}
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
 _NAT = np.datetime64("NaT", "D")
@@ -56,10 +58,6 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
     >>> parse_dates(["3/4/2024", "31/1/2024 08:30"]).days.astype(str).tolist()
     ['2024-04-03', '2024-01-31']
     """
-    if fiscal := _fiscal_years(texts):
-        dates = parse_dates(fiscal)
-        dates.notes.append("as financial years, each placed in the calendar year that its label begins with")
-        return dates
     bare = [unmarked(text) for text in texts]
     split = [split_clock(text) for text in bare]
     parts = _column_parts([simplified(date) for date, _, _ in split])
@@ -94,17 +92,6 @@ def _column_parts(texts: list[str]) -> list[_Parts | None]:
         raise UnclearOrderError(_TWO_MONTHS, doubt.place) from None
 
 
-def _fiscal_years(texts: Sequence[str]) -> list[str] | None:
-    """Return the first years of labels such as 2008-09 and FY2019, if the whole column is like that."""
-    years = []
-    for text in texts:
-        label = re.fullmatch(r"(fy ?)?(\d{4})(?:[-/](?:\d\d)?(\d\d))?", text, re.I | re.A)
-        if text and not (label and (int(label[3]) == (int(label[2]) + 1) % 100 if label[3] else label[1])):
-            return None
-        years.append(label[2] if label else "")
-    return years if len(set(years) - {""}) > 1 else None
-
-
 def parse_bound(text: str, name: str, order: str | None) -> np.datetime64:
     """Read a date parameter. As ``end``, a month or a year means its last day."""
     try:
@@ -127,8 +114,8 @@ def parse_hours(text: str, name: str) -> float:
 
 def period_ends(starts: np.ndarray, unit: str) -> np.ndarray:
     """Return the day after each period."""
-    if unit in ("day", "week"):
-        return starts + (7 if unit == "week" else 1)
+    if unit in DAYS_IN:
+        return starts + DAYS_IN[unit]
     return (starts.astype("datetime64[M]") + MONTHS_IN[unit]).astype("datetime64[D]")
 
 
@@ -143,6 +130,8 @@ def _named_period(text: str) -> _Parts | None:
     if quarter := re.fullmatch(r"(\d{4}|\d\d)[- /.年]*q([1-4])|q([1-4])[- /.]*(\d{4}|\d\d)", text):
         year, number = int(quarter[1] or quarter[4]), int(quarter[2] or quarter[3])
         return _Parts((year, 3 * number - 2, 1), "quarter", short_year=year < 100)
+    if text.endswith(FOUR_WEEKS_MARK) and (first := _separated(text.removesuffix(FOUR_WEEKS_MARK))):
+        return first._replace(unit=FOUR_WEEKS)
     if month := re.fullmatch(r"(\d{4}) ?m(\d\d?)", text, re.A):
         return _Parts((int(month[1]), int(month[2]), 1), "month")
     if week := re.fullmatch(r"(\d{4})[- ]?w(\d\d?)", text, re.A):

@@ -6,8 +6,9 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._arguments import split_list
-from safetybook.records._tables.cells import is_date, name_key, words_of
+from safetybook.records._tables.cells import is_date, is_value, name_key, words_of
 from safetybook.records._tables.source import Source
+from safetybook.records._tables.translation import in_any_order, is_foreign, translated
 
 _NONE = "none"  # as a column parameter: the file has no such column, whatever it may seem
 
@@ -20,7 +21,19 @@ class Headings:
         self.name = source.name
         self.columns = list(source.columns)
         self._keys = [name_key(column) for column in self.columns]
+        self._translations: dict[frozenset[str], list[str]] = {}
+        if any(map(is_foreign, self.columns)):
+            for column in self.columns:
+                self._translations.setdefault(in_any_order(self._in_english(column)), []).append(column)
         self.roles: dict[str, list[str]] = {}
+
+    def _in_english(self, column: str) -> str:
+        english = translated(column)
+        if english == "count" and not self.mostly(
+            column, is_value
+        ):  # "nombre" is French for one, Spanish for the other
+            return "name"
+        return english
 
     def use(self, role: str, *columns: str | None) -> None:
         """Record what some columns were taken to hold. Those that never get a role are reported as unused."""
@@ -68,7 +81,19 @@ class Headings:
                 found = self.columns[self._keys.index(key)]
                 self._check_twin(found, parameter)
                 return found
-        return None
+        return next(iter(self._in_other_languages(usual)), None)
+
+    def find_all(self, usual: Sequence[str]) -> list[str]:
+        """Return every column with one of the usual names."""
+        keys = set(map(name_key, usual))
+        found = [column for column, key in zip(self.columns, self._keys, strict=True) if key in keys]
+        return found or self._in_other_languages(usual)
+
+    def _in_other_languages(self, usual: Sequence[str]) -> list[str]:
+        if not self._translations:
+            return []
+        wanted = dict.fromkeys(map(in_any_order, usual))
+        return [column for words in wanted for column in self._translations.get(words, [])]
 
     def find_set(self, sets: Iterable[Sequence[str]]) -> list[str]:
         """Return the first of some sets of columns that is there in full."""

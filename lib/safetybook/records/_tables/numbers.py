@@ -7,6 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from safetybook.records._tables.spelling import unmarked
+
 _PLAIN_CHARACTERS = b"-+.0123456789eE\n"
 _GROUPED = {
     ".": re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d+)(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.A),
@@ -34,7 +36,7 @@ def parse_numbers(texts: Sequence[str], given: str | None, usual: str | None, wh
         with suppress(ValueError):
             filled = texts if all(texts) else [text or "nan" for text in texts]
             return _finite(np.fromiter(map(float, filled), float, len(filled)))
-    tidy = [_NOISE.sub("", unicodedata.normalize("NFKC", text).replace("−", "-")) for text in texts]
+    tidy = [_NOISE.sub("", unicodedata.normalize("NFKC", unmarked(text)).replace("−", "-")) for text in texts]
     point, comma = (_finite(np.array([_value(text, mark) for text in tidy], float)) for mark in ".,")
     if given:
         return point if given == "." else comma
@@ -52,6 +54,13 @@ def parse_numbers(texts: Sequence[str], given: str | None, usual: str | None, wh
     if whole and len(possible) == 1:
         return possible[0]
     raise UnclearMarkError("could have decimals or thousands", int(differ.argmax()))
+
+
+def first_marked(texts: Sequence[str]) -> str | None:
+    """Return a number that has a footnote mark, if any has."""
+    if _all_plain(texts):
+        return None
+    return next((text for text in texts if (bare := unmarked(text)) != text and bare[-1].isdigit()), None)
 
 
 def _all_plain(texts: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ from safetybook import InputError
 from safetybook._words import quoted
 from safetybook.records._agencies import is_named, names
 from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.dates import parse_bound, period_ends
+from safetybook.records._tables.dates import FOUR_WEEKS, parse_bound, period_ends
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import as_days
@@ -39,7 +39,17 @@ def read_periods(
         first, after, unit = _from_days(table, date[0], first, start, end)
     else:
         after = period_ends(first, unit)
+    if unit == FOUR_WEEKS:
+        after = _to_end_of_year(first, after, table.options.last_day)
     return periods_frame(table, first, after), unit
+
+
+def _to_end_of_year(first: np.ndarray, after: np.ndarray, last: np.datetime64 | None) -> np.ndarray:
+    """Give the thirteenth period the day or two that 52 weeks leave of a year."""
+    edges = first if last is None else np.append(first, last + 1)
+    for spare in (2, 1):
+        after = np.where(np.isin(after + spare, edges), after + spare, after)
+    return after
 
 
 def periods_frame(table: Table, first: np.ndarray, after: np.ndarray) -> pd.DataFrame:

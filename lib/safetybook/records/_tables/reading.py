@@ -1,12 +1,14 @@
 """What the user says about a file, and what they are told of how it was read."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, quoted
-from safetybook.records._tables.dates import ORDERS
+from safetybook.records._tables.dates import ORDERS, parse_bound
 
 UNUSED = "unused"
 
@@ -21,12 +23,31 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     skip_bad_rows: bool = False
+    year: int | None = None
+    year_starts: int | None = None
+    start: str | None = None  # the reader's own, which may say what year a date is in
+    end: str | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *ORDERS):
             raise InputError(f"date_order is {quoted(self.date_order)}. Give dmy, mdy or ymd.")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"decimal is {quoted(self.decimal)}. Give point or comma.")
+        for name, allowed in [("year", range(1800, 2200)), ("year_starts", range(1, 13))]:
+            if (value := getattr(self, name)) is None:
+                continue
+            digits = str(value).removesuffix(".0")
+            if not digits.isdecimal() or int(digits) not in allowed:
+                raise InputError(f"{name} is {quoted(value)}. Give a whole number from {allowed[0]} to {allowed[-1]}.")
+            object.__setattr__(self, name, int(digits))
+
+    @cached_property
+    def first_day(self) -> np.datetime64 | None:
+        return parse_bound(str(self.start), "start", self.date_order) if self.start else None
+
+    @cached_property
+    def last_day(self) -> np.datetime64 | None:
+        return parse_bound(str(self.end), "end", self.date_order) if self.end else None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Which of a table's records one reading keeps, and the account of those that it does not."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,12 +16,18 @@ from safetybook.records._tables.headings import Headings
 from safetybook.records._tables.layout import SUMMARY
 from safetybook.records._tables.opened import OpenFile
 from safetybook.records._tables.reading import UNUSED, Options, Reading
+from safetybook.records._tables.translation import spellings
 from safetybook.records._tables.where import Condition, parse_where
 
 _WIDEST_SEARCHED = 15  # columns: to look for repeated rows in more would mean reading the whole of an agency's file
 _MOST_SKIPPED = 0.1  # of the rows: to lose more is to report on another record
 _NONE_SKIPPED = pd.DataFrame(np.zeros((0, 4), object), columns=["row", "column", "value", "reason"])
 _ByRow = TypeVar("_ByRow", pd.Series, pd.DataFrame)
+
+
+@lru_cache(maxsize=64)
+def _in_every_language(names: frozenset[str]) -> frozenset[str]:
+    return frozenset(name_key(word) for name in names for word in [name, *spellings(name)])
 
 
 class Selection(Headings):
@@ -30,7 +37,7 @@ class Selection(Headings):
     """
 
     def __init__(self, file: OpenFile, options: Options, known: Iterable[str | None]) -> None:
-        keys = frozenset(name_key(name) for name in known if name)
+        keys = _in_every_language(frozenset(filter(None, known)))
         super().__init__(file._source(options.sheet, options.encoding, keys))
         self.file, self.options = file, options
         self.conditions = [

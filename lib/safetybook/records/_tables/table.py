@@ -12,7 +12,7 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
-from safetybook.records._tables.dates import Dates, UnclearOrderError
+from safetybook.records._tables.dates import Dates, UnclearOrderError, parse_dates
 from safetybook.records._tables.numbers import UnclearMarkError
 from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
@@ -64,6 +64,10 @@ class Table(Selection):
         """Return a column's texts in the whole file."""
         return self._column(column).texts.tolist()
 
+    def places(self, column: str, kept: bool = False) -> np.ndarray:
+        """Return each row's place among the `distinct` texts: in the whole file, or only for the rows ``kept``."""
+        return self._codes(column) if kept else self._column(column).codes
+
     def labels(self, column: str) -> pd.Series:
         """Return IDs or names as categories. Case, spacing and leading zeros make no difference."""
         if self._column(column).has_variant_spellings:
@@ -86,6 +90,8 @@ class Table(Selection):
         return self._series(column, self._parse_numbers(column, whole))
 
     def _parse_numbers(self, column: str, whole: bool) -> np.ndarray:
+        if marked := self._column(column).marked_number:
+            self.note(f"Footnote marks in {quoted(column)} were ignored, as in {quoted(marked)}.")
         try:
             return self._column(column).numbers(_MARKS[self.options.decimal], self._source.grid.decimal, whole)
         except UnclearMarkError as doubt:
@@ -121,9 +127,12 @@ class Table(Selection):
             self._reject_texts(values < 0, column, "is negative")
         return values
 
-    def dates(self, column: str, optional: bool = False) -> Moments:
-        """Return dates, and reject other rows. ``optional`` allows a missing one."""
-        dates = self._parse_dates(column)
+    def dates(self, column: str, optional: bool = False, rewritten: list[str] | None = None) -> Moments:
+        """Return dates, and reject other rows. ``optional`` allows a missing one.
+
+        ``rewritten`` is read in place of the column's `distinct` texts.
+        """
+        dates = self._parse_dates(column, rewritten)
         if dates.notes:
             self.note(f"Dates in {quoted(column)} were read {listed(dates.notes)}.")
         missing, undated = self._column(column).missing, np.isnat(dates.days)
@@ -143,8 +152,10 @@ class Table(Selection):
         days = self._series(column, dates.days.astype("datetime64[s]"))
         return Moments(days, self._series(column, dates.seconds), dates.unit)
 
-    def _parse_dates(self, column: str) -> Dates:
+    def _parse_dates(self, column: str, rewritten: list[str] | None) -> Dates:
         try:
+            if rewritten:
+                return parse_dates(rewritten, self.options.date_order, insist=self.main)
             return self._column(column).dates(self.options.date_order, insist=self.main)
         except UnclearOrderError as doubt:
             cause = doubt.cause.format(examples=self._examples(column, doubt.places), order=self.options.date_order)

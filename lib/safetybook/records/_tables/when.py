@@ -9,12 +9,18 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import is_named, names, sets
-from safetybook.records._tables.cells import is_date, name_key
+from safetybook.records._tables.cells import is_date, words_of
 from safetybook.records._tables.clock import parse_time
 from safetybook.records._tables.dates import full_year
+from safetybook.records._tables.financial import financial_periods
+from safetybook.records._tables.month_names import simplified
+from safetybook.records._tables.spelling import unmarked
 from safetybook.records._tables.table import Moments, Table
+from safetybook.records._tables.yearless import read_yearless
 
 _DATE_ROLES = ("event_date", "date", "period_start", "period_end", "year", "month", "quarter", "period")
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_NUMBERED_PERIOD = re.compile(r"(p|period ?)?\d\d?|q[1-4]", re.I)
 DATE_NAMES = [name for role in _DATE_ROLES for name in names(role)]
 
 
@@ -30,8 +36,7 @@ def find_date(table: Table, given: str | None, required: bool = True) -> list[st
 
 def _by_name(table: Table) -> list[str]:
     for role in ("event_date", "date"):
-        keys = set(map(name_key, names(role)))
-        if found := _at_most_one(table, [column for column in table.columns if name_key(column) in keys]):
+        if found := _at_most_one(table, table.find_all(names(role))):
             return [table.require(found, None, "date_column", "dates")]
     return []
 
@@ -56,6 +61,9 @@ def _period_columns(table: Table) -> list[str]:
     part = table.find([*names("month"), *names("quarter"), "week"])
     if year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
         return [year, part]
+    numbered = table.find(["period"])
+    if year and numbered and table.mostly(numbered, lambda cell: bool(_NUMBERED_PERIOD.fullmatch(cell))):
+        return [year, numbered]
     column = table.find(names("period")) or part or year
     return [column] if column else []
 
@@ -72,20 +80,29 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> Mome
     if not 1 <= len(columns) <= 3:
         raise InputError("date_column takes one column, or the year, month and day columns with commas.")
     table.use("date", *columns)
-    column = columns[0]
     if len(columns) > 1:
-        table.fill_down(column)
+        table.fill_down(columns[0])
+    table.note(f"Dates come from {listed(map(quoted, columns))}.")
+    return moments_in(table, columns, optional)
+
+
+def moments_in(table: Table, columns: list[str], optional: bool) -> Moments:
+    """Read dates of any form, whether or not they are those of the records."""
+    periods = financial_periods(table, columns)
+    column = columns[0]
+    if len(columns) == 1 and not periods:
+        return read_yearless(table, column, optional) or table.dates(column, optional)
+    if len(columns) > 1:
         if any(map(_is_short_year, table.distinct(column))):
             table.note("Two-digit years were read in the hundred years up to next year.")
         column = table.combine(columns, _joiner(columns[-1]))
-    table.note(f"Dates come from {listed(map(quoted, columns))}.")
-    return table.dates(column, optional)
+    return table.dates(column, optional, periods)
 
 
 def _joiner(last_column: str) -> Callable[..., str]:
-    if is_named(last_column, "quarter"):
+    if is_named(last_column, "quarter") or words_of(last_column) == "period":
         return _join_quarter
-    return _join_week if name_key(last_column) == "week" else _join_date
+    return _join_week if words_of(last_column) == "week" else _join_date
 
 
 def _is_short_year(text: str) -> bool:
@@ -93,12 +110,13 @@ def _is_short_year(text: str) -> bool:
 
 
 def _year(text: str) -> str:
-    digits = text.removesuffix(".0")
-    return str(full_year(int(digits))) if _is_short_year(text) else digits
+    digits = unmarked(text).removesuffix(".0").removesuffix("年")
+    return str(full_year(int(digits))) if _is_short_year(digits) else digits
 
 
 def _join_quarter(year: str, quarter: str, *_: str) -> str:
-    return f"{_year(year)}-q{quarter.removesuffix('.0').lower().lstrip('qw')}"
+    number = simplified(quarter).removesuffix(".0").lstrip("q")
+    return f"{_year(year)}-q{_ROMAN.get(number, number)}"
 
 
 def _join_week(year: str, week: str, *_: str) -> str:

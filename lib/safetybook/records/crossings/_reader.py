@@ -129,7 +129,8 @@ def read_crossings(
     count_column
         The crossing's past accidents, or ``none``.
     **options
-        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``,
+        ``year``, ``year_starts``.
     """
     given = {
         "id": id_column,
@@ -147,7 +148,7 @@ def read_crossings(
     }
     example = data is None
     choices = _choices(constants, costs, budget, example)
-    table = open_table(data, Options(**options), [*given.values(), count_column])
+    table = open_table(data, Options(start=start, end=end, **options), [*given.values(), count_column])
     columns = {role: find_input(table, role, given[role]) for role in given}
     extras = {role: column for role in layouts.EXTRAS if (column := table.find(names(role)))}
     counts = find_counts(table, count_column)

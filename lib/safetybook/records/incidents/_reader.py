@@ -129,7 +129,8 @@ def read_incidents(
     by
         The column whose groups are to be compared.
     **options
-        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``,
+        ``year``, ``year_starts``.
     """
     given = {
         "deaths": deaths_column,
@@ -144,7 +145,7 @@ def read_incidents(
         "count": count_column,
     }
     lines = _criterion(criterion)
-    table = open_table(data, Options(**options), given.values())
+    table = open_table(data, Options(start=start, end=end, **options), given.values())
     if data is None:
         start, end = start or "2004-01-01", end or "2018-12-31"
     columns = find_columns(table, given, loss_to_yuan)

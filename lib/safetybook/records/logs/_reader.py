@@ -124,7 +124,8 @@ def read_log(
     exposure_column
         The column of hours in that file.
     **options
-        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``,
+        ``year``, ``year_starts``.
 
     Examples
     --------
@@ -132,7 +133,7 @@ def read_log(
     >>> log.timeline.events, log.timeline.span
     (88, 366.0)
     """
-    table = open_table(data, Options(**options), [date_column, count_column])
+    table = open_table(data, Options(start=start, end=end, **options), [date_column, count_column])
     if data is None:
         start, end = start or "1975-01-01", end or "1984-07-31"
     columns = find_columns(

@@ -89,14 +89,15 @@ def read_workforce(
     by
         The column whose groups are to be compared.
     **options
-        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``.
+        About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``,
+        ``year``, ``year_starts``.
 
     Examples
     --------
     >>> read_workforce().table["accidents"].agg(["size", "sum"]).tolist()
     [855, 780]
     """
-    table = open_table(data, Options(**options), [worker_column, count_column])
+    table = open_table(data, Options(start=start, end=end, **options), [worker_column, count_column])
     if data is None:
         years = years or 8
     heads = _head_count(workers)
