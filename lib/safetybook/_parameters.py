@@ -62,9 +62,20 @@ def recorded(parameters: Mapping[str, Any]) -> dict[str, Any]:
     return {name: _file_name(value) if name in FILE_PARAMETERS else value for name, value in parameters.items()}
 
 
-def _file_name(value: Any) -> str | None:
+def each_file(value: Any) -> list[Any]:
+    """Return what a parameter that names one file or several holds, as a list."""
+    if value is None:
+        return []
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _file_name(value: Any) -> str | list[Any] | None:
     if value is None:
         return None
+    if parts := getattr(value, "_parts", None):  # an OpenFile of several
+        value = parts
+    if isinstance(value, list | tuple):
+        return [_file_name(file) for file in value]
     return A_TABLE if _is_table(value) else str(value)
 
 
@@ -73,6 +84,9 @@ def _is_table(value: Any) -> bool:
 
 
 def _convert(name: str, value: Any) -> Any:
+    if name in FILE_PARAMETERS and isinstance(value, list | tuple):
+        files = [os.fspath(file) if isinstance(file, os.PathLike) else file for file in value]
+        return files[0] if len(files) == 1 and isinstance(files[0], str) else files
     if name in FILE_PARAMETERS and not isinstance(value, str | os.PathLike | numbers.Number):
         return value  # records in memory, which the reader takes or refuses
     if _is_table(value) and value.ndim > 1:

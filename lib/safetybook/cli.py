@@ -72,8 +72,8 @@ class _Parser(argparse.ArgumentParser):
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
     arguments, rest = parser.parse_known_args(argv)
-    if len(rest) == 1 and not rest[0].startswith("-") and getattr(arguments, "file", "") is None:
-        arguments.file = rest.pop()  # argparse loses an optional FILE that comes after an option
+    if hasattr(arguments, "file") and not any(word.startswith("-") for word in rest):
+        arguments.file, rest = [*arguments.file, *rest], []  # argparse loses a FILE that comes after an option
     if rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     return arguments
@@ -119,7 +119,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_records(command: argparse.ArgumentParser) -> None:
     command.add_argument("chapter", metavar="CHAPTER", help=", ".join(CHAPTERS))
-    command.add_argument("file", metavar="FILE", nargs="?", help="your records (default: the chapter's example)")
+    command.add_argument(
+        "file", metavar="FILE", nargs="*", help="your records, in one file or several (default: the chapter's example)"
+    )
     command.add_argument(
         "-p", dest="pairs", metavar=("NAME", "VALUE"), nargs=2, action="append", default=[], help="set a parameter"
     )

@@ -21,6 +21,7 @@ from safetybook._parameters import FILE_PARAMETERS, read_with, recorded
 from safetybook._words import counted, quoted
 from safetybook.records import OpenFile, _limits
 from safetybook.records._each import list_groups
+from safetybook.records._tables.opened import open_file
 
 MOST_REPORTS = 50_000
 
@@ -52,7 +53,8 @@ class _Reports:
         inputs = earlier.get("inputs", [])
         if self.parameters["data"] is None:
             inputs = inputs[1:]  # the example changes only with the version
-        checksums = {file.sha256 for file in self.parameters.values() if isinstance(file, OpenFile)}
+        files = [file for file in self.parameters.values() if isinstance(file, OpenFile)]
+        checksums = {part.sha256 for file in files for part in file._parts or [file]}
         if any(source["sha256"] not in checksums for source in inputs):
             return False
         return all((folder / name).is_file() for name in ["report.html", *earlier["files"]])
@@ -83,7 +85,9 @@ def _with_open_files(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Put an `OpenFile` in place of each file's name, so that all the reports share one reading of it."""
     opened = dict(parameters)
     for name in FILE_PARAMETERS:
-        if parameters.get(name) is not None:
+        if isinstance(parameters.get(name), list):
+            opened[name] = open_file(parameters[name], name)
+        elif parameters.get(name) is not None:
             file = OpenFile(str(parameters[name]))
             if name == "data" or (file.path and file.path.is_file()):  # the others may be a column or a head count
                 opened[name] = file

@@ -9,7 +9,7 @@ import pandas as pd
 
 import safetybook
 from safetybook import _output
-from safetybook._parameters import FILE_PARAMETERS, recorded
+from safetybook._parameters import FILE_PARAMETERS, each_file, recorded
 from safetybook._paths import user_path
 from safetybook.present._reading import warnings_of
 
@@ -36,8 +36,18 @@ def provenance(chapter: str, parameters: Mapping[str, Any], readings: Sequence[A
         "version": safetybook.__version__,
         "parameters": recorded(parameters),
         "input_sha256": inputs[0]["sha256"] if inputs else None,
-        "inputs": inputs,
+        "inputs": [
+            entry for whole, reading in zip(inputs, readings, strict=True) for entry in _by_file(whole, reading)
+        ],
     }
+
+
+def _by_file(whole: dict[str, Any], reading: Any) -> list[dict[str, Any]]:
+    """Give each of several files that were read as one its own entry. The first has the rows and notes of all."""
+    if not reading.files:
+        return [whole]
+    first, *others = ({"name": name, "sha256": sha256} for name, sha256 in reading.files)
+    return [whole | first, *(whole | other | {"rows": 0, "notes": ()} for other in others)]
 
 
 def skipped_rows(readings: Sequence[Any]) -> pd.DataFrame | None:
@@ -57,7 +67,7 @@ def geojson_file(features: dict[str, Any]) -> bytes:
 def input_paths(parameters: Mapping[str, Any]) -> list[Path]:
     """Return the files that were read, which no output may replace."""
     names = recorded(parameters)
-    return [user_path(names[name]).absolute() for name in FILE_PARAMETERS if names.get(name)]
+    return [user_path(file).absolute() for name in FILE_PARAMETERS for file in each_file(names.get(name))]
 
 
 def write_folder(folder: str | Path, results: dict[str, Any], files: Mapping[str, bytes], inputs: list[Path]) -> None:

@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from safetybook._catalog import Chapter
-from safetybook._parameters import FILE_PARAMETERS
+from safetybook._parameters import FILE_PARAMETERS, each_file
 from safetybook._paths import BOOK
 from safetybook.present._blocks import Output
 from safetybook.present._report import Part, subject
@@ -64,9 +64,13 @@ def report_html(chapter: Chapter, parts: list[Part], results: Mapping[str, Any])
     return page(chapter.report_title, f"{top}{body}<footer>\n{footer}</footer>\n")
 
 
+def _file_names(value: Any) -> str:
+    return ", ".join(Path(file).name for file in each_file(value))
+
+
 def _provenance(results: Mapping[str, Any]) -> list[str]:
     settings = [
-        f"{name} = {Path(value).name if name in FILE_PARAMETERS else value}"
+        f"{name} = {_file_names(value) if name in FILE_PARAMETERS else value}"
         for name, value in results["parameters"].items()
         if value is not None and value is not False and name != "output_dir"
     ]

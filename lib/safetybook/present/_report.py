@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from safetybook._catalog import Chapter, source_of, tags
-from safetybook._parameters import A_TABLE
+from safetybook._parameters import A_TABLE, each_file
+from safetybook._words import listed
 from safetybook.present._blocks import Block, Hint, Paragraph, bullets
 
 _BOOK_ONLY = {"study", "exercise", "solution", "book"}
@@ -26,7 +27,8 @@ class Part:
 def subject(results: Mapping[str, Any]) -> str:
     """Name the records that a report is about."""
     parameters = results["parameters"]
-    name = results["inputs"][0]["name"] if parameters["data"] else "The chapter's example"
+    files = results["inputs"][: len(each_file(parameters["data"]))]
+    name = listed((file["name"] for file in files), 3) or "The chapter's example"
     return " · ".join(filter(None, [name, parameters["where"]]))
 
 
@@ -93,7 +95,7 @@ def _parameters_cell(chapter: Chapter, parameters: Mapping[str, Any]) -> dict[st
     """Set the parameters as papermill would. A DataFrame cannot be stored, so a rerun stops until it is given."""
     lines = ["# Parameters"]
     for name, value in parameters.items():
-        if value == A_TABLE:
+        if A_TABLE in each_file(value):
             lines.append(f"{name} = your_{name}  # put the DataFrame here again")
         elif value != chapter.parameters[name].default and name != "output_dir":
             lines.append(f"{name} = {value!r}")

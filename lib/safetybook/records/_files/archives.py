@@ -1,18 +1,24 @@
-"""From a path to the bytes of one table, through any zip or gzip wrapping."""
+"""From a path to the bytes of one table, through any zip, gzip or bz2 wrapping."""
 
+import bz2
 import gzip
 import io
+import re
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from safetybook import InputError
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records import _limits
 
-_TABLES = {".csv", ".tsv", ".txt", ".psv", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"}
+_TABLES = {".csv", ".tsv", ".txt", ".psv", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
+_RECORDS = {".json", ".jsonl", ".ndjson"}  # which beside a table only describe it
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _GZIP = b"\x1f\x8b"
+_BZ2 = re.compile(rb"BZh[1-9]1AY&SY")
 _ZIP = b"PK\x03\x04"
 _EMPTY_ZIP = b"PK\x05\x06"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}  # of xlsx and of ods, which are zip files too
@@ -43,7 +49,9 @@ def unpack(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | Non
     """Return the table's bytes, and its name inside the archive if it was in one."""
     try:
         if data.startswith(_GZIP):
-            return _gunzip(data, name), None
+            return _expand(gzip.open, data, name), None
+        if _BZ2.match(data):
+            return _expand(bz2.open, data, name), None
         if data.startswith((_ZIP, _EMPTY_ZIP)):
             return _unzip(data, name, wanted)
     except InputError:
@@ -55,13 +63,14 @@ def unpack(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | Non
     return data, None
 
 
-def _gunzip(data: bytes, name: str) -> bytes:
-    with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+def _expand(opener: Callable[[io.BytesIO], Any], data: bytes, name: str) -> bytes:
+    with opener(io.BytesIO(data)) as stream:
         size = 0
-        while piece := stream.read(1 << 24):  # gzip does not state its size, so measure before keeping
+        while piece := stream.read(1 << 24):  # the size is not stated, so measure before keeping
             size += len(piece)
             _limits.check(size, _limits.BYTES, f"{name}, unpacked,", "bytes or more")
-    return gzip.decompress(data)
+        stream.seek(0)
+        return stream.read(size)
 
 
 def _unzip(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | None]:
@@ -86,6 +95,7 @@ def _choose_member(members: list[str], name: str, wanted: str | None) -> str:
     """Return the table that was asked for, or else the only one."""
     paths = {member: PurePosixPath(member) for member in members if not member.startswith("__MACOSX")}
     tables = [member for member, path in paths.items() if path.suffix.lower() in _TABLES]
+    tables = tables or [member for member, path in paths.items() if path.suffix.lower() in _RECORDS]
     chosen = [member for member in tables if wanted in (member, paths[member].name)]
     if not chosen:
         chosen = [member for member in tables if not paths[member].name.lower().startswith(("readme", "licen"))]

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from safetybook import InputError
 from safetybook._words import quoted
-from safetybook.records._files import archives
+from safetybook.records._files import archives, structured, webpage
 from safetybook.records._files.delimited import Delimited
 from safetybook.records._files.encoding import to_utf8
 from safetybook.records._files.grid import Grid
-from safetybook.records._files.workbook import open_sheets
+from safetybook.records._files.workbook import ALL, named_sheets, open_sheets
 
 
 class Contents(NamedTuple):
     grids: dict[str, Grid]  # by the sheet's title, which is "" outside a workbook
     titles: list[str]  # of all the sheets in a workbook, read or not
     notes: list[str]
+    asked: str | None = None  # the sheets that the user named
 
 
 class Document:
@@ -47,14 +48,22 @@ class Document:
             if sheet and member.endswith(sheet):
                 sheet = None
         if archives.is_workbook(data):
-            return Contents(*open_sheets(data, self._name, sheet), notes)
-        refuse_sheet(sheet, self._name)
+            return Contents(*open_sheets(data, self._name, sheet), notes, sheet)
+        if structured.is_parquet(data):
+            refuse_sheet(sheet, self._name)
+            return Contents({"": structured.open_parquet(data, self._name)}, [], notes)
         data = to_utf8(data, self._name, encoding, notes)
         if not data or data.isspace():
             raise InputError(f"{self._name} is empty. Check that the export finished.")
+        if webpage.is_webpage(data) and (tables := webpage.open_tables(data, self._name)):
+            titles = named_sheets(sheet, list(tables), self._name) or list(tables)
+            return Contents({title: tables[title] for title in titles}, list(tables), notes, sheet)
+        refuse_sheet(sheet, self._name)
+        if structured.is_json(data):
+            return Contents({"": structured.open_json(data, self._name)}, [], notes)
         return Contents({"": Delimited(data, self._name)}, [], notes)
 
 
 def refuse_sheet(sheet: str | None, name: str) -> None:
-    if sheet:
+    if sheet and sheet.casefold() != ALL:
         raise InputError(f"sheet is {quoted(sheet)}, but {name} is not a workbook. Leave sheet out.")

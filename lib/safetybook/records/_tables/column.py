@@ -31,7 +31,7 @@ class Column:
 
     def __init__(self, codes: np.ndarray, texts: np.ndarray, stored: np.ndarray | None = None) -> None:
         self.codes, self.texts = codes, texts
-        self._stored = stored
+        self.stored = stored
         self._results: dict[Hashable, Any] = {}
 
     @classmethod
@@ -52,7 +52,7 @@ class Column:
         if len(places) == len(self.codes):
             return self
         used, codes = np.unique(self.codes[places], return_inverse=True)
-        return Column(codes, self.texts[used], None if self._stored is None else self._stored[used])
+        return Column(codes, self.texts[used], None if self.stored is None else self.stored[used])
 
     def _once(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
         if key not in self._results:
@@ -97,17 +97,17 @@ class Column:
         if not blank.any():
             return self
         above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
-        return Column(self.codes[above], self.texts, self._stored)
+        return Column(self.codes[above], self.texts, self.stored)
 
     def numbers(self, given: str | None, usual: str | None, whole: bool) -> np.ndarray:
         """Return what `parse_numbers` does. A value that was stored as a number stays that number."""
 
         def parse() -> np.ndarray:
-            if self._stored is None:
+            if self.stored is None:
                 return parse_numbers(self.texts.tolist(), given, usual, whole)
-            written = np.isnan(self._stored)
+            written = np.isnan(self.stored)
             parsed = parse_numbers(np.where(written, self.texts, "").tolist(), given, usual, whole)
-            return np.where(written, parsed, self._stored)
+            return np.where(written, parsed, self.stored)
 
         return self._once(("numbers", given, usual, whole), parse)
 

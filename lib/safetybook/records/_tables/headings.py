@@ -7,7 +7,7 @@ from safetybook._errors import asking
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._arguments import split_list
 from safetybook.records._tables.cells import is_date, is_value, name_key, words_of
-from safetybook.records._tables.source import Source
+from safetybook.records._tables.tidy import Tidy
 from safetybook.records._tables.translation import in_any_order, is_foreign, translated
 
 _NONE = "none"  # as a column parameter: the file has no such column, whatever it may seem
@@ -16,7 +16,7 @@ _NONE = "none"  # as a column parameter: the file has no such column, whatever i
 class Headings:
     """The part of `Table` that can be used before any column is loaded."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Tidy) -> None:
         self._source = source
         self.name = source.name
         self.columns = list(source.columns)

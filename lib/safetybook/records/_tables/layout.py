@@ -1,4 +1,4 @@
-"""Where a table lies among the sheets, titles, totals and footnotes of a file."""
+"""Where a table lies among the titles, totals and footnotes of a file."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -6,8 +6,6 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from safetybook import InputError
-from safetybook._words import listed, quoted
-from safetybook.records._files.document import Contents
 from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables.cells import MISSING, is_date, is_value, name_key
@@ -19,7 +17,6 @@ SUMMARY = re.compile(
     rf"{_TOTAL_WORD}|average|mean|national|全国|all( (sites|mines|plants|depots|regions|workers))?", re.I
 )
 _NOTE = re.compile(r"[*#†`]|(notes?|sources?|end of|generated|exported|printed|page)\b|注|数据来源", re.I)
-_UNIT = re.compile(r"[(\[].*[)\]]|[dmy]+([-/.][dmy]+)+|h|hrs?|hours|days|mph|km/h|n|no\.|count|number|%|\$|usd", re.I)
 
 
 def filled(row: Sequence[str]) -> list[str]:
@@ -30,35 +27,6 @@ def head_of(grid: Grid) -> list[list[str]]:
     return [grid.row(index) for index in range(min(HEAD, len(grid)))]
 
 
-def choose_sheet(contents: Contents, known: Collection[str], name: str) -> tuple[str, list[str]]:
-    """Return the title of the only sheet that holds a table of the kind wanted, and a note if there are others."""
-    if not contents.titles:
-        return "", []
-    grades = {title: _grade(head_of(grid), known) for title, grid in contents.grids.items()}
-    best = [title for title, grade in grades.items() if grade == max(grades.values())]
-    if not any(grades.values()):
-        raise InputError(f"{name} is empty. Check that the export finished.")
-    if len(best) > 1:
-        raise InputError(f"{name} has a table on several sheets: {listed(map(quoted, best))}. Choose one with sheet.")
-    others = [quoted(title) for title in contents.titles if title != best[0]]
-    if not others:
-        return best[0], []
-    return best[0], [f"Sheet {quoted(best[0])} was read, and not {listed(others)}."]
-
-
-def _grade(head: list[list[str]], known: Collection[str]) -> int:
-    """Grade a sheet: 0 empty, 1 text, 2 a column of values, 3 such a column under a known name."""
-    header = _find_header(head, known)
-    if header is None:
-        return int(any(map(filled, head)))
-    grade = 1
-    for title, *below in zip(*head[header:], strict=True):
-        cells = filled(below)
-        if sum(map(is_value, cells)) > len(cells) / 2:
-            grade = max(grade, 3 if name_key(title) in known else 2)
-    return grade
-
-
 def find_header_of(grid: Grid, head: list[list[str]], known: Collection[str], name: str) -> int:
     """Return the row that names a grid's columns. ``head`` holds its first rows."""
     if isinstance(grid, Frame):
@@ -66,8 +34,8 @@ def find_header_of(grid: Grid, head: list[list[str]], known: Collection[str], na
         named = [cell for cell in head[0] if not cell.startswith("Unnamed: ")]
         if len(named) > len(head[0]) / 2:
             return 0
-        return _find_header([named, *head[1:]], known) or 0
-    header = _find_header(head, known)
+        return header_row([named, *head[1:]], known) or 0
+    header = header_row(head, known)
     if header is None:
         raise InputError(
             f"{name} has no row of column names in its first {HEAD} rows. Add one above the records, such as 'date'."
@@ -82,7 +50,7 @@ def _header_of_one_column(rows: list[list[str]], known: Collection[str]) -> int 
     return next((index for index in above if name_key(rows[index][0]) in known), max(above, default=None))
 
 
-def _find_header(head: Sequence[Sequence[str]], known: Collection[str]) -> int | None:
+def header_row(head: Sequence[Sequence[str]], known: Collection[str]) -> int | None:
     """Return the row that names the columns: the one with most names in it, known ones counting double."""
     rows = [filled(row) for row in head]
     if max(map(len, rows), default=0) == 1:
@@ -110,11 +78,6 @@ def is_total(row: Sequence[str]) -> bool:
         and (words[0] == cells[0] or len(words) == 1)
         and not any(map(is_date, cells))
     )
-
-
-def is_units(row: Sequence[str]) -> bool:
-    cells = filled(row)
-    return bool(cells) and all(map(_UNIT.fullmatch, cells))
 
 
 def is_footnote(row: Sequence[str], width: int) -> bool:

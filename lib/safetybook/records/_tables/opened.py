@@ -1,18 +1,29 @@
 """A file that is read once, however many readers use it."""
 
+import hashlib
 import os
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import pandas as pd
 
 from safetybook import InputError
 from safetybook._paths import user_path
+from safetybook._words import listed, quoted
 from safetybook.records._files.document import Contents, Document, refuse_sheet
 from safetybook.records._files.frame import Frame
-from safetybook.records._tables.layout import choose_sheet, find_header_of, head_of
+from safetybook.records._tables.across import read_heading
+from safetybook.records._tables.header import find_header
+from safetybook.records._tables.joined import Joined, about
+from safetybook.records._tables.layout import head_of
+from safetybook.records._tables.shaping import reshaped, with_label, year_in
+from safetybook.records._tables.sheets import choose_sheets
 from safetybook.records._tables.source import Source
+from safetybook.records._tables.tidy import SHEET, Tidy, Wanted
+
+_OneFile: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 class OpenFile:
@@ -28,7 +39,7 @@ class OpenFile:
     Parameters
     ----------
     data
-        A path or a DataFrame. ``book.xlsx#Hours`` names one sheet.
+        A path or a DataFrame, or a list of them that make one record. ``book.xlsx#Hours`` names a sheet.
     name
         What messages call it. By default the file's name, or "DataFrame".
 
@@ -41,19 +52,24 @@ class OpenFile:
     [88, ...]
     """
 
-    def __init__(self, data: str | os.PathLike[str] | pd.DataFrame, name: str | None = None) -> None:
+    def __init__(self, data: "_OneFile | Sequence[_OneFile | OpenFile]", name: str | None = None) -> None:
         self.path: Path | None = None
         self._sheet: str | None = None
         self._frame: Frame | None = None
-        if isinstance(data, pd.DataFrame):
+        self._parts: list[OpenFile] = []
+        if isinstance(data, list | tuple):
+            self._parts = _open_each(data, "data")
+            self.name = name or listed(_labels(self._parts), 3)
+            self._given = ", ".join(map(str, self._parts))
+        elif isinstance(data, pd.DataFrame):
             self._frame = Frame(data)
             self.name = self._given = name or "DataFrame"
         else:
             _check_path(data, "data")
-            self._given = os.fspath(data)
+            self._given = os.fspath(cast(str, data))
             self.path, self._sheet = _path_and_sheet(self._given)
             self.name = name or self.path.name
-        self._by_request: dict[tuple, Source] = {}
+        self._by_request: dict[tuple, tuple[Tidy, list[str]]] = {}
         self._by_place: dict[tuple, Source] = {}
 
     def __str__(self) -> str:
@@ -64,7 +80,9 @@ class OpenFile:
 
     @cached_property
     def sha256(self) -> str:
-        """The checksum of the file's bytes, or of the DataFrame's names and cells."""
+        """The checksum of the file's bytes, of the DataFrame's names and cells, or of several files' checksums."""
+        if self._parts:
+            return hashlib.sha256(" ".join(part.sha256 for part in self._parts).encode()).hexdigest()
         if self._frame is not None:
             return self._frame.sha256()
         return self._document.sha256()
@@ -80,24 +98,55 @@ class OpenFile:
         refuse_sheet(sheet, self.name)
         return Contents({"": self._frame}, [], [])
 
-    def _source(self, sheet: str | None, encoding: str | None, known: frozenset[str]) -> Source:
-        """Return the table that a reader finds, which depends on the column names that it knows."""
-        sheet = sheet or self._sheet
-        request = (sheet, encoding, known)
+    def _files(self) -> tuple[tuple[str, str], ...]:
+        """Return the name and checksum of each file, if there are several."""
+        return tuple(zip(_labels(self._parts), (part.sha256 for part in self._parts), strict=True))
+
+    def _source(self, sheet: str | None, encoding: str | None, wanted: Wanted) -> tuple[Tidy, list[str]]:
+        """Return the table that a reader finds, which depends on what it wants, and the notes on finding it."""
+        request = (sheet, encoding, wanted)
         if request not in self._by_request:
-            contents = self._contents(sheet, encoding)
-            title, notes = choose_sheet(contents, known, self.name)
-            grid = contents.grids[title]
-            head = head_of(grid)
-            header = find_header_of(grid, head, known, self.name)
-            place = (sheet, encoding, title, header)
-            if place not in self._by_place:
-                self._by_place[place] = Source(grid, head, header, self.name, contents.notes + notes)
-            self._by_request[request] = self._by_place[place]
+            tables, notes = self._tables(sheet, encoding, wanted)
+            table = Joined(tables, self.name, wanted.known) if len(tables) > 1 else next(iter(tables.values()))
+            self._by_request[request] = table, notes
         return self._by_request[request]
 
+    def _tables(self, sheet: str | None, encoding: str | None, wanted: Wanted) -> tuple[dict[str, Tidy], list[str]]:
+        """Return each table that belongs to the record, by what messages call it."""
+        if not self._parts:
+            return self._sheets(sheet or self._sheet, encoding, wanted)
+        tables: dict[str, Tidy] = {}
+        notes = []
+        for label, part in zip(_labels(self._parts), self._parts, strict=True):
+            own, own_notes = part._sheets(part._sheet or sheet, encoding, wanted, named_by_year=True)
+            tables |= {f"{label}, {title}" if len(own) > 1 else label: table for title, table in own.items()}
+            notes += [about(label, note) for note in own_notes]
+        return tables, notes
 
-File: TypeAlias = str | os.PathLike[str] | pd.DataFrame | OpenFile
+    def _sheets(
+        self, sheet: str | None, encoding: str | None, wanted: Wanted, named_by_year: bool = False
+    ) -> tuple[dict[str, Tidy], list[str]]:
+        contents = self._contents(sheet, encoding)
+        titles, notes = choose_sheets(contents, wanted, self.name)
+        by_name = len(titles) > 1 and not any(read_heading(title) or year_in(title) for title in titles)
+        tables = {}
+        for title in titles:
+            grid = contents.grids[title]
+            head = head_of(grid)
+            header = find_header(grid, head, wanted.known, self.name)
+            place = (sheet, encoding, title, header, bool(wanted.amount))
+            if place not in self._by_place:
+                self._by_place[place] = Source(grid, head, header, self.name, bool(wanted.amount))
+            table = reshaped(
+                self._by_place[place], wanted, self.name if named_by_year and not year_in(title) else title
+            )
+            if by_name and wanted.amount and SHEET not in table.columns:
+                table = with_label(table, SHEET, title, [])
+            tables[f"sheet {quoted(title)}"] = table
+        return tables, contents.notes + notes
+
+
+File: TypeAlias = _OneFile | OpenFile | Sequence[_OneFile | OpenFile]
 
 
 def open_file(data: File, parameter: str = "data") -> OpenFile:
@@ -106,8 +155,26 @@ def open_file(data: File, parameter: str = "data") -> OpenFile:
         return data
     if isinstance(data, pd.DataFrame):
         return OpenFile(data, None if parameter == "data" else f"{parameter} DataFrame")
+    if isinstance(data, list | tuple):
+        files = _open_each(data, parameter)
+        return files[0] if len(files) == 1 else OpenFile(files)
     _check_path(data, parameter)
     return OpenFile(data)
+
+
+def _open_each(files: Sequence[File], parameter: str) -> list[OpenFile]:
+    if not files or not all(isinstance(file, str | os.PathLike | pd.DataFrame | OpenFile) for file in files):
+        _check_path(files, parameter)
+    opened = [open_file(file, parameter) for file in files]
+    return [part for file in opened for part in file._parts or [file]]
+
+
+def _labels(files: list[OpenFile]) -> list[str]:
+    """Name each file so that no two are alike."""
+    for labels in ([file.name for file in files], [str(file) for file in files]):
+        if len(set(labels)) == len(files):
+            return labels
+    return [f"{file.name} {number}" for number, file in enumerate(files, 1)]
 
 
 def _check_path(data: object, parameter: str) -> None:

@@ -16,6 +16,8 @@ from safetybook.records._tables.headings import Headings
 from safetybook.records._tables.layout import SUMMARY
 from safetybook.records._tables.opened import OpenFile
 from safetybook.records._tables.reading import UNUSED, Options, Reading
+from safetybook.records._tables.source import Source
+from safetybook.records._tables.tidy import Doubt, Wanted
 from safetybook.records._tables.translation import spellings
 from safetybook.records._tables.where import Condition, parse_where
 
@@ -26,7 +28,7 @@ _ByRow = TypeVar("_ByRow", pd.Series, pd.DataFrame)
 
 
 @lru_cache(maxsize=64)
-def _in_every_language(names: frozenset[str]) -> frozenset[str]:
+def in_every_language(names: frozenset[str]) -> frozenset[str]:
     return frozenset(name_key(word) for name in names for word in [name, *spellings(name)])
 
 
@@ -36,9 +38,9 @@ class Selection(Headings):
     Call `load` before using the rows. ``rows`` holds the numbers of those still kept, and indexes every Series.
     """
 
-    def __init__(self, file: OpenFile, options: Options, known: Iterable[str | None]) -> None:
-        keys = _in_every_language(frozenset(filter(None, known)))
-        super().__init__(file._source(options.sheet, options.encoding, keys))
+    def __init__(self, file: OpenFile, options: Options, wanted: Wanted) -> None:
+        source, self.file_notes = file._source(options.sheet, options.encoding, wanted)
+        super().__init__(source)
         self.file, self.options = file, options
         self.conditions = [
             condition._replace(column=self.column(condition.column, "where"))
@@ -49,6 +51,7 @@ class Selection(Headings):
         self._warnings: list[str] = []
         self._skipped: list[pd.DataFrame] = []
         self._derived: dict[str, Column] = {}
+        self._consulted: dict[str, None] = {}  # the columns that were looked at, in order
 
     def load(self, *columns: str | None) -> None:
         """Read the columns in one pass, and apply ``where``."""
@@ -57,7 +60,7 @@ class Selection(Headings):
         self._keep(np.arange(len(self._records.rows)))
         # Before the filter: a row whose cells have slipped cannot be trusted to say where it belongs.
         for (reason, remedy), rows in self._records.misshapen.items():
-            self.reject(pd.Series(True, rows), None, reason, remedy)
+            self.reject(pd.Series(self.rows.isin(rows), self.rows), None, reason, remedy)
         for condition in self.conditions:
             self._check_occurs(condition)
             self.select(condition)
@@ -80,7 +83,10 @@ class Selection(Headings):
         return values.loc[self.rows]
 
     def _column(self, name: str) -> Column:
-        return self._derived.get(name) or self._records.column(name)
+        if name in self._derived:
+            return self._derived[name]
+        self._consulted[name] = None
+        return self._records.column(name)
 
     def _codes(self, column: str) -> np.ndarray:
         return self._column(column).codes[self._places]
@@ -141,7 +147,7 @@ class Selection(Headings):
     def drop_totals(self) -> None:
         """In a table of sums, leave out the rows that add up others, whichever column says so."""
         labels = [name for name in self.columns if not self.mostly(name, is_value)]
-        for name in self._source.store.read(labels):
+        for name in self._source.read(labels):
             if not any(map(SUMMARY.fullmatch, self._column(name).texts)):
                 continue
             totals = self.mapped(name, lambda text: bool(SUMMARY.fullmatch(text)), bool)
@@ -156,7 +162,7 @@ class Selection(Headings):
         """Return the rows that equal an earlier one in every column. A wide file is not searched."""
         if len(self.columns) > _WIDEST_SEARCHED:
             return self.rows[:0]
-        codes = {name: self._codes(name) for name in self._source.store.read(self.columns)}
+        codes = {name: self._codes(name) for name in self._source.read(self.columns)}
         if any(np.bincount(column, minlength=1).max() == 1 for column in codes.values()):
             return self.rows[:0]  # one column alone tells all the rows apart
         return self.rows[pd.DataFrame(codes).duplicated()]
@@ -196,7 +202,7 @@ class Selection(Headings):
         if self._is_much(rows):
             return InputError(f"{text}.")
         source = self._source
-        if rows[0] == source.number(source.first) and len(self.columns) > 1:
+        if isinstance(source, Source) and rows[0] == source.number(source.first) and len(self.columns) > 1:
             cells = list(filter(None, source.grid.row(source.first)))
             if len(cells) > 1 and not any(map(is_value, cells)):
                 return InputError(f"{text}. If that row is part of the column names, write them on one row.")
@@ -237,7 +243,10 @@ class Selection(Headings):
         return bool(self._skipped)
 
     def reading(self) -> Reading:
-        notes = [*self._source.notes, *self._records.notes, *self.notes]
+        remarks = [remark for name in self._consulted for remark in self._records.remarks(name)]
+        of_file = dict.fromkeys([*self.file_notes, *self._source.notes, *self._records.notes, *remarks])
+        doubts = [str(note) for note in of_file if isinstance(note, Doubt)]
+        notes = [*map(str, of_file), *self.notes]
         if self._skipped:
             skipped = pd.concat(self._skipped).sort_values("row", ignore_index=True)
             notes.append(f"Skipped as unreadable: {counted(len(skipped), 'row')} ({listed(skipped['row'])}).")
@@ -245,5 +254,15 @@ class Selection(Headings):
             skipped = _NONE_SKIPPED.copy()
         rows = len(self._records.rows)
         roles = {column: ", ".join(self.roles.get(column, [UNUSED])) for column in self.columns}
-        warnings = tuple(self._warnings)
-        return Reading(self.name, self.file.sha256, rows, tuple(notes), warnings, skipped, roles, self.row_meaning)
+        warnings = (*doubts, *self._warnings)
+        return Reading(
+            self.name,
+            self.file.sha256,
+            rows,
+            tuple(notes),
+            warnings,
+            skipped,
+            roles,
+            self.row_meaning,
+            self.file._files(),
+        )

@@ -9,51 +9,41 @@ from safetybook._words import counted, listed, quoted
 from safetybook.records import _limits
 from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
-from safetybook.records._tables import layout
+from safetybook.records._files.sheet import marks_of
+from safetybook.records._tables import layout, units
+from safetybook.records._tables.cells import is_date, is_id_name
 from safetybook.records._tables.column import Column
+from safetybook.records._tables.header import Header
+from safetybook.records._tables.store import ColumnStore, no_stored_values
+from safetybook.records._tables.tidy import Doubt
 
 _TOTALS, _FOOTNOTES, _HEADERS = "of totals", "of notes below the table", "repeating the header"
+_NUMBERED = "with a serial number and nothing else"
 _EMPTY = "empty"
 _ROWS_SHOWN = 3
-
-
-class ColumnStore:
-    """The columns that have been read so far.
-
-    It stands apart from `Source` so that `Records` need not point back at that: such a cycle would keep a large
-    file in memory until the next full garbage collection.
-    """
-
-    def __init__(self, grid: Grid, names: list[str], first_row: int) -> None:
-        self._grid = grid
-        self._names = names
-        self._first_row = first_row
-        self._read: dict[str, Column] = {}
-
-    def read(self, names: Iterable[str]) -> dict[str, Column]:
-        """Return columns over all the rows below the header. The new ones are read in one pass over the file."""
-        names = list(dict.fromkeys(names))
-        new = [name for name in names if name not in self._read]
-        if new:
-            cells = self._grid.columns([self._names.index(name) for name in new], self._first_row)
-            self._read.update(zip(new, map(Column.cleaned, cells), strict=True))
-        return {name: self._read[name] for name in names}
 
 
 class Source:
     """A grid with its header found. It is shared among readers, and only ever gains columns."""
 
-    def __init__(self, grid: Grid, head: list[list[str]], header: int, name: str, notes: list[str]) -> None:
-        self.grid, self.name = grid, name
+    def __init__(self, grid: Grid, head: list[list[str]], header: Header, name: str, adds_rows: bool) -> None:
+        self.grid, self.name, self.decimal = grid, name, grid.decimal
         self.is_frame = isinstance(grid, Frame)
-        self.header = head[header]
+        self.header = list(header.names)
+        self.header_rows = head[header.top : header.bottom + 1]
         _limits.check(len(self.header), _limits.COLUMNS, name, "columns")
         self.columns = _distinct_names(self.header)
-        self.notes = notes + self.ignored(
-            "above the column names", [i for i in range(header) if layout.filled(head[i])]
-        )
-        self.first = header + 1  # the first row that may be a record
-        if len(head) > self.first and layout.is_units(head[self.first]):
+        self.levels = dict(zip(self.columns, header.parts, strict=False))
+        above = [index for index in range(header.top) if layout.filled(head[index])]
+        self.title = " ".join(layout.filled(head[above[-1]])) if above else ""
+        self.notes = self.ignored("above the column names", above)
+        if self.levels:
+            rows = listed(map(self.number, range(header.top, header.bottom + 1)))
+            self.notes.append(f"The column names were put together from rows {rows}.")
+        self.first = header.bottom + 1  # the first row that may be a record
+        unit_row: list[str] = []
+        if len(head) > self.first and units.is_units(head[self.first]):
+            unit_row = head[self.first]
             self.notes += self.ignored("of units", [self.first])
             self.first += 1
         if self.is_frame:
@@ -62,8 +52,28 @@ class Source:
             column: layout.filled([row[place] for row in head[self.first :] if len(row) > place])
             for place, column in enumerate(self.columns)
         }
-        self.store = ColumnStore(grid, self.columns, self.first)
-        self._records: dict[frozenset[str], Records] = {}
+        self.store = ColumnStore(grid, self.samples, self.first, adds_rows)
+        self._plan_conversions(dict(zip(self.columns, unit_row, strict=False)))
+        self._show_formulas()
+        self._records: dict[tuple[frozenset[str], bool], Records] = {}
+
+    def _plan_conversions(self, unit_of: dict[str, str]) -> None:
+        from_1904 = marks_of(self.grid).counts_from_1904
+        for name, sample in self.samples.items():
+            if needed := units.conversion(name, unit_of.get(name, ""), sample, from_1904):
+                self.store.conversions[name] = needed
+                self.notes.append(needed.note)
+                if needed.shows_in_samples:
+                    self.samples[name] = [needed.rewrite(cell) for cell in sample]
+
+    def _show_formulas(self) -> None:
+        """Let a column of formulas without values pass for numbers, so that no other is taken in its place."""
+        for place, rows in marks_of(self.grid).uncomputed.items():
+            if place < len(self.columns) and not self.samples[self.columns[place]] and len(rows) > 1:
+                self.samples[self.columns[place]] = ["0"]
+
+    def read(self, names: Iterable[str]) -> dict[str, Column]:
+        return self.store.read(names)
 
     def number(self, index: int) -> int:
         """Return a grid row's number as the user would look for it: in a spreadsheet, or with iloc."""
@@ -81,11 +91,11 @@ class Source:
             shown.append("and others")
         return [f"Not read as records: {counted(len(indices), 'row')} {what} ({'; '.join(shown)})."]
 
-    def records(self, names: Iterable[str]) -> "Records":
+    def records(self, names: Iterable[str], with_totals: bool = False) -> "Records":
         """Return the records, as far as these columns tell them from other rows."""
-        key = frozenset(names)
+        key = frozenset(names), with_totals
         if key not in self._records:
-            self._records[key] = Records(self, self.store.read(sorted(key)))
+            self._records[key] = Records(self, self.store.read(sorted(key[0])), with_totals)
         return self._records[key]
 
 
@@ -95,13 +105,15 @@ class Records:
     ``rows`` holds their numbers, and ``misshapen`` the numbers of those with each fault and remedy.
     """
 
-    def __init__(self, source: Source, columns: dict[str, Column]) -> None:
+    def __init__(self, source: Source, columns: dict[str, Column], with_totals: bool) -> None:
         self._store = source.store
         others = _rows_below_table(source)
         end = len(source.grid) - len(others)
         others |= _rows_inside_table(source, columns, end)
+        if with_totals:
+            others = {index: kind for index, kind in others.items() if kind != _TOTALS}
         self.notes = []
-        for kind in (_FOOTNOTES, _TOTALS, _HEADERS):
+        for kind in (_FOOTNOTES, _TOTALS, _HEADERS, _NUMBERED):
             self.notes += source.ignored(kind, sorted(index for index in others if others[index] == kind))
         empty = sorted(source.number(index) for index in others if others[index] == _EMPTY)
         if empty and source.is_frame:  # in a file it is spacing, but here it may be a record whose values were lost
@@ -112,12 +124,26 @@ class Records:
         self._check_long_rows(source, indices)
         self._check_short_rows(source, indices)
         self._places = indices - source.first
-        self._columns: dict[str, Column] = {}
+        self._columns: dict[str, tuple[Column, list[str]]] = {}
+        self._check_marks(source, indices, columns)
 
     def column(self, name: str) -> Column:
         if name not in self._columns:
-            self._columns[name] = self._store.read([name])[name].take(self._places)
-        return self._columns[name]
+            self._columns[name] = self._store.records(name, self._places)
+        return self._columns[name][0]
+
+    def remarks(self, name: str) -> list[str]:
+        return self._columns[name][1] if name in self._columns else []
+
+    def _check_marks(self, source: Source, indices: np.ndarray, loaded: Iterable[str]) -> None:
+        for name in self._store.uncomputed(self._places):
+            if name in loaded:
+                raise no_stored_values(name, source.name)
+            self.notes.append(Doubt(no_stored_values(name, source.name)))
+        marked = marks_of(source.grid).hidden_rows
+        if marked and len(hidden := self.rows[np.isin(indices, marked)]):
+            rows = counted(len(hidden), "row is", "rows are")
+            self.notes.append(f"{rows} hidden, by a filter or by hand, and counted like the rest ({listed(hidden)}).")
 
     def _check_long_rows(self, source: Source, indices: np.ndarray) -> None:
         grid, width = source.grid, len(source.header)
@@ -165,9 +191,23 @@ def _rows_below_table(source: Source) -> dict[int, str]:
             kinds[index] = _TOTALS
         elif layout.is_footnote(row, width):
             kinds[index] = _FOOTNOTES
+        elif _is_only_numbered(source, row):
+            kinds[index] = _NUMBERED
         else:
             break
     return kinds
+
+
+def _is_only_numbered(source: Source, row: list[str]) -> bool:
+    """Say whether a row of a dated table was numbered in advance, and has at most the zeros of its formulas."""
+    written = [place for place, cell in enumerate(row[: len(source.columns)]) if layout.filled([cell]) and cell != "0"]
+    if len(written) != 1 or is_date(row[written[0]]) or not row[written[0]][-1].isdigit():
+        return False
+    name = source.columns[written[0]]
+    numbers = [int(cell) for cell in source.samples[name] if cell.isdecimal() and len(cell) < 10]
+    counts_up = len(numbers) > 2 and numbers[0] < 1900 and bool((np.diff(numbers) == 1).all())
+    dated = any(is_date(sample[0]) for other, sample in source.samples.items() if sample and other != name)
+    return dated and (counts_up or (is_id_name(name) and len(set(source.samples[name])) == len(source.samples[name])))
 
 
 def _rows_inside_table(source: Source, columns: dict[str, Column], end: int) -> dict[int, str]:
@@ -184,7 +224,7 @@ def _rows_inside_table(source: Source, columns: dict[str, Column], end: int) -> 
     for index in (np.flatnonzero((blank | odd)[: end - source.first]) + source.first).tolist():
         row = source.grid.row(index)
         underlines = index == source.first and len(layout.filled(source.header)) > 1 and not layout.filled(row)
-        if row == source.header:
+        if row == source.header or row in source.header_rows:
             kinds[index] = _HEADERS
         elif layout.is_total(row):
             kinds[index] = _TOTALS

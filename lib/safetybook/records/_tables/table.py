@@ -16,9 +16,11 @@ from safetybook.records._tables.dates import Dates, UnclearOrderError, parse_dat
 from safetybook.records._tables.numbers import UnclearMarkError
 from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
-from safetybook.records._tables.selection import Selection
+from safetybook.records._tables.selection import Selection, in_every_language
+from safetybook.records._tables.tidy import FREIGHT, HOURS_WORKED, Wanted
 
 _MARKS = {"point": ".", "comma": ",", None: None}
+_AMOUNTS = {"exposure": HOURS_WORKED, "freight": FREIGHT}
 _LARGEST_COUNT = 1e9
 
 
@@ -32,10 +34,20 @@ class Table(Selection):
     """One reading of a file. Find its columns, `load` them, and then ask for each as the type that it should have.
 
     ``known`` holds the column names that help to find the header, and ``parameter`` is the one that named the file.
+    A reader of sums over time gives ``amount``, its name for the cells of a table whose periods run across.
     """
 
-    def __init__(self, data: File, options: Options, known: Iterable[str | None], parameter: str = "data") -> None:
-        super().__init__(open_file(data, parameter), options, known)
+    def __init__(
+        self,
+        data: File,
+        options: Options,
+        known: Iterable[str | None],
+        parameter: str = "data",
+        amount: str | None = None,
+    ) -> None:
+        keys = in_every_language(frozenset(filter(None, known)))
+        wanted = Wanted(keys, parameter, amount or _AMOUNTS.get(parameter))
+        super().__init__(open_file(data, parameter), options, wanted)
         self.main = parameter == "data"
 
     def companion(self, data: File, known: Iterable[str | None], parameter: str) -> "Table":
@@ -93,7 +105,7 @@ class Table(Selection):
         if marked := self._column(column).marked_number:
             self.note(f"Footnote marks in {quoted(column)} were ignored, as in {quoted(marked)}.")
         try:
-            return self._column(column).numbers(_MARKS[self.options.decimal], self._source.grid.decimal, whole)
+            return self._column(column).numbers(_MARKS[self.options.decimal], self._source.decimal, whole)
         except UnclearMarkError as doubt:
             text = (
                 f"The column {quoted(column)} of {self.name} {doubt.cause}: {self._examples(column, doubt.places)}. "

@@ -19,6 +19,7 @@ from safetybook.records._tables.dates import parse_bound, parse_hours
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.tidy import COUNTS
 from safetybook.records._tables.when import DATE_NAMES
 from safetybook.records._tables.window import as_days
 from safetybook.records.logs._columns import Columns, find_columns
@@ -209,7 +210,7 @@ def open_table(data: File | None, options: Options, named: Iterable[str | None])
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
     known = [*DATE_NAMES, *names("count"), *named]
     if data is not None:
-        return Table(data, options, known)
+        return Table(data, options, known, amount=COUNTS)
     table = Table(data_file("ri-9088/log.csv"), options, known)
     table.note("This is the example: Table A-1 of Bureau of Mines Report of Investigations 9088, with its corrections.")
     return table

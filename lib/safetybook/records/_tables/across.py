@@ -1,0 +1,111 @@
+"""Headings that name periods, as when the months or years run across the columns."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from safetybook.records._tables.cells import MISSING, is_date, is_value
+from safetybook.records._tables.dates import UnclearOrderError, parse_dates
+from safetybook.records._tables.month_names import BEGINNINGS, MONTHS, month_meanings
+from safetybook.records._tables.period_names import period_kind
+from safetybook.records._tables.spelling import folded
+
+YEAR = re.compile(r"(?:fy ?)?((?:19|20)\d\d)(?:[-/–](?:19|20)?(\d\d))?", re.I)
+DAY_AND_MONTH = re.compile(r"\d\d?([-/.])\d\d?\.?|\d\d?\w{0,2}[-. ]+([^\W\d]+)\.?|([^\W\d]+)\.?[- ]\d\d?\w{0,2}")
+_FIRST_DAY, _LAST_DAY = np.datetime64("1900-01-01"), np.datetime64("2100-01-01")
+_MOST_WORDS = 8
+_FEWEST_FOREIGN_MONTHS = 4  # "description" and "main" begin as months do
+
+
+class Heading(NamedTuple):
+    period: str
+    unit: str  # "day", "week", "month", "quarter" or "year", or "Month" or "Quarter" where no year is given
+    measure: str = ""  # whatever else the heading says
+
+
+def is_year(text: str) -> bool:
+    """Recognise 2023, FY2023 and 2023/24."""
+    year = YEAR.fullmatch(text)
+    return bool(year and (not year[2] or int(year[2]) == (int(year[1]) + 1) % 100))
+
+
+def is_day_and_month(text: str) -> bool:
+    """Recognise 14/3 and 14 Mar."""
+    parts = DAY_AND_MONTH.fullmatch(text)
+    return bool(parts and (parts[1] == "/" or month_meanings(parts[2] or parts[3] or "")))
+
+
+@lru_cache(maxsize=4096)
+def unit_of(text: str) -> str | None:
+    """Return the kind of period that a text names, if it names one."""
+    kind = period_kind(text)
+    if kind in ("year", "financial year"):
+        return "year"
+    if kind:
+        lacks_year = month_meanings(text) or not re.search(r"\d\d", text)
+        return kind.title() if lacks_year else kind
+    if not re.search(r"\d\d", text) or re.fullmatch(r"\d{1,5}|\d+[.,]\d+|\d{7,}", text):
+        return None
+    try:
+        dates = parse_dates([text], "dmy", insist=False)
+    except UnclearOrderError:
+        return "day"
+    return dates.unit if _FIRST_DAY <= dates.days[0] < _LAST_DAY else None
+
+
+@lru_cache(maxsize=4096)
+def read_heading(text: str) -> Heading | None:
+    """Split a heading into its period and the rest.
+
+    >>> read_heading("Hours Jan 2024"), read_heading("Site")
+    (Heading(period='Jan 2024', unit='month', measure='Hours'), None)
+    """
+    if unit := unit_of(text):
+        return Heading(text, unit)
+    words = text.replace("_", " ").split()
+    if len(words) > _MOST_WORDS:
+        return None
+    for size in reversed(range(1, len(words))):
+        for period, rest in [(words[:size], words[size:]), (words[-size:], words[:-size])]:
+            if unit := unit_of(" ".join(period).strip("()")):
+                return Heading(" ".join(period).strip("()"), unit, " ".join(rest))
+    return None
+
+
+def may_name_periods(texts: Sequence[str]) -> bool:
+    """Turn most rows away at a glance: a run of periods has digits, or months, in several cells."""
+    words = {word for text in texts for word in re.findall(r"[^\W_]+", folded(text))}
+    plain = sum(bool(re.search(r"[\d月季]", text)) for text in texts) + len(words & MONTHS.keys())
+    return plain > 1 or len({word[:3] for word in words} & BEGINNINGS) >= _FEWEST_FOREIGN_MONTHS
+
+
+def _is_amount(cell: str) -> bool:
+    return is_value(cell) and not is_date(cell)
+
+
+def names_periods(head: Sequence[Sequence[str]], index: int) -> bool:
+    """Say whether a row has a run of periods as headings, with amounts below them and no column names above."""
+    row = head[index]
+    above = set(head[index - 1]) - MISSING if index else set()
+    if len(above) >= len(row) or not may_name_periods(row):
+        return False
+    columns = [place for place, cell in enumerate(row) if cell and unit_of(cell)]
+    if len({row[place] for place in columns}) < 2 or not _in_order([row[place] for place in columns]):
+        return False
+    for cells in head[:index]:
+        names = {cells[place] for place in columns if place < len(cells) and not unit_of(cells[place])} - MISSING
+        if len(names) > len(columns) / 2 and len(names) > 1:
+            return False
+    below = [cells[place] for cells in head[index + 1 :] for place in columns if place < len(cells)]
+    below = [cell for cell in below if cell not in MISSING]
+    return sum(map(_is_amount, below)) > len(below) / 2
+
+
+def _in_order(periods: list[str]) -> bool:
+    """Tell a run of years from a record whose numbers happen to lie near 2000."""
+    if not all(map(str.isdecimal, periods)):
+        return True
+    return bool(np.median(np.abs(np.diff([int(period) for period in dict.fromkeys(periods)]))) == 1)

@@ -1,0 +1,87 @@
+"""A date or a name that is written once for the rows below it: in a merged cell, by a ditto mark, or by blanks."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from safetybook.records._agencies import is_named
+from safetybook.records._files.sheet import Merge
+from safetybook.records._tables.across import is_year, unit_of
+from safetybook.records._tables.cells import is_date, is_id_name, is_value
+from safetybook.records._tables.column import Column
+from safetybook.records._tables.dates import UnclearOrderError
+
+DITTO = frozenset(['"', "''", "〃", "”", "″", "ditto", "Ditto", "do.", "-do-", "同上"])
+_LABEL_ROLES = ("site", "place", "year", "region", "worker")
+_FEWEST_BLANK_DATES = 2  # one alone is as likely to have been forgotten
+_LEAST_BLANK_LABELS = 1 / 3  # as a share of the rows
+
+
+def _mostly(sample: Sequence[str], test: Callable[[str], object]) -> bool:
+    cells = [cell for cell in sample if cell not in DITTO]
+    return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
+
+
+def _is_amount(cell: str) -> bool:
+    return is_value(cell) and not is_date(cell) and ":" not in cell and not unit_of(cell)
+
+
+def is_label(name: str) -> bool:
+    return any(is_named(name, role) for role in (*_LABEL_ROLES, "date", "event_date", "month"))
+
+
+def holds_amounts(name: str, sample: Sequence[str]) -> bool:
+    """Say whether a column's values add up, so that copying one down would multiply it."""
+    labels = is_id_name(name) and not re.match(r"(no|number)\b", name, re.I)
+    if labels or is_label(name) or is_named(name, "time"):
+        return False
+    return _mostly(sample, _is_amount)
+
+
+def from_above(column: Column, rows: np.ndarray) -> Column:
+    """Give each marked row the nearest unmarked value above it."""
+    above = np.maximum.accumulate(np.where(rows, 0, np.arange(len(rows))))
+    used, codes = np.unique(column.codes[above], return_inverse=True)
+    return Column(codes, column.texts[used], None if column.stored is None else column.stored[used])
+
+
+def covered(merges: Sequence[Merge], place: int, first: int, size: int) -> np.ndarray:
+    """Mark the rows, counted from ``first``, in which a column's cell is merged with the one above."""
+    rows = np.zeros(size, bool)
+    for merge in merges:
+        if merge.left == place and merge.top >= first:
+            rows[merge.top + 1 - first : merge.bottom + 1 - first] = True
+    return rows
+
+
+def ditto_marks(column: Column) -> np.ndarray:
+    return np.array([text in DITTO for text in column.texts], bool)[column.codes]
+
+
+def blanks_repeat(name: str, column: Column, sample: Sequence[str], leading: bool) -> bool:
+    """Say whether a column's blanks stand for the value above: it is a date or a label, never written twice running.
+
+    A label is a place, a year or a worker, or any text in a ``leading`` column.
+    """
+    blank = column.blank[column.codes]
+    written = column.codes[~blank]
+    if not blank.any() or blank[0] or (np.diff(written) == 0).any():
+        return False
+    if _mostly(sample, is_year):
+        return leading or is_named(name, "year")
+    if _mostly(sample, lambda cell: is_date(cell) or unit_of(cell)):
+        is_main = leading or is_named(name, "date") or is_named(name, "event_date")
+        return is_main and blank.sum() >= _FEWEST_BLANK_DATES and _in_order(column, written)
+    names_rows = is_label(name) or (leading and not _mostly(sample, is_value))
+    return names_rows and blank.mean() >= _LEAST_BLANK_LABELS
+
+
+def _in_order(column: Column, written: np.ndarray) -> bool:
+    """Say whether dates mostly run one way, as they do within each site of a diary."""
+    try:
+        days = column.dates("dmy", insist=False).days[written]
+    except UnclearOrderError:
+        return False
+    steps = np.sign(np.diff(days[~np.isnat(days)]).astype(int))
+    return bool(abs(steps.sum()) >= len(steps) / 2)

@@ -1,0 +1,125 @@
+"""From a sheet's table as it is laid out to one with a record in each row."""
+
+import re
+
+import numpy as np
+
+from safetybook._words import listed, quoted
+from safetybook.records._agencies import is_named
+from safetybook.records._tables.across import DAY_AND_MONTH, YEAR, is_day_and_month, is_year, unit_of
+from safetybook.records._tables.cells import is_date, name_key
+from safetybook.records._tables.column import Column
+from safetybook.records._tables.source import Source
+from safetybook.records._tables.tidy import Rebuilt, Tidy, Wanted, column_of, stacked, texts_of, whole
+from safetybook.records._tables.wide import melted, periods_across
+
+# Kinds of people who are never counted twice, so that their figures add up to the heading that they share.
+_PEOPLE = re.compile(
+    r"(own |direct )?(employees?|staff|workers?|crew|personnel)|(sub-?)?contract(ors?|ed)?( staff| workers)?|"
+    r"agency( staff| workers)?|temps?|temporary|permanent|(general )?public|visitors?|passengers?|third part(y|ies)|"
+    r"others?|males?|females?|men|women|mitarbeiter|fremdfirmen|salariés|intérimaires|sous-traitants|propios|"
+    r"empleados|contratistas|员工|承包商",
+    re.I,
+)
+
+
+def reshaped(source: Source, wanted: Wanted, title: str) -> Tidy:
+    """Return the table that a reader wants. ``title`` is the name of its sheet or file, which may give the year."""
+    if wanted.amount and (across := periods_across(source)):
+        return melted(source, across, wanted.amount, year_in(title) or year_in(source.title))
+    table = _with_people_added(source, wanted)
+    if year := year_in(title):
+        return _with_year(table, year)
+    return table
+
+
+def year_in(title: str) -> str | None:
+    """Return the one year that a name mentions.
+
+    >>> year_in("Log_2023.csv"), year_in("FY 2023-24"), year_in("2019 to 2023")
+    ('2023', 'FY 2023-24', None)
+    """
+    years = [year[0] for year in re.finditer(rf"(?<!\d){YEAR.pattern}(?!\d)", title, re.I)]
+    return years[0] if len(years) == 1 and is_year(years[0]) else None
+
+
+def with_label(table: Tidy, name: str, text: str, notes: list[str]) -> Tidy:
+    """Add a column that has one value."""
+    records, columns = whole(table)
+    return Rebuilt(table, records, columns | {name: column_of([text] * len(records.rows))}, notes)
+
+
+def _with_year(table: Tidy, year: str) -> Tidy:
+    """Give the year to months or days, if no column has one."""
+    samples = {name: sample for name, sample in table.samples.items() if sample}
+    if any(_has_year(name, cells, year) for name, cells in samples.items()):
+        return table
+    note = f"The year {year} was taken from the name."
+    for name, cells in samples.items():
+        if is_named(name, "month") or is_named(name, "quarter") or unit_of(cells[0]) in ("Month", "Quarter"):
+            return with_label(table, "Year", year, [note])
+        if year.isdecimal() and _lacks_only_year(name, cells):
+            records, columns = whole(table)
+            dated = [_dated(text, year) for text in texts_of(columns[name])]
+            return Rebuilt(table, records, columns | {name: column_of(dated)}, [note])
+    return table
+
+
+def _has_year(name: str, cells: list[str], year: str) -> bool:
+    if is_named(name, "year") or is_date(cells[0]):
+        return True
+    if cells[0].isdecimal() or unit_of(cells[0]) in (None, "Month", "Quarter"):
+        return False
+    # Mar 14 may be a day or a month, and is a month where the number is the year's.
+    return is_named(name, "month") or not is_day_and_month(cells[0]) or all(year[-2:] in cell for cell in cells[:3])
+
+
+def _lacks_only_year(name: str, cells: list[str]) -> bool:
+    if is_named(name, "date") or is_named(name, "event_date"):
+        return sum(bool(DAY_AND_MONTH.fullmatch(cell)) for cell in cells) > len(cells) / 2
+    return all(map(is_day_and_month, cells)) and len(set(cells)) > len(cells) / 2
+
+
+def _dated(text: str, year: str) -> str:
+    parts = DAY_AND_MONTH.fullmatch(text)
+    return f"{text.rstrip('.')}{parts[1] or ' '}{year}" if parts else text
+
+
+def _with_people_added(source: Source, wanted: Wanted) -> Tidy:
+    """Add up the columns that a header of two rows splits by kind of person, unless the user has named one."""
+    sums = _split_by_people(source)
+    named = " ".join(wanted.known)
+    if not sums or any(name_key(part) in named for parts in sums.values() for part in parts):
+        return source
+    records, columns = whole(source)
+    notes = []
+    for name, parts in sums.items():
+        if name not in columns and (total := _sum([columns[part] for part in parts], source.decimal)):
+            columns = {own: cells for own, cells in columns.items() if own not in parts} | {name: total}
+            notes.append(f"{quoted(name)} is the sum of {listed(map(quoted, parts))}. To use one alone, name it.")
+    return Rebuilt(source, records, columns, notes)
+
+
+def _split_by_people(source: Source) -> dict[str, list[str]]:
+    sums = {}
+    for side in (0, 1):
+        for shared in dict.fromkeys(levels[side] for levels in source.levels.values()):
+            parts = {name: levels[1 - side] for name, levels in source.levels.items() if levels[side] == shared}
+            adds_up = shared and not re.search(r"rate|fr\b|trir|%|\bper\b|average|\bage\b", shared, re.I)
+            if adds_up and len(parts) > 1 and all(map(_PEOPLE.fullmatch, parts.values())):
+                sums[shared] = list(parts)
+    return sums
+
+
+def _sum(parts: list[Column], decimal: str | None) -> Column | None:
+    """Add columns up. A cell that is no number stands in place of its row's sum, so that the reader points to it."""
+    if decimal is None and not all(re.fullmatch(r"\d*", text) for part in parts for text in part.texts):
+        return None
+    values = np.array([part.numbers(decimal or ".", None, False)[part.codes] for part in parts])
+    totals = np.nansum(values, axis=0).round(6)
+    texts = np.array([f"{total:f}".rstrip("0").rstrip(".") for total in totals], object)
+    texts[np.isnan(values).all(axis=0)] = ""
+    for part, own in zip(parts, values, strict=True):
+        unreadable = (np.isnan(own) & ~part.missing[part.codes]) | (own < 0)
+        texts[unreadable], totals[unreadable] = texts_of(part)[unreadable], np.nan
+    return stacked([Column(np.arange(len(texts)), texts, np.where(texts == "", np.nan, totals))])

@@ -1,0 +1,142 @@
+"""Which of a workbook's sheets hold the record."""
+
+import re
+from typing import NamedTuple
+
+from safetybook import InputError
+from safetybook._errors import asking
+from safetybook._words import listed, quoted
+from safetybook.records._files.document import Contents
+from safetybook.records._files.grid import Grid
+from safetybook.records._files.workbook import ALL
+from safetybook.records._tables import layout, units
+from safetybook.records._tables.across import is_day_and_month, is_year, read_heading, unit_of
+from safetybook.records._tables.cells import is_date, is_value, name_key
+from safetybook.records._tables.header import find_header
+from safetybook.records._tables.tidy import COUNTS, HOURS_WORKED, Doubt, Wanted
+
+_EMPTY, _TEXT, _VALUES, _KNOWN_VALUES = range(4)
+_SUMMARY = re.compile(
+    r"summar|pivot|\btotals?\b|dashboard|overview|chart|\bstats\b|übersicht|zusammenfass|resum|résumé|synth|汇总", re.I
+)
+
+
+class _Sheet(NamedTuple):
+    title: str
+    grade: int
+    size: int = 0
+    keys: frozenset[str] = frozenset()  # of its column names
+    kinds: tuple[str, ...] = ()  # of its columns' values
+    is_log: bool = False  # its rows have days of their own
+    is_hours: bool = False  # it has hours, and no other amount
+
+    def resembles(self, other: "_Sheet") -> bool:
+        """Say whether two sheets could be parts of one table, perhaps with some columns renamed."""
+        if min(self.grade, other.grade) < _VALUES or self.is_hours != other.is_hours:
+            return False
+        if read_heading(self.title) and read_heading(other.title) and self.is_log == other.is_log:
+            return True
+        shared = len(self.keys & other.keys) / max(min(len(self.keys), len(other.keys)), 1)
+        if self.kinds == other.kinds:
+            return shared > 0 or self.is_log
+        return shared > 0.5 and self.is_log == other.is_log
+
+
+def choose_sheets(contents: Contents, wanted: Wanted, name: str) -> tuple[list[str], list[str]]:
+    """Return the titles of the sheets to read, and a note if there are others."""
+    if not contents.titles:
+        return [""], []
+    every = (contents.asked or "").strip().casefold() == ALL
+    if contents.asked and not every:
+        return list(contents.grids), _read_and_not(list(contents.grids), contents.titles)
+    sheets = [_describe(title, grid, wanted, name) for title, grid in contents.grids.items()]
+    if not any(one.grade for one in sheets):
+        raise InputError(f"{name} is empty. Check that the export finished.")
+    rivals = _rivals(sheets, wanted)
+    leader = max(rivals, key=lambda one: (sum(map(one.resembles, rivals)), one.size))
+    parts = [one.title for one in rivals if one is leader or one.resembles(leader)]
+    if len(rivals) > 1 and not every:
+        raise _which(name, [one.title for one in rivals], parts, wanted)
+    notes = _read_and_not(parts, contents.titles)
+    if unlike := [quoted(one.title) for one in rivals if one.title not in parts]:
+        notes.append(Doubt(f"Not read, as the columns differ: sheet {listed(unlike)}. To add one, name it in sheet."))
+    return parts, notes
+
+
+def _read_and_not(read: list[str], titles: list[str]) -> list[str]:
+    others = [quoted(title) for title in titles if title not in read]
+    if not others:
+        return []
+    if len(read) == 1:
+        return [f"Sheet {quoted(read[0])} was read, and not {listed(others)}."]
+    return [f"Sheets {listed(map(quoted, read))} were read, and not {listed(others)}."]
+
+
+def _which(name: str, titles: list[str], parts: list[str], wanted: Wanted) -> InputError:
+    text = f"{name} has a table on several sheets: {listed(map(quoted, titles))}."
+    if wanted.parameter != "data":
+        text += f" Choose one by setting {wanted.parameter} to {name}#{parts[0]}"
+        if len(parts) > 1:
+            text += f", or read them as one record with {name}#{ALL}"
+        return InputError(f"{text}.")
+    if len(parts) == 1:
+        return asking(
+            "sheet", [*parts, *(title for title in titles if title not in parts)], f"{text} Choose one with sheet."
+        )
+    together = ALL if parts == titles else ",".join(parts)
+    return asking(
+        "sheet", [together], f"{text} Set sheet to the one that you want, or to {together} to read them as one record."
+    )
+
+
+def _rivals(sheets: list[_Sheet], wanted: Wanted) -> list[_Sheet]:
+    """Return the sheets that may hold the record, or a part of it."""
+    tables = [one for one in sheets if one.grade >= _VALUES]
+    if wanted.amount == HOURS_WORKED:
+        tables = [one for one in tables if "hours" in one.kinds] or tables
+    elif wanted.amount == COUNTS:
+        tables = [one for one in tables if not one.is_hours] or tables
+    details = [one for one in tables if not _SUMMARY.search(one.title)]
+    if any(one.is_log or one.grade == _KNOWN_VALUES for one in details):
+        tables = details
+    tables = tables or sheets
+    best = [one for one in tables if one.grade == max(other.grade for other in tables)]
+    # A table of sums has the better-known names, so it must not win over a log by those alone.
+    logs_compete = wanted.amount == COUNTS and not any(one.is_log for one in best)
+    return [one for one in tables if one in best or any(map(one.resembles, best)) or (logs_compete and one.is_log)]
+
+
+def _describe(title: str, grid: Grid, wanted: Wanted, name: str) -> _Sheet:
+    head = layout.head_of(grid)
+    try:
+        header = find_header(grid, head, wanted.known, name)
+    except InputError:
+        return _Sheet(title, _TEXT if any(map(layout.filled, head)) else _EMPTY)
+    below = head[header.bottom + 1 :]
+    columns = [(heading, layout.filled(cells)) for heading, *cells in zip(header.names, *below, strict=False)]
+    kinds = [_kind(heading, cells) for heading, cells in columns]
+    valued = [heading for heading, kind in zip(header.names, kinds, strict=False) if kind not in ("text", "")]
+    grade = _VALUES if valued else _TEXT
+    across = wanted.amount and sum(bool(unit_of(heading)) for heading in valued) > 1
+    if across or any(name_key(heading) in wanted.known for heading in valued):
+        grade = _KNOWN_VALUES
+    if across and units.HOURS.search(title):
+        kinds = ["hours"]
+    keys = frozenset(name_key(heading) for heading in header.names if heading)
+    is_hours = "hours" in kinds and not {"number", "day"} & set(kinds)
+    return _Sheet(title, grade, len(grid), keys, tuple(filter(None, kinds)), "day" in kinds, is_hours)
+
+
+def _kind(heading: str, cells: list[str]) -> str:
+    if not cells:
+        return ""
+    if sum(map(is_date, cells)) > len(cells) / 2:
+        monthly = len(cells) > 2 and all(cell.endswith("-01") for cell in cells if is_date(cell))
+        return "period" if monthly else "day"
+    if all(map(is_day_and_month, cells)) and not all(map(unit_of, cells)):
+        return "day"
+    if all(is_year(cell) or (not cell.isdecimal() and unit_of(cell)) for cell in cells[:3]):
+        return "period"
+    if sum(map(is_value, cells)) <= len(cells) / 2:
+        return "text"
+    return "hours" if units.HOURS.search(heading) else "number"

@@ -1,0 +1,138 @@
+"""What stands down the side of a table whose periods run across: places, years, measures and totals."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from safetybook import InputError
+from safetybook._words import counted, listed, quoted
+from safetybook.records._agencies import is_named
+from safetybook.records._tables import layout, units
+from safetybook.records._tables.across import unit_of
+from safetybook.records._tables.cells import is_value
+from safetybook.records._tables.column import Column
+from safetybook.records._tables.source import Records, Source
+from safetybook.records._tables.tidy import picked, texts_of
+
+_MEASURE_HEADING = re.compile(r"measure|metric|\bkpi|indicat|indikator|kennzahl|\bitem|statistic|variable|指标", re.I)
+_MEASURE = re.compile(
+    r"\b(accidents?|incidents?|injur\w+|mishaps?|events?|failures?|crash\w*|cases?|recordables?|fatal\w+|deaths?|"
+    r"near.miss\w*|first.aid|lost.time|ltis?|rates?|\w*ifr|trir|targets?|actuals?|budget|head ?count|days|"
+    r"cumulative|ytd|miles|km|\w*unfälle|accidentes|acidentes|infortuni)\b|%|事故",
+    re.I,
+)
+_OTHER_SCALE = 300  # rows whose values differ by this factor do not count the same thing
+_SECTION = "Section"
+
+
+@dataclass
+class Side:
+    """The rows that hold values. It stands in for the records from which it was made."""
+
+    rows: np.ndarray
+    labels: dict[str, np.ndarray]
+    values: dict[str, Column]
+    measures: np.ndarray  # what each row measures, or ""
+    notes: list[str]
+    misshapen: dict[tuple[str, str], list[int]] = field(default_factory=dict)
+
+    def column(self, name: str) -> Column:
+        return self.values[name]
+
+    def remarks(self, name: str) -> list[str]:
+        return []
+
+
+def read_side(source: Source, records: Records, labels: list[str], periods: list[str]) -> Side:
+    for (fault, remedy), rows in records.misshapen.items():
+        raise InputError(f"Row {rows[0]} of {source.name} {fault}. {remedy}.")
+    values = {name: records.column(name) for name in periods}
+    cells = np.array([texts_of(column) for column in values.values()], object).T
+    texts = {name: texts_of(records.column(name)) for name in labels}
+    notes = [*records.notes, *(remark for name in labels for remark in records.remarks(name))]
+    heads = _section_heads(source, records, cells, periods)
+    if texts and heads.any():
+        texts = {_SECTION: _sections(source, next(iter(texts.values())), heads, labels[0]), **texts}
+        notes.append(f"A name on a row of its own was read as the {quoted(_SECTION)} of the rows below it.")
+    totals = _totals(texts, [], len(cells))
+    only_totals = totals[~heads].all()
+    plain = ~heads & (~totals | only_totals)
+    named = [name for name, own in texts.items() if _names_measures(name, own[plain], cells[plain])]
+    kept = plain | (~heads & ~_totals(texts, named, len(cells)))
+    if (left_out := records.rows[~kept & ~heads]).size:
+        notes.append(f"Not read as records: {counted(len(left_out), 'row')} of totals ({listed(left_out)}).")
+    measures = np.array([" ".join(texts[name][row] for name in named).strip() for row in np.flatnonzero(kept)], object)
+    if named:
+        notes.append(f"Each of {listed(map(quoted, dict.fromkeys(measures)))} was read as a column.")
+    return Side(
+        records.rows[kept],
+        {name: own[kept] for name, own in texts.items() if name not in named and not only_totals},
+        {name: picked(column, np.flatnonzero(kept)) for name, column in values.items()},
+        measures,
+        notes,
+    )
+
+
+def _is_total(text: str) -> bool:
+    return bool(layout.SUMMARY.fullmatch(text) or re.search(r"^(grand |sub-?)?totals?\b|\btotals?$", text, re.I))
+
+
+def _is_measure(text: str) -> bool:
+    return bool(_MEASURE.search(text) or units.HOURS.search(text))
+
+
+def _totals(texts: dict[str, np.ndarray], measures: list[str], size: int) -> np.ndarray:
+    """Mark the rows that add up others. Among measures, "Total hours" is one more."""
+    marks = [
+        [_is_total(text) and not (name in measures and _is_measure(text)) for text in own]
+        for name, own in texts.items()
+    ]
+    return np.array(marks, int).reshape(len(texts), size).sum(axis=0) > 0
+
+
+def _section_heads(source: Source, records: Records, cells: np.ndarray, periods: list[str]) -> np.ndarray:
+    """Mark the rows that open a section: the periods again, or names alone if the table starts with one."""
+    again = np.array([list(row) == periods for row in cells], bool)
+    bare = (cells == "").all(axis=1)
+    for row, number in zip(cells[~again], records.rows[~again], strict=True):
+        written = layout.filled(row)
+        if len(set(written)) > 2 and all(map(unit_of, written)) and np.ptp([len(cell) for cell in written]) < 2:
+            steps = np.diff([int(cell) for cell in written if cell.isdecimal()])
+            if (np.abs(steps) == 1).all():
+                raise InputError(
+                    f"Row {number} of {source.name} begins a second table with other periods. Put it on a sheet of "
+                    "its own."
+                )
+    if bare[:1].any() or source.title:
+        return again | bare
+    return again
+
+
+def _sections(source: Source, labels: np.ndarray, heads: np.ndarray, corner: str) -> np.ndarray:
+    """Return the name under which each row stands. The first may be the table's title or its corner."""
+    current = source.title or corner
+    sections = []
+    for label, is_head in zip(labels, heads, strict=True):
+        if is_head and label:
+            current = label
+        sections.append(current)
+    return np.array(sections, object)
+
+
+def _names_measures(name: str, labels: np.ndarray, cells: np.ndarray) -> bool:
+    """Say whether a column's labels are things that were measured, which must not be added up as places are."""
+    if any(is_named(name, role) for role in ("site", "place", "region")) or all(map(unit_of, labels)):
+        return False
+    if _MEASURE_HEADING.search(name) or any(map(units.HOURS.search, labels)):
+        return True
+    distinct = set(labels)
+    if sum(map(_is_measure, distinct)) >= len(distinct) / 2:
+        return True
+    sizes = [_typical_size(cells[labels == label].ravel()) for label in distinct]
+    return max(sizes) > _OTHER_SCALE * min(sizes)
+
+
+def _typical_size(cells: np.ndarray) -> float:
+    digits = [re.sub(r"[.,]\d{1,2}$|[.,]\d{4,}$|\D", "", cell) for cell in cells if is_value(cell)]
+    return max(1.0, float(np.median([float(number or 0) for number in digits] or [0])))

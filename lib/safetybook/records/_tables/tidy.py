@@ -1,0 +1,132 @@
+"""What a reader is given: one table with a record in each row, however its files laid it out."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+
+from safetybook.records._tables.column import Column
+
+COUNTS, HOURS_WORKED, FREIGHT = "Count", "Hours", "Freight"  # what the cells are called when periods run across
+SHEET = "Sheet"
+
+
+class Wanted(NamedTuple):
+    """What a reader looks for."""
+
+    known: frozenset[str]  # the keys of the column names that it knows
+    parameter: str  # the one that named the file
+    amount: str | None  # what it sums over periods. Without one, periods across the columns stay there
+
+
+class Doubt(str):
+    """A note on something that could make the whole report wrong."""
+
+    __slots__ = ()
+
+
+class TidyRecords(Protocol):
+    rows: np.ndarray  # each record's number, as the user would look for it
+    misshapen: dict[tuple[str, str], list[int]]  # the numbers of the rows with each fault and remedy
+    notes: list[str]
+
+    def column(self, name: str) -> Column: ...
+    def remarks(self, name: str) -> list[str]:
+        """Return the notes that only a reader of this column needs, once `column` has given it."""
+
+
+class Tidy(Protocol):
+    name: str
+    columns: list[str]
+    samples: dict[str, list[str]]  # the filled cells among each column's first rows
+    notes: list[str]
+    decimal: str | None
+    is_frame: bool
+
+    def read(self, names: Iterable[str]) -> dict[str, Column]: ...
+    def records(self, names: Iterable[str]) -> TidyRecords: ...
+
+
+class Place(int):
+    """A record's number in a table that was rebuilt. It sorts as that number, and prints as where the record lies.
+
+    >>> f"Row {Place(40, '5 (sheet 2024)')}"
+    'Row 5 (sheet 2024)'
+    """
+
+    text: str
+
+    def __new__(cls, number: int, text: str = "") -> "Place":
+        place = super().__new__(cls, number)
+        place.text = text
+        return place
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __format__(self, _: str) -> str:
+        return self.text
+
+
+def places(texts: Iterable[str]) -> np.ndarray:
+    return np.array([Place(number, text) for number, text in enumerate(texts)], object)
+
+
+def column_of(texts: Sequence[str] | np.ndarray) -> Column:
+    return Column(*pd.factorize(np.array(texts, object)))
+
+
+def texts_of(column: Column) -> np.ndarray:
+    return column.texts[column.codes]
+
+
+def stacked(columns: Sequence[Column]) -> Column:
+    """Put columns end to end."""
+    merged, texts = pd.factorize(np.concatenate([column.texts for column in columns]))
+    stored = np.full(len(texts), np.nan)
+    codes, start = [], 0
+    for column in columns:
+        own = merged[start : start + len(column.texts)]
+        start += len(own)
+        codes.append(own[column.codes])
+        if column.stored is not None:
+            stored[own] = np.fmax(stored[own], column.stored)
+    return Column(np.concatenate(codes), texts, stored)
+
+
+def picked(column: Column, rows: np.ndarray) -> Column:
+    """Return the cells in some rows, in any order."""
+    used, codes = np.unique(column.codes[rows], return_inverse=True)
+    return Column(codes, column.texts[used], None if column.stored is None else column.stored[used])
+
+
+class Rebuilt:
+    """A table whose columns were all worked out at once from another's. It is its own records."""
+
+    def __init__(self, origin: Tidy, records: TidyRecords, columns: dict[str, Column], notes: list[str]) -> None:
+        self.name, self.decimal, self.is_frame = origin.name, origin.decimal, origin.is_frame
+        self.columns = list(columns)
+        self.samples = {name: list(filter(None, texts_of(cells)[:60])) for name, cells in columns.items()}
+        self.rows, self.misshapen = records.rows, records.misshapen
+        remarks = [remark for name in origin.columns for remark in records.remarks(name)]
+        self.notes = list(dict.fromkeys([*origin.notes, *records.notes, *remarks, *notes]))
+        self._columns = columns
+
+    def read(self, names: Iterable[str]) -> dict[str, Column]:
+        return {name: self._columns[name] for name in names}
+
+    def records(self, names: Iterable[str]) -> "Rebuilt":
+        return self
+
+    def column(self, name: str) -> Column:
+        return self._columns[name]
+
+    def remarks(self, name: str) -> list[str]:
+        return []
+
+
+def whole(table: Tidy) -> tuple[TidyRecords, dict[str, Column]]:
+    """Return a table's records, and all their columns."""
+    records = table.records(table.columns)
+    return records, {name: records.column(name) for name in table.columns}

@@ -1,0 +1,187 @@
+"""A table with its periods across the columns, turned into one with a row for each period."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from safetybook._words import counted, listed, quoted
+from safetybook.records._agencies import is_named
+from safetybook.records._tables import layout, units
+from safetybook.records._tables.across import YEAR, Heading, is_year, may_name_periods, read_heading, unit_of
+from safetybook.records._tables.cells import is_date, is_id_name, is_value
+from safetybook.records._tables.column import Column
+from safetybook.records._tables.month_names import month_number
+from safetybook.records._tables.side import Side, read_side
+from safetybook.records._tables.source import Source
+from safetybook.records._tables.tidy import Doubt, Rebuilt, column_of, picked, places, stacked, texts_of
+
+_FINEST_FIRST = ["day", "week", "month", "Month", "quarter", "Quarter", "year"]
+_PERIOD_NAMES = {"Month": "Month", "Quarter": "Quarter", "year": "Year"}
+_YEAR_AND_MONTH = re.compile(r"\d{4}[-/](0\d|1[0-2])")  # 2011-12 alone is taken for a financial year
+_SUMS = re.compile(r"total|ytd|average|\bavg\b|\bsum\b", re.I)
+
+
+def periods_across(source: Source) -> dict[str, Heading]:
+    """Return the columns that hold one period each, if the table is laid out so."""
+    if not may_name_periods(source.columns):
+        return {}
+    found = {name: heading for name in source.columns if (heading := read_heading(name))}
+    if len(found) < 2:
+        return {}
+    sizes = Counter(heading.unit for heading in found.values())
+    unit = max(sizes, key=lambda unit: (sizes[unit], -_FINEST_FIRST.index(unit)))
+    found = {
+        name: heading._replace(unit=unit)
+        for name, heading in found.items()
+        if heading.unit == unit or (unit == "month" and _YEAR_AND_MONTH.fullmatch(heading.period))
+    }
+    cells = [cell for name in found for cell in source.samples[name]]
+    if len({heading.period for heading in found.values()}) < 2 or sum(map(is_value, cells)) <= len(cells) / 2:
+        return {}
+    others = [source.samples[name] for name in source.columns if name not in found]
+    if any(sum(map(is_date, sample)) > len(sample) / 2 for sample in [cells, *others]):
+        return {}  # its rows have dates of their own
+    return found
+
+
+def melted(source: Source, across: dict[str, Heading], amount: str, year: str | None) -> Rebuilt:
+    """Make a row of each cell. ``amount`` names the cells' column, unless the table names its own measures."""
+    records = source.records(source.columns, with_totals=True)
+    labels = _label_columns(source, across)
+    side = read_side(source, records, labels, list(across))
+    cells = _cells(side, across, amount)
+    values = stacked([*(side.values[name] for name in across), column_of([""])])
+    cells["blank"] = values.blank[values.codes[cells["cell"]]]
+    notes = [
+        f"The periods run across the columns, from {quoted(next(iter(across)))} to {quoted(list(across)[-1])}, "
+        "so each cell was read as one row."
+    ]
+    unit = next(iter(across.values())).unit
+    keys = {name: texts[cells["row"]] for name, texts in side.labels.items()}
+    _add_periods(keys, cells["period"].to_numpy(), unit)
+    if year and unit in ("Month", "Quarter") and "Year" not in keys:
+        keys["Year"] = np.full(len(cells), year, object)
+        notes.append(f"The year {year} was taken from the name or title.")
+    notes += _place_financial_months(keys, source.name)
+    ahead = _still_to_come(keys, cells)
+    if ahead.any():
+        notes.append(f"Not read, as not yet filled in: {counted(ahead.sum(), 'blank cell')} after the last period.")
+        cells = cells[~ahead]
+        keys = {name: texts[~ahead] for name, texts in keys.items()}
+    if unused := [name for name in source.columns if name not in (*across, *labels) and source.samples[name]]:
+        notes.append(f"Not read, as they belong to no single period: {listed(map(quoted, unused))}.")
+    record = _record_numbers(keys, cells)
+    firsts = np.unique(record, return_index=True)[1]
+    columns = {name: column_of(texts[firsts]) for name, texts in keys.items()}
+    for measure, own in cells.assign(record=record).groupby("measure", sort=False):
+        at = np.full(len(firsts), len(values.codes) - 1)
+        at[own["record"]] = own["cell"]
+        columns[str(measure)] = _converted(str(measure), picked(values, at), source.title, notes)
+    table = Rebuilt(source, side, columns, notes)
+    rows = cells.assign(record=record, number=side.rows[cells["row"]].astype(str)).groupby("record")
+    table.rows = places(
+        f"{'/'.join(numbers)} (under {quoted(period)})"
+        for numbers, period in zip(rows["number"].unique(), rows["period"].first(), strict=True)
+    )
+    return table
+
+
+def _label_columns(source: Source, across: dict[str, Heading]) -> list[str]:
+    """Return the columns that say whose a row is. Any other number would be multiplied by the periods."""
+    first = source.columns.index(next(iter(across)))
+    labels: list[str] = []
+    for place, name in enumerate(source.columns):
+        sample = [cell for cell in source.samples[name] if not layout.TOTAL.fullmatch(cell)]
+        if name in across or not sample or (read_heading(name) and place > first):
+            continue
+        is_text = sum(map(is_value, sample)) <= len(sample) / 2
+        names_row = not labels or is_id_name(name) or is_named(name, "site") or is_named(name, "month")
+        is_amount = _SUMS.search(name) or units.HOURS.search(name)
+        if is_text or (place < first and not is_amount and (names_row or all(map(is_year, sample)))):
+            labels.append(name)
+    return labels
+
+
+def _cells(side: Side, across: dict[str, Heading], amount: str) -> pd.DataFrame:
+    """Return each cell's ``row`` in the side, ``period``, ``measure`` and place among the stacked columns."""
+    size = len(side.rows)
+    shared = {heading.measure for heading in across.values()}
+    cells = []
+    for row in range(size):
+        for place, heading in enumerate(across.values()):
+            in_heading = heading.measure if len(shared) > 1 or not side.measures[row] else ""
+            if len(shared) == 1 and not units.HOURS.search(in_heading):
+                in_heading = ""
+            measure = " ".join(filter(None, [side.measures[row], in_heading])) or amount
+            cells.append((row, heading.period, measure, place * size + row))
+    return pd.DataFrame(cells, columns=["row", "period", "measure", "cell"]).astype({"row": int, "cell": int})
+
+
+def _add_periods(keys: dict[str, np.ndarray], periods: np.ndarray, unit: str) -> None:
+    """Put the periods among the labels, under names that the search for dates knows."""
+    wanted = {"Month": ("year",), "Quarter": ("year",), "year": ("Month", "Quarter")}.get(unit, ())
+    for label, texts in list(keys.items()):
+        kinds = {unit_of(text) for text in set(texts)}
+        if len(kinds) == 1 and (kind := kinds.pop()) in wanted:
+            keys[_PERIOD_NAMES[kind]] = keys.pop(label)
+            break
+    keys[_PERIOD_NAMES.get(unit, "Period")] = periods
+
+
+def _place_financial_months(keys: dict[str, np.ndarray], name: str) -> list[str]:
+    """Put months that run from April to March, say, in their calendar years. Return any doubt."""
+    if "Year" not in keys or "Month" not in keys:
+        return []
+    months = [month_number(text) or 0 for text in keys["Month"]]
+    years = [YEAR.fullmatch(text) for text in keys["Year"]]
+    if not (months and all(months) and all(years)):
+        return []
+    opens = months[0]
+    wraps = list(dict.fromkeys(months)) != sorted(set(months)) and len(set(months)) > 1
+    spans = any(year and year[2] for year in years)
+    if not wraps or (opens == 12 and not spans):  # from December, they may only be running backwards
+        return []
+    begun = [int(year[1]) for year in years if year]
+    keys["Period"] = np.array(
+        [f"{year + (month < opens)}-{month:02}" for year, month in zip(begun, months, strict=True)], object
+    )
+    first_year, first_month = keys.pop("Year")[0], keys.pop("Month")[0]
+    if spans:
+        return []
+    doubt = (
+        f"The months of {name} begin with {quoted(first_month)}, so the year {quoted(first_year)} was taken to begin "
+        f"in {keys['Period'][0]}. If it ends in that year, write it as {begun[0] - 1}/{begun[0] % 100:02}."
+    )
+    return [Doubt(doubt)]
+
+
+def _still_to_come(keys: dict[str, np.ndarray], cells: pd.DataFrame) -> np.ndarray:
+    """Mark the blank cells after the last period that is filled in, if no earlier period is wholly blank."""
+    when = pd.DataFrame({name: keys[name] for name in ("Year", "Quarter", "Month", "Period") if name in keys})
+    order = when.groupby(list(when), sort=False).ngroup()
+    if "Year" in when and len(when.columns) > 1:
+        within = pd.factorize(when.iloc[:, 1])[0]
+        order = pd.Series(pd.factorize(when["Year"], sort=True)[0] * len(when) + within)
+    elif "Period" in when and when["Period"].str.fullmatch(r"\d{4}-\d\d.*").all():
+        order = pd.Series(pd.factorize(when["Period"], sort=True)[0])
+    empty = cells["blank"].groupby(order).transform("all")
+    ahead = order > order[~empty].max()
+    return (ahead & ahead.equals(empty)).to_numpy()
+
+
+def _record_numbers(keys: dict[str, np.ndarray], cells: pd.DataFrame) -> np.ndarray:
+    """Give one number to the cells that hold the different measures of one place and period."""
+    whose = pd.DataFrame(keys)
+    number = whose.groupby(list(whose), sort=False).ngroup().to_numpy()
+    turn = cells.groupby([number, cells["measure"].to_numpy()]).cumcount().to_numpy()
+    return pd.factorize(number * len(cells) + turn)[0]
+
+
+def _converted(measure: str, column: Column, title: str, notes: list[str]) -> Column:
+    unit = title if units.HOURS.search(measure) and units.HOURS.search(title) else ""
+    if needed := units.conversion(measure, unit, list(filter(None, texts_of(column)))):
+        notes.append(needed.note)
+        return needed.applied(column)
+    return column
