@@ -63,4 +63,4 @@ def with_next_step(questions: Sequence[Question], step: str) -> str:
         return f"{written_out(questions)}\nIf the first suggestion is right for each, {step}"
     if len(questions[0].likely) > 1:
         return f"{questions[0].text} If the first is right, {step}"
-    return f"{questions[0].text} To do so, {step}"
+    return f"{questions[0].text} If that is right, {step}"

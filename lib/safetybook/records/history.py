@@ -12,7 +12,7 @@ from safetybook.methods.timeline import Timeline
 from safetybook.records._agencies import names
 from safetybook.records._arguments import with_text_arguments
 from safetybook.records._asking import asking_everything
-from safetybook.records._tables.cells import is_date, is_value
+from safetybook.records._tables.cells import is_date, is_value, label_key
 from safetybook.records._tables.counts import ask, named_like_counts, tallies
 from safetybook.records._tables.dates import parse_hours
 from safetybook.records._tables.opened import File, open_file
@@ -36,6 +36,7 @@ def read_history(
     count_column: str | None = None,
     end_column: str | None = None,
     hours_column: str | None = None,
+    id_column: str | None = None,
     start: str | None = None,
     end: str | None = None,
     by: str | None = None,
@@ -62,6 +63,8 @@ def read_history(
         Each period's last day.
     hours_column
         The operating hours on a running clock.
+    id_column
+        The incident's ID: rows that share it are one event. With ``none``, no column is taken for one.
     start, end
         The first and last day watched, or a month or year. By default, those of the records.
     by
@@ -80,13 +83,15 @@ def read_history(
         clock = table.find(names("operating_hours"), hours_column, "hours_column")
         if clock and (hours_column or (table.mostly(clock, is_value) and not _has_dates(table, clock))):
             _refuse_without_dates(by, exposure, exposure_column)
-            return _read_hours(table, clock, _find_count(table, clock, count_column), start, end)
+            incident = table.find([], id_column, "id_column")
+            return _read_hours(table, clock, _find_count(table, clock, count_column), incident, start, end)
     return read_log(
         data,
         date_column=date_column,
         time_column=time_column,
         count_column=count_column,
         end_column=end_column,
+        id_column=id_column,
         start=start,
         end=end,
         by=by,
@@ -123,8 +128,12 @@ def _has_dates(table: Table, clock: str) -> bool:
     return bool(date) and date[0] not in (clock, table.find(["from"]))
 
 
-def _read_hours(table: Table, clock: str, count: str | None, start: str | None, end: str | None) -> Log:
-    table.load(clock, count)
+def _read_hours(
+    table: Table, clock: str, count: str | None, incident: str | None, start: str | None, end: str | None
+) -> Log:
+    table.load(clock, count, incident)
+    if incident and not count:
+        _keep_one_row_each(table, incident)
     table.use("operating hours", clock)
     table.use("count", count)
     rows = pd.DataFrame({"hours": table.numbers(clock)})
@@ -163,6 +172,14 @@ def _read_hours(table: Table, clock: str, count: str | None, start: str | None, 
         (False, end is None and not count),
         (table.reading(),),
     )
+
+
+def _keep_one_row_each(table: Table, incident: str) -> None:
+    ids = table.mapped(incident, label_key)
+    later = ids.index[ids.duplicated() & (ids != "")]
+    table.use("incident ID", incident)
+    table.note(f"Rows with the same {quoted(incident)} are one event, which merged {counted(len(later), 'row')}.")
+    table.drop(later)
 
 
 def _check_running(table: Table, clock: str, hours: pd.Series, start: str | None, last: float) -> None:

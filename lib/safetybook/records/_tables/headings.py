@@ -7,6 +7,7 @@ from safetybook._errors import asking
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._arguments import split_list
 from safetybook.records._tables.cells import is_date, is_value, name_key, words_of
+from safetybook.records._tables.senses import is_target
 from safetybook.records._tables.tidy import Tidy
 from safetybook.records._tables.translation import in_any_order, is_foreign, translated
 
@@ -118,7 +119,7 @@ class Headings:
         """Return the unused columns whose names hold one of the usual names, the shortest first."""
         phrases = [f" {words_of(name)} " for name in usual if words_of(name)]
         found = [name for name in self.unused() if any(phrase in f" {words_of(name)} " for phrase in phrases)]
-        return sorted(found, key=len)
+        return sorted((name for name in found if not is_target(name)), key=len)
 
     def _check_twin(self, column: str, parameter: str) -> None:
         twin = f"{column} (2)"

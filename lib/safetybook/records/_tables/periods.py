@@ -58,6 +58,11 @@ def periods_frame(table: Table, first: np.ndarray, after: np.ndarray) -> pd.Data
     return pd.DataFrame(days, table.rows, _PERIOD_COLUMNS.copy())
 
 
+def is_one_for_each(days: np.ndarray, unit: str) -> bool:
+    """Say whether these first days are those of four or more periods in a row, each of them once."""
+    return len(days) > 3 and len(np.union1d(days, period_ends(days, unit))) == len(days) + 1 == len(np.unique(days)) + 1
+
+
 def calendar_unit(days: np.ndarray) -> tuple[np.ndarray, np.ndarray, str] | None:
     """Recognise dates that stand for months or longer. Return the periods' first days, the days after, and the unit."""
     months, distinct = days.astype("datetime64[M]"), len(np.unique(days))

@@ -69,6 +69,15 @@ class Selection(Headings):
         if self.conditions:
             self.note(f"The filter {quoted(self.options.where, 200)} kept {counted(len(self), 'row')}.")
 
+    def preload(self, columns: Iterable[str]) -> None:
+        """Read further columns in one pass."""
+        self._source.read(columns)
+
+    @property
+    def file_rows(self) -> int:
+        """The size of the file's table, whatever ``where`` keeps of it."""
+        return len(self._records.rows)
+
     def _keep(self, places: np.ndarray) -> None:
         self._places = places
         self.rows = pd.Index(self._records.rows[places], name="row")
@@ -180,10 +189,10 @@ class Selection(Headings):
         if rows.empty:
             return
         if not self.options.skip_bad_rows:
-            raise self._refusal(rows, f"{self._fault(rows, column, reason)} {remedy}")
+            raise self._refusal(rows, f"{self.fault(rows, column, reason)} {remedy}")
         if len(rows) > 2 and self._is_much(rows):
             self.warn(
-                f"{self._fault(rows, column, reason)} That is {len(rows) / len(self):.0%} of the rows, and all were "
+                f"{self.fault(rows, column, reason)} That is {len(rows) / len(self):.0%} of the rows, and all were "
                 "skipped, so the figures may be far too low."
             )
         values = self.text(column)[rows].to_numpy() if column else ""
@@ -214,7 +223,8 @@ class Selection(Headings):
         if bad.any():
             self.reject(self._series(column, bad), column, reason, remedy)
 
-    def _fault(self, rows: pd.Index, column: str | None, reason: str) -> str:
+    def fault(self, rows: pd.Index, column: str | None, reason: str) -> str:
+        """Say what is wrong with some rows."""
         subject = f"Row {self.locate(rows[0])} of {self.name}"
         if column:
             value = self.text(column)[rows[0]]
@@ -227,10 +237,11 @@ class Selection(Headings):
         if text not in self.notes:
             self.notes.append(text)
 
-    def each_row_is(self, meaning: str) -> None:
-        """Say what one of the rows that are still kept was taken to be. The report opens with it."""
-        if len(self):
-            subject = f"Each of the {len(self):,} rows" if len(self) > 1 else "The only row"
+    def each_row_is(self, meaning: str, rows: int | None = None) -> None:
+        """Say what one of so many ``rows``, or of those still kept, was taken to be. The report opens with it."""
+        rows = len(self) if rows is None else rows
+        if rows:
+            subject = f"Each of the {rows:,} rows" if rows > 1 else "The only row"
             self.row_meaning = f"{subject} is {meaning}."
 
     def warn(self, text: str) -> None:
@@ -243,7 +254,7 @@ class Selection(Headings):
         return bool(self._skipped)
 
     def reading(self) -> Reading:
-        remarks = [remark for name in self._consulted for remark in self._records.remarks(name)]
+        remarks = [remark for name in self._consulted if name in self.roles for remark in self._records.remarks(name)]
         of_file = dict.fromkeys([*self.file_notes, *self._source.notes, *self._records.notes, *remarks])
         doubts = [str(note) for note in of_file if isinstance(note, Doubt)]
         notes = [*map(str, of_file), *self.notes]

@@ -12,6 +12,7 @@ from safetybook.records._agencies import is_named, names, sets
 from safetybook.records._tables.cells import is_date, words_of
 from safetybook.records._tables.clock import parse_time
 from safetybook.records._tables.dates import full_year
+from safetybook.records._tables.filing import check_not_paperwork, choose_date, period_columns
 from safetybook.records._tables.financial import financial_periods
 from safetybook.records._tables.month_names import simplified
 from safetybook.records._tables.spelling import unmarked
@@ -29,8 +30,12 @@ def find_date(table: Table, given: str | None, required: bool = True) -> list[st
     if given:
         return [table.column(name, "date_column") for name in table.split(given)]
     found = _by_name(table) or _year_month_day(table) or _by_values(table) or _period_columns(table)
+    if len(found) == 1:
+        check_not_paperwork(table, found[0])
     if found or not required:
         return found
+    if periods := period_columns(table):
+        return _at_most_one(table, periods)
     return [table.require(["date"], None, "date_column" if table.main else "", "dates")]
 
 
@@ -71,8 +76,7 @@ def _period_columns(table: Table) -> list[str]:
 def _at_most_one(table: Table, columns: list[str]) -> list[str]:
     if len(columns) <= 1:
         return columns
-    remedy = "Choose one with date_column" if table.main else "Call the right one 'accident date', or remove the others"
-    raise InputError(f"Several columns of {table.name} could be the date: {listed(map(quoted, columns))}. {remedy}.")
+    return [choose_date(table, columns)]
 
 
 def read_dates(table: Table, columns: list[str], optional: bool = False) -> Moments:

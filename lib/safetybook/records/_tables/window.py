@@ -11,6 +11,10 @@ from safetybook.records import _limits
 from safetybook.records._tables.dates import parse_bound, period_ends
 from safetybook.records._tables.table import Table
 
+_LEAST_DATES = 10  # fewer say too little of the usual gap between them
+_LEAST_GAP = 90  # days: a shutdown or a holiday leaves a shorter one
+_CHANCE_GAP = 1e-5  # a steady rate leaves such a gap this rarely, so that a falling rate seldom does
+
 
 @dataclass(frozen=True)
 class Window:
@@ -79,6 +83,8 @@ def _days_that_set_window(
             reason = f"is dated {values[stray][0]}, far {side} the other records"
             table.reject(pd.Series(stray, rows), None, reason, f"Correct it, or give the true window with {name}")
             rows, values = rows[~stray], values[~stray]
+        if bound is None:
+            _warn_of_outliers(table, values, name)
     if not len(values):
         records = "records" if first is None and last is None else "records in the window"
         raise InputError(
@@ -88,10 +94,34 @@ def _days_that_set_window(
     return values
 
 
+def _few(dates: int) -> int:
+    """Return how many dates may be strays: up to three of a short record, and 2% of a long one."""
+    return max(1, min(3, dates // 10), dates // 50)
+
+
+def _warn_of_outliers(table: Table, days: np.ndarray, name: str) -> None:
+    """Warn if a few dates stretch the window's ``start`` or ``end`` across a gap that chance would not leave."""
+    if len(days) < _LEAST_DATES:
+        return
+    sign = 1 if name == "end" else -1
+    ordered = np.sort(days.astype(int) * sign)
+    gaps = np.diff(ordered)
+    count = int(gaps[::-1][: _few(len(days))].argmax()) + 1
+    gap, inner = gaps[-count], gaps[:-count]
+    if gap < max(_LEAST_GAP, 0.1 * inner.sum(), 3 * inner.max()) or not inner.any():
+        return
+    if (1 + gap / inner.sum()) ** -np.count_nonzero(inner) < _CHANCE_GAP:
+        outer, edge = (np.datetime64(int(sign * ordered[place]), "D") for place in (-1, -count - 1))
+        table.warn(
+            f"The window {name}s on {outer} only because of {counted(count, 'row')}, {counted(gap, 'day')} from all "
+            f"the others, which {name} on {edge}. If the time between was not watched, set {name}, or correct the date."
+        )
+
+
 def _strays(days: np.ndarray, latest: bool) -> np.ndarray:
-    """Mark up to 2% of the dates at one end if a gap longer than the whole of the rest sets them apart."""
+    """Mark a few dates at one end if a gap longer than the whole of the rest sets them apart."""
     values = days.astype(int) * (1 if latest else -1)
-    ordered, few = np.sort(values), max(1, len(values) // 50)
+    ordered, few = np.sort(values), _few(len(values))
     for count in range(min(few, len(values) - 2), 0, -1):
         rest = ordered[:-count]
         span = rest[-1] - rest[min(few, len(rest) // 10)]

@@ -5,7 +5,8 @@ import re
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named, names, sets
 from safetybook.records._tables.cells import is_value, words_of
-from safetybook.records._tables.counts import ask, named_like_counts, tallies
+from safetybook.records._tables.counts import ask, named_like_counts, tallies, whole_numbers
+from safetybook.records._tables.senses import may_count
 from safetybook.records._tables.table import Table
 
 NAMES = {
@@ -39,10 +40,9 @@ def find_columns(table: Table, given: dict[str, str | None], loss_to_yuan: float
     columns = {role: found for role in NAMES if (found := _find_role(table, role, given[role]))}
     guessed = [role for role in columns if not given[role]]
     if "count" in guessed and not (len(table.columns) <= 3 and table.mostly(columns["count"][0], is_value)):
-        table.note(
-            f"Each row is one incident. If {quoted(columns.pop('count')[0])} says how many it stands for, set "
-            "count_column."
-        )
+        (column,) = columns.pop("count")
+        say = table.warn if max(whole_numbers(table.sample(column)), default=0) > 1 else table.note
+        say(f"Each row is one incident. If {quoted(column)} says how many it stands for, set count_column.")
     if "count" not in columns and not given["count"] and "deaths" in columns:
         _check_not_frequencies(table, columns)
     if "loss" in guessed and not loss_to_yuan and _in_other_money(table, columns["loss"][0]):
@@ -60,7 +60,18 @@ def find_columns(table: Table, given: dict[str, str | None], loss_to_yuan: float
             f"Not counted as deaths: {listed(map(quoted, unused))}. deaths_column can name one column, or several "
             "with commas."
         )
+    if "injuries" not in columns and not given["injuries"]:
+        _check_no_injuries(table, [name for found in columns.values() for name in found])
     return columns
+
+
+def _check_no_injuries(table: Table, used: list[str]) -> None:
+    named = [name for name in table.columns if re.search(r"\binjur(ed|ies)\b", words_of(name)) and may_count(name)]
+    if likely := [name for name in named if name not in used and any(whole_numbers(table.sample(name)))]:
+        table.warn(
+            f"No injuries count toward the levels, though there is {listed(map(quoted, likely))}. Set injuries_column "
+            "to the serious injuries, or to none."
+        )
 
 
 def account_for(table: Table, columns: dict[str, list[str]], predictors: list[str], incidents: int) -> None:

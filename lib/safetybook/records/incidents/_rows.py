@@ -7,10 +7,11 @@ import pandas as pd
 
 from safetybook._words import counted, quoted
 from safetybook.records._tables.cells import label_key
+from safetybook.records._tables.periods import is_one_for_each
 from safetybook.records._tables.repeats import event_numbers
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates, read_times
-from safetybook.records._tables.window import Window, cut_to_window, find_window, stated_window
+from safetybook.records._tables.window import Window, as_days, cut_to_window, find_window, stated_window
 
 
 def read_rows(
@@ -29,6 +30,8 @@ def read_rows(
         days, stamps, unit = read_dates(table, date)
         window = find_window(table, days, start, end, unit)
         read["date" if unit in ("day", "month") else "period"] = cut_to_window(table, days, window)
+        if unit != "day" and "count" not in columns:
+            _check_not_totals(table, date, table.kept(days), unit)
         if window.is_unknown:
             window = None
     elif start and end:
@@ -47,6 +50,14 @@ def read_rows(
                 "on the other columns."
             )
     return rows, window
+
+
+def _check_not_totals(table: Table, date: list[str], days: pd.Series, unit: str) -> None:
+    if is_one_for_each(as_days(days), unit):
+        table.warn(
+            f"By {quoted(date[-1])} there is exactly one row for each {unit}. If the rows are totals, this report is "
+            "wrong: it needs a row for each incident."
+        )
 
 
 def _read_role(table: Table, role: str, columns: list[str], loss_to_yuan: float) -> pd.Series:

@@ -3,13 +3,13 @@
 import os
 from dataclasses import dataclass
 
-from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_value, words_of
-from safetybook.records._tables.counts import named_like_counts, tallies
+from safetybook.records._agencies import names, sets
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.periods import find_end
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_date, find_time
+from safetybook.records.logs._count_column import check_rivals, judged_count, named_count
+from safetybook.records.logs._incidents import Reference, find_reference
 
 
 @dataclass(frozen=True)
@@ -18,9 +18,9 @@ class Columns:
     time: list[str]
     ignore_times: bool  # even those in the date column
     count: list[str]  # empty if a row is one event
-    possible_counts: list[str] | None  # None once the user has said which column counts, or that none does
+    count_given: bool  # the user has said which column counts, or that none does
     period_end: str | None
-    incident: str | None
+    reference: Reference | None
     site: str | None
     severity: str | None
     group: str | None
@@ -34,6 +34,7 @@ def find_columns(
     count_column: str | None,
     end_column: str | None,
     severity_column: str | None,
+    id_column: str | None,
     by: str | None,
     exposure: File | None,
     exposure_column: str | None,
@@ -46,48 +47,36 @@ def find_columns(
     group = table.column(by, "by") if by else None
     hours = _find_hours(table, exposure, exposure_column)
     period_end = find_end(table, date, end_column)
-    incident = table.find(names("log_id"))
-    if count_column:
-        possible_counts = None
-        count = table.several(count_column, "count_column")
-    else:
-        possible_counts = tallies(
-            table, [*date, *time, site, severity, group, hours, table.find(names("hours_worked"))]
-        )
-        count = _find_count(table, date, possible_counts)
+    count = table.several(count_column, "count_column") if count_column else named_count(table)
+    for role, found in [("date", date), ("time of day", time), ("count", count)]:
+        table.use(role, *found)
     for role, column in [("site", site), ("severity", severity), ("hours worked", hours)]:
         table.use(role, column)
-    table.use("count", *count)
+    ignore_times = table.declined(time_column)
+    reference = None
+    if not count and (id_column or not ignore_times):
+        reference = find_reference(table, id_column)
+    incident = reference.column if reference else None
     table.load(*date, *time, site, severity, group, *count, period_end if count else incident, hours)
+    if not (count or count_column):
+        spoken_for = [group, incident, table.find(names("hours_worked"))]
+        count = judged_count(table, date, spoken_for, one_event=bool(time or reference))
+        table.use("count", *count)
+    elif len(count) == 1 and not count_column:
+        check_rivals(table, count[0])
+    if count and id_column and not table.declined(id_column):
+        table.note("id_column was not used, since each row is a period with its count.")
     return Columns(
-        date,
-        time,
-        table.declined(time_column),
-        count,
-        possible_counts,
-        period_end,
-        incident,
-        site,
-        severity,
-        group,
-        hours,
+        date, time, ignore_times, count, bool(count_column), period_end, reference, site, severity, group, hours
     )
 
 
 def _find_hours(table: Table, exposure: File | None, given: str | None) -> str | None:
-    """Return the log's own column of hours worked, if the user named one."""
+    """Return the log's own column of hours worked, if the user named one or an agency's layout has one."""
     if exposure is None and given:
         return table.column(given, "exposure_column")
     if isinstance(exposure, str) and not os.path.lexists(exposure):
-        return table.find([exposure])
+        return table.find([exposure, f"{exposure} actual", f"actual {exposure}"])
+    if exposure is None and table.find_set(sets("count")):
+        return table.find(names("summary_hours"))
     return None
-
-
-def _find_count(table: Table, date: list[str], possible: list[str]) -> list[str]:
-    column = table.find(names("count"), parameter="count_column")
-    if column and table.mostly(column, is_value):
-        return [column]
-    if not {"week", "month", "quarter", "year", "period"} & set(words_of(date[-1]).split()):
-        return []
-    likely = [name for name in possible if words_of(name) == "total"] or named_like_counts(possible)
-    return likely if len(likely) == 1 else []

@@ -16,9 +16,11 @@ from safetybook.records._tables.cells import label_key, words_of
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.periods import find_end, period_edges, read_periods
 from safetybook.records._tables.reading import Reading
+from safetybook.records._tables.senses import is_target
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import DATE_NAMES, find_date
 from safetybook.records._tables.window import Window, as_days
+from safetybook.records.logs._running import running_totals
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,7 @@ def _once_each(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 def _find_hours(table: Table, given: str | None) -> str:
     likely = [name for name in table.columns if {"hours", "hrs", "manhours"} & set(words_of(name).split())]
+    likely = [name for name in likely if not is_target(name)]
     usual = names("hours_worked")
     if len(likely) == 1:
         usual += likely
@@ -159,7 +162,9 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
             f"to {window.end}."
         )
     hours = table.hours(amount)
-    frame = table.kept(periods).assign(hours=hours)
+    periods = table.kept(periods)
+    hours = running_totals(table, [amount], periods["first"], [own_site, own_group]).get(amount, hours)
+    frame = periods.assign(hours=hours)
     for role, column in [("site", own_site), ("group", own_group)]:
         frame[role] = table.mapped(column, label_key) if column else ""
     frame["label"] = table.labels(own_group).astype(object) if own_group else ""

@@ -22,10 +22,11 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.tidy import COUNTS
 from safetybook.records._tables.when import DATE_NAMES
 from safetybook.records._tables.window import as_days
+from safetybook.records.logs._accidents import merge_accidents
 from safetybook.records.logs._columns import Columns, find_columns
 from safetybook.records.logs._groups import Groups, collect_groups
 from safetybook.records.logs._hours import Hours, hours_in_log, join_hours, read_hours
-from safetybook.records.logs._rows import Rows, has_times, merge_accidents, read_rows
+from safetybook.records.logs._rows import Rows, has_times, read_rows
 
 
 @brief
@@ -93,6 +94,7 @@ def read_log(
     count_column: str | None = None,
     end_column: str | None = None,
     severity_column: str | None = None,
+    id_column: str | None = None,
     start: str | None = None,
     end: str | None = None,
     by: str | None = None,
@@ -116,6 +118,8 @@ def read_log(
         Each period's last day.
     severity_column
         The class of each injury.
+    id_column
+        The incident's ID: rows that share it are one accident. With ``none``, no column is taken for one.
     start, end
         The first and last day watched, or a month or year. By default, those of the records.
     by
@@ -138,10 +142,19 @@ def read_log(
     if data is None:
         start, end = start or "1975-01-01", end or "1984-07-31"
     columns = find_columns(
-        table, date_column, time_column, count_column, end_column, severity_column, by, exposure, exposure_column
+        table,
+        date_column,
+        time_column,
+        count_column,
+        end_column,
+        severity_column,
+        id_column,
+        by,
+        exposure,
+        exposure_column,
     )
     rows = read_rows(table, columns, start, end)
-    accidents, severities = merge_accidents(table, rows)
+    accidents, severities = merge_accidents(table, rows, columns)
     timeline = _timeline(table, accidents, rows)
     hours = _hours(table, columns, rows, exposure, exposure_column)
     worked = matched = groups = None

@@ -7,14 +7,17 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
-from safetybook.records._tables.counts import added, ask
+from safetybook.records._tables.counts import ask
 from safetybook.records._tables.dates import MONTHS_IN, period_ends
-from safetybook.records._tables.periods import calendar_unit, period_edges, periods_frame, read_periods
-from safetybook.records._tables.repeats import same_moment
+from safetybook.records._tables.periods import is_one_for_each, period_edges, periods_frame, read_periods
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates, read_times
 from safetybook.records._tables.window import Window, as_days, cut_to_window, find_window, note_outside, refuse_one_day
 from safetybook.records.logs._columns import Columns
+from safetybook.records.logs._running import RUNNING_TOTAL, running_totals
+from safetybook.records.logs._unfilled import drop_unfilled, read_counts
+
+_TWO_WORKING_WEEKS = 10
 
 
 @dataclass(frozen=True)
@@ -34,16 +37,11 @@ def read_rows(table: Table, columns: Columns, start: str | None, end: str | None
     for role, column in [("site", columns.site), ("group", columns.group), ("severity", columns.severity)]:
         if column:
             frame[role] = table.groups(column) if role == "group" else table.labels(column)
-    if columns.incident and not columns.count:
-        ids = table.text(columns.incident)
-        # An ID that is never shared may number the people hurt, so only one that is shared tells accidents apart.
-        if ids[ids != ""].duplicated().any():
-            frame["incident"] = ids
     if columns.hours and not columns.count:
         raise InputError(
             f"exposure names a column, but {table.name} has a row per accident. Give the hours in their own file."
         )
-    if columns.hours:
+    if columns.hours and "hours" not in frame:
         frame["hours"] = table.hours(columns.hours)
     if not frame.index.equals(table.rows):
         frame = frame.loc[frame.index.intersection(table.rows)]
@@ -54,49 +52,10 @@ def has_times(frame: pd.DataFrame) -> bool:
     return "seconds" in frame and not np.isnan(frame["seconds"].to_numpy()).all()
 
 
-def merge_accidents(table: Table, rows: Rows) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """Make one accident of the rows with the same date, time of day and place. Return their severities too."""
-    frame = rows.frame
-    repeated = _repeated(frame)
-    if repeated.any():
-        place = " at one place" if "site" in frame else ""
-        table.note(
-            f"Rows with the same date and time of day{place} are one accident, which merged "
-            f"{counted(repeated.sum(), 'row')} into earlier ones (row {listed(frame.index[repeated])})."
-        )
-        if repeated.mean() > 0.3:
-            table.warn(
-                f"{repeated.mean():.0%} of the rows were merged into others with the same date and time. If they "
-                "are separate accidents, set time_column to none."
-            )
-    elif "seconds" in frame and len(frame) and not has_times(frame):
-        table.note("There are no times of day, so each row counts as one accident, even where several share a date.")
-    severities = None
-    if "severity" in frame:
-        once = frame[~_repeated(frame, "severity")]
-        positions = (as_days(once["first"]) - rows.window.start).astype(int)
-        severities = once[["severity", "events"]].assign(position=positions)
-    return frame[~repeated] if repeated.any() else frame, severities
-
-
-def _repeated(frame: pd.DataFrame, *also: str) -> np.ndarray:
-    """Mark the rows that share their moment and place, and the columns in ``also``, with an earlier one."""
-    if not has_times(frame):
-        return np.zeros(len(frame), bool)
-    return same_moment(frame.filter(["first", "site", "group", "incident", "seconds", *also])).to_numpy()
-
-
-def _check_not_counts(table: Table, days: np.ndarray, unit: str, possible: list[str]) -> None:
-    """Refuse to count rows when the dates look like periods. ``possible`` holds the columns that could be counts."""
-    first, after, seen = (unit == "day" and calendar_unit(days)) or (days, period_ends(days, unit), unit)
-    steps = np.diff(np.unique(days)).astype(int)
-    one_each = len(first) > 3 and len(np.union1d(first, after)) == len(first) + 1
-    weekly = len(steps) > 3 and not (steps % 7).any()
-    # A dated log may happen to have one event a month, so it takes a column of numbers to raise the doubt.
-    if (one_each and unit != "day") or (possible and (one_each or weekly or (seen != "day" and len(steps) > 1))):
-        kind = "week" if weekly and seen == "day" else seen
-        doubt = f"has {'one row for each' if one_each else 'its rows by'} {kind}, so it seems to hold counts"
-        raise ask(table, doubt, possible or table.columns, "each row is one event")
+def _check_not_counts(table: Table, days: np.ndarray, unit: str) -> None:
+    """Refuse to count rows when there is exactly one for each month, or each of some other period."""
+    if unit != "day" and is_one_for_each(days, unit):
+        raise ask(table, f"has one row for each {unit}, so it seems to hold counts", [], "each row is one event")
 
 
 def _check_repeats(table: Table, counts: bool) -> None:
@@ -105,14 +64,14 @@ def _check_repeats(table: Table, counts: bool) -> None:
     if len(rows) and (counts or len(rows) > 0.4 * len(table)):
         table.warn(
             f"In {table.name}, {counted(len(rows), 'row repeats', 'rows repeat')} an earlier one in every column "
-            f"({listed(rows)}). All were counted; delete any that are copies."
+            f"({listed(rows)}): {listed(map(quoted, table.columns), 3)}. All were counted; delete any that are copies."
         )
 
 
 def _read_events(table: Table, columns: Columns, start: str | None, end: str | None) -> Rows:
     days, stamps, unit = read_dates(table, columns.date)
-    if columns.possible_counts is not None:
-        _check_not_counts(table, as_days(days), unit, columns.possible_counts)
+    if not columns.count_given:
+        _check_not_counts(table, as_days(days), unit)
     window = find_window(table, days, start, end, unit)
     if unit == "day":
         refuse_one_day(table, window, "the site was")
@@ -132,14 +91,23 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     count = columns.count
     table.drop_totals()
     rows, unit = read_periods(table, columns.date, columns.period_end, start, end)
+    last_filled = drop_unfilled(table, rows, count, columns.hours)
+    rows = table.kept(rows)
     window = find_window(table, rows["first"], start, end)
     rows = table.kept(rows)
     first, after = as_days(rows["first"]), as_days(rows["after"])
-    if window.inferred[1]:
+    if window.inferred[1] or (last_filled is not None and window.start <= last_filled < window.end):
         window = Window(window.start, after.max() - 1, window.inferred)
-    table.drop(rows.index[(after <= window.start) | (first > window.end)])  # reported further down
-    _reject_periods_to_come(table, count, rows["first"])
-    rows["events"] = added(table, count)  # NaN in a skipped row: that period was not watched
+    outside = (after <= window.start) | (first > window.end)
+    totals = running_totals(table, [*count, columns.hours], rows["first"], [columns.site, columns.group])
+    table.drop(rows.index[outside])  # reported further down
+    written = read_counts(table, count, rows)
+    counts = [totals.get(name, written[name]) for name in count]
+    rows["events"] = table.kept(sum(counts[1:], counts[0]))  # NaN in a skipped row: that period was not watched
+    if totals:
+        table.drop(rows.index[rows["events"].isna()])
+    if columns.hours in totals:
+        rows["hours"] = totals[columns.hours]
     steps = np.diff(np.unique(first)).astype(int)
     if unit == "day" and (rows["events"] == 0).any() and len(steps) and np.median(steps) > 5:
         raise InputError(
@@ -147,17 +115,22 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
             "Call the column 'period start' or 'period end', or give both with date_column and end_column."
         )
     table.note(f"Each row is a {unit}, with its number of events in {' + '.join(map(quoted, count))}.")
-    table.each_row_is(f"one {unit}; {' + '.join(count)} is its count")
-    return _whole_periods(table, rows, window, unit)
+    whole = _whole_periods(table, rows, window, unit)
+    _say_what_a_row_is(table, columns, whole.frame, unit)
+    return whole
 
 
-def _reject_periods_to_come(table: Table, count: list[str], first: pd.Series) -> None:
-    """Reject the blank rows after the last period that is filled in."""
-    blank = np.all([table.blank(column).to_numpy() for column in count], axis=0)
-    if blank.any():
-        first = table.kept(first)
-        remedy = "Fill it in (0 if there was none), or set end to the last period filled in"
-        table.reject((first > first[~blank].max()) & blank, count[0], "has no value", remedy)
+def _say_what_a_row_is(table: Table, columns: Columns, rows: pd.DataFrame, unit: str) -> None:
+    days = as_days(rows["first"])
+    if unit == "day" and len(np.unique(days)) >= _TWO_WORKING_WEEKS and np.is_busday(days).all():
+        unit = "working day"
+    if not rows["first"].is_unique:
+        unit += f" at one {columns.site}" if columns.site else ", or a share of one"
+    count = " + ".join(columns.count)
+    role = "its count"
+    if any(RUNNING_TOTAL in table.roles[column] for column in columns.count):
+        role = "a running total, whose rise is its count"
+    table.each_row_is(f"one {unit}; {count} is {role}", int(rows["events"].count()))
 
 
 def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> Rows:

@@ -6,7 +6,8 @@ from safetybook import InputError
 from safetybook._words import quoted
 from safetybook.records._agencies import names
 from safetybook.records._tables.cells import is_value
-from safetybook.records._tables.counts import ask, named_like_counts, tallies
+from safetybook.records._tables.counts import ask, named_like_counts, tallies, whole_numbers
+from safetybook.records._tables.senses import Sense, sense_of
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_date
 
@@ -53,11 +54,19 @@ def find_layout(
         likely = named_like_counts(possible) if date else possible
         if likely and not (count_column or date_column) and not table.dated_columns():
             raise ask(table, "may hold each worker's accident counts", likely, "each row is one accident")
+        if date and not count_column:
+            _check_one_accident_each(table, possible)
         return Layout(worker, None, None, None, date)
     frequency = None
     if frequency_column or not worker:
         frequency = _find_frequency(table, count, frequency_column, possible)
     return Layout(worker, count, frequency, years, [])
+
+
+def _check_one_accident_each(table: Table, possible: list[str]) -> None:
+    for name in possible:
+        if sense_of(name) is Sense.EVENTS and max(whole_numbers(table.sample(name))) > 1:
+            table.warn(f"Each row was counted as one accident. If {quoted(name)} says how many, set count_column.")
 
 
 def _find_frequency(table: Table, count: str, given: str | None, possible: list[str]) -> str | None:

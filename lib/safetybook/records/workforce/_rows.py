@@ -10,6 +10,7 @@ from safetybook._words import counted, listed, quoted
 from safetybook.records import _limits
 from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.dates import parse_bound
+from safetybook.records._tables.kinds import check_kinds
 from safetybook.records._tables.repeats import same_moment
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_time, read_dates, read_times
@@ -41,6 +42,8 @@ def read_rows(
         rows["group"] = table.groups(group).astype(object)
     rows = _with_workers(table, layout, rows)
     _account_for(table, layout)
+    if not layout.accidents:
+        check_kinds(table, rows["accidents"], "rows", group)
     return rows, window, unit == "day"
 
 

@@ -1,0 +1,100 @@
+"""The date of an event, told from the dates of its paperwork."""
+
+import re
+
+import numpy as np
+
+from safetybook import InputError
+from safetybook._errors import asking
+from safetybook._words import listed, quoted
+from safetybook.records._agencies import is_named
+from safetybook.records._tables.cells import is_date, words_of
+from safetybook.records._tables.dates import UnclearOrderError, parse_dates
+from safetybook.records._tables.senses import any_of
+from safetybook.records._tables.table import Table
+
+_REPORTED = any_of("report, reported, reporting, notified, notification, received, logged, recorded, raised, opened")
+_CLERICAL = any_of(
+    "created?, creation, entered, entry, filed, filing, submitted, submission, updated?, modified, changed?, revised,"
+    "closed?, closure, completed?, approved, signed, review(ed)?, due, investigat\\w+, exported, extract(ed)?, loaded,"
+    "published, printed, paid, birth, born, dob, hired?, joined, return(ed)?"
+)
+_HAPPENED = any_of(
+    "occur\\w*, happen\\w*, onset, accident, incident, injury, injured, event, mishap, crash, loss, when"
+)
+_PERIOD = any_of("year, yr, fy, month, quarter, period")
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+
+
+def is_paperwork(column: str) -> bool:
+    words = words_of(column)
+    if words == "timestamp" or _REPORTED.search(words) or _CLERICAL.search(words):
+        return not is_named(column, "event_date")
+    return False
+
+
+def _is_happening(column: str) -> bool:
+    return bool(_HAPPENED.search(words_of(column))) and not is_paperwork(column)
+
+
+def choose_date(table: Table, columns: list[str]) -> str:
+    """Return the one column of several that dates the event, if the others date its paperwork. Otherwise ask."""
+    others = [column for column in columns if not is_paperwork(column)]
+    if len(others) == 1 and _is_happening(others[0]):
+        return others[0]
+    likely = sorted(columns, key=lambda name: (is_paperwork(name), not _is_happening(name), _middle_day(table, name)))
+    raise _which_date(table, likely)
+
+
+def _which_date(table: Table, likely: list[str]) -> InputError:
+    text = f"Several columns of {table.name} could be the date: {listed(map(quoted, likely))}."
+    if not table.main:
+        return InputError(f"{text} Call the right one 'accident date', or remove the others.")
+    return asking("date_column", likely, f"{text} Choose one with date_column.")
+
+
+def _middle_day(table: Table, column: str) -> float:
+    """Return the mean of a column's first dates. An event comes before all that is written about it."""
+    try:
+        days = parse_dates(table.sample(column), table.options.date_order).days
+    except UnclearOrderError:
+        return np.inf
+    days = days[~np.isnat(days)]
+    return days.astype(int).mean() if len(days) else np.inf
+
+
+def check_not_paperwork(table: Table, column: str) -> None:
+    """Question a date that was found, if another column may say better when things happened."""
+    if words_of(column) == "date":
+        plainer = [name for name in table.columns if _is_happening(name) and table.mostly(name, is_date)]
+        if plainer:
+            raise _which_date(table, [*plainer, column])
+    if not is_paperwork(column):
+        return
+    rivals = [name for name in table.dated_columns() if not is_paperwork(name)] or _other_periods(table, column)
+    doubt = f"{quoted(column)} seems to date the paperwork, and not the event"
+    if rivals and table.main:
+        likely = [*rivals, column]
+        choice = listed(map(quoted, likely), last="or")
+        raise asking("date_column", likely, f"In {table.name}, {doubt}. Set date_column to {choice}.")
+    if rivals or _CLERICAL.search(words_of(column)):
+        table.warn(f"The dates come from {quoted(column)}, which seems to date the paperwork, and not the event.")
+
+
+def period_columns(table: Table) -> list[str]:
+    """Return the columns that have a word such as month in their name, and a year in each cell."""
+    named = [name for name in table.columns if _PERIOD.search(words_of(name)) and table.sample(name)]
+    return [name for name in named if all(map(_YEAR.search, table.sample(name)))]
+
+
+def _other_periods(table: Table, column: str) -> list[str]:
+    """Return the columns of years or months whose years are often not those of the dates."""
+    filed = [_YEAR.findall(cell) for cell in table.sample(column)]
+    found = []
+    for name in period_columns(table):
+        years = [_YEAR.findall(cell) for cell in table.sample(name)]
+        if name != column:
+            differing = sum(own[:1] != other[:1] for own, other in zip(years, filed, strict=False) if other)
+            if differing > len(years) / 2:
+                found.append(name)
+    return found

@@ -1,0 +1,101 @@
+"""Rows that are no injuries: near misses, observations, cancelled reports, and the targets beside the actuals."""
+
+from functools import lru_cache
+
+import pandas as pd
+
+from safetybook._errors import asking
+from safetybook._words import listed, quoted
+from safetybook.records._agencies import meaning
+from safetybook.records._tables.cells import name_key, words_of
+from safetybook.records._tables.senses import any_of
+from safetybook.records._tables.survey import cells_of
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.where import equals
+
+_MOST_KINDS = 30  # a column with more values describes each event, and does not class it
+_TELLING_SHARE = 0.05  # fewer such rows move a rate by much less than its interval, and get only a note
+_FILLER = any_of(
+    "is, was, were, there, did, an?, any, anyone, anybody, someone, person, people, personal, today, this, shift,"
+    "occur(red)?, happen(ed)?, sustained, involved, flag, y, yes, n"
+)
+_SAYS_HURT = {"injury", "injuries", "injured", "hurt", "harm", "harmed", "accident", "accidents", "incident"}
+_SAYS_UNHURT = {"near miss", "close call"}
+_EXPLAINS = any_of("causes?, factors?, actions?, source")  # a hazard there is what caused an injury
+_YES, _NO = {"y", "yes", "true", "x", "1"}, {"n", "no", "false", "none"}
+
+
+def check_kinds(table: Table, events: pd.Series, noun: str, *classed_by: str | None) -> None:
+    """Say how many of the rows' ``events`` are no injuries, by an unused column or one of those in ``classed_by``."""
+    for column in dict.fromkeys([*filter(None, classed_by), *table.unused()]):
+        seen = set(table.text(column).unique() if column in classed_by else cells_of(table, column))
+        if len(seen) > _MOST_KINDS or not any(_kind(column, text) for text in seen):
+            continue
+        totals = (
+            events.groupby(table.text(column).reindex(events.index)).sum().sort_values(ascending=False, kind="stable")
+        )
+        kinds = pd.Series([_kind(column, text) for text in totals.index], totals.index, dtype=object)
+        if (kinds == "no event").any() and (kinds != "no event").any():
+            _refuse_other_figures(table, column, kinds)
+        harmless = kinds == "no injury"
+        if totals[harmless].sum() and totals[~harmless].sum():
+            _report(table, column, totals[harmless], totals[~harmless], noun)
+            return
+        first_aid = totals[kinds == "first aid"].sum()
+        if 0 < first_aid < totals.sum() and column not in table.roles:
+            table.use("kind of event", column)
+            table.row_meaning += f" By {column}, {first_aid:,.0f} of the {totals.sum():,.0f} {noun} are first aid only."
+
+
+@lru_cache(maxsize=16384)
+def _kind(column: str, text: str) -> str | None:
+    name, answer = " ".join(_FILLER.sub("", words_of(column)).split()), name_key(text)
+    if _EXPLAINS.search(name):
+        return None
+    if (answer in _NO and name in _SAYS_HURT) or (answer in _YES and name in _SAYS_UNHURT):
+        return "no injury"
+    return meaning("kind", column, text)
+
+
+def _selecting(table: Table, column: str, values: pd.Index) -> str:
+    """Write the ``where`` that keeps these values, among the rows that the user's own keeps."""
+    name, _, _ = equals(column, "x").rpartition("=")
+    written = [equals("x", value).partition("=")[2] for value in sorted(values)]
+    return ";".join(filter(None, [table.options.where, f"{name}={','.join(written)}"]))
+
+
+def _refuse_other_figures(table: Table, column: str, kinds: pd.Series) -> None:
+    """Stop if some rows of a table of counts hold targets or hours, which would be added to the events."""
+    if not any("count" in roles for roles in table.roles.values()) or "filter" in table.roles.get(column, []):
+        return
+    others = kinds.index[kinds == "no event"]
+    where = _selecting(table, column, kinds.index[kinds != "no event"])
+    text = (
+        f"Some rows of {table.name} count no events: {quoted(column)} has {listed(map(quoted, others))}. "
+        f"Set where to the rows that do, such as {quoted(where, 200)}."
+    )
+    raise asking("where", [where], text)
+
+
+def _report(table: Table, column: str, harmless: pd.Series, others: pd.Series, noun: str) -> None:
+    total = harmless.sum() + others.sum()
+    if "" in others.index or len(others) > 5:
+        rest = f"The other {others.sum():,.0f} may be injuries"
+    else:
+        rest = f"The other {others.sum():,.0f} are taken to be injuries ({_tally(others)})"
+    where = _selecting(table, column, others.index)
+    text = (
+        f"By {quoted(column)}, {harmless.sum():,.0f} of the {total:,.0f} {noun} are not injuries ({_tally(harmless)}). "
+        f"{rest}. All were counted. "
+        f"To count only those {others.sum():,.0f}, set where to {quoted(where, 2000)}."
+    )
+    chosen = "filter" in table.roles.get(column, [])
+    table.use("kind of event", column)
+    if chosen or harmless.sum() < _TELLING_SHARE * total:
+        table.note(text)
+    else:
+        table.warn(text)
+
+
+def _tally(totals: pd.Series) -> str:
+    return listed(f"{count:,.0f} {quoted(text)}" for text, count in totals.items())

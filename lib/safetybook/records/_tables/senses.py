@@ -1,0 +1,99 @@
+"""What the words in a column's name say of the numbers below it."""
+
+import re
+from enum import Enum, auto
+from functools import lru_cache
+
+from safetybook.records._tables.cells import words_of
+
+
+class Sense(Enum):
+    EVENTS = auto()  # how many events: "No. of LTIs"
+    PEOPLE = auto()  # how many were hurt, which may be a period's count or one accident's toll
+    HARMLESS = auto()  # how many near misses or observations
+    RUNNING = auto()  # how many so far: "Incidents YTD"
+    TARGET = auto()  # how many were planned, or there were at some other time
+    MEASURE = auto()  # no count of events: days lost, an age, a cost, a rate, a code
+    UNKNOWN = auto()
+
+
+def any_of(words: str) -> re.Pattern[str]:
+    """Return the pattern that finds, as whole words, any of some patterns with commas between them."""
+    return re.compile(rf"\b({'|'.join(word.strip() for word in words.split(','))})\b")
+
+
+_EVENTS = any_of(
+    "accidents, incidents, mishaps, events, failures, crashes, collisions, cases, occurrences, claims, breakdowns,"
+    "recordables?, reportables?, ltis?, mtis?, mtcs?, rwcs?, rwis?, fais?, facs?, lwdcs?, tris?, dafw, djtr, riddors?,"
+    "lost time, medical, first aids?, restricted work, minor, major, serious, slight, count, n, qty, quantity, tally"
+)
+_PEOPLE = any_of("injuries, injured, illnesses, hurt, casualties, victims, deaths, fatalities, fatals?, killed")
+_HARMLESS = any_of("near ?(miss|misses|hits?), close calls?, observations?, hazards, unsafe, good catch(es)?, damage")
+_RUNNING = any_of("[fcqm]?ytd, cumulative, cumulated, cumul, cum, accumulated, running, to date, so far")
+_TARGET = any_of(
+    "targets?, tgt, plan, planned, budget, budgeted, goal, objective, forecast, expected, limit, threshold, benchmark,"
+    "baseline, allowed, previous, prior, prev, last year, ly, py"
+)
+_RATIO = any_of(
+    r"rates?, ratio, per, percent, pct, share, index, average, avg, mean, rolling, moving, trailing, r12m?, ltm, ttm,"
+    r"\w*ifr, trir, ltir, afr, variance, change, since, without, free"
+)
+_MEASURE = any_of(
+    "days?, hours?, hrs?, manhours, minutes?, mins?, weeks?, months?, years?, yrs?, yr, quarter, qtr, time, duration,"
+    "downtime, absence, off, age, experience, exper, tenure, service, costs?, paid, amount, value,"
+    "usd, eur, gbp, loss, price,"
+    "severity, level, class, category, type, grade, degree, score, rating, rank, priority, risk, likelihood, status,"
+    "code, cd, zip, shift, line, floor, zone, area, unit, site, dept, department, crew, team, sex, gender,"
+    "temp, temperature, speed, weight, height, depth, length, distance, km, miles, tonnes, tons, volume, output,"
+    "production, employees, workers, staff, headcount, head count, fte, workforce, manpower, population,"
+    "audits, inspections, trainings?, talks, meetings, drills, actions, witnesses, vehicles"
+)
+_NUMBER_OF = re.compile(r"\b(number|no|num|nr|count|total|sum) of ")
+_QUALIFIER = re.compile(r" (of|to|in|from|for|with|by|due|at|this|during|last|past|over|\d\w*)( .*|$)")
+_PER_PERIOD = re.compile(r" per (shift|day|week|month|quarter|year|period)$")
+_SET_PHRASE = re.compile(r"\blost time\b|(?<=injured )(workers|employees|staff)$")
+
+
+def is_target(name: str) -> bool:
+    return bool(_TARGET.search(words_of(name)))
+
+
+def may_count(name: str) -> bool:
+    return sense_of(name) not in (Sense.MEASURE, Sense.TARGET)
+
+
+def is_running(name: str) -> bool:
+    return bool(_RUNNING.search(words_of(name)))
+
+
+@lru_cache(maxsize=4096)
+def sense_of(name: str) -> Sense:
+    """Judge a name by its main noun, so that the cost of injuries is a cost, and days-away cases are cases.
+
+    >>> [sense_of(name).name for name in ("Cost of injuries", "Days away cases", "Injuries this month", "LTI days")]
+    ['MEASURE', 'EVENTS', 'PEOPLE', 'MEASURE']
+    """
+    words = _PER_PERIOD.sub("", words_of(name))
+    if is_target(name):
+        return Sense.TARGET
+    if "%" in name or _RATIO.search(words):
+        return Sense.MEASURE
+    subject = _RUNNING.sub("", _NUMBER_OF.sub("", words)).strip()
+    if not subject.endswith(" cases"):
+        subject = _QUALIFIER.sub("", subject)
+    sense = _sense_of_subject(subject)
+    if is_running(name) and sense not in (Sense.MEASURE, Sense.HARMLESS):
+        return Sense.RUNNING
+    return sense
+
+
+def _sense_of_subject(subject: str) -> Sense:
+    if _HARMLESS.search(subject):
+        return Sense.HARMLESS
+    last = subject.rpartition(" ")[2]
+    ends_in_events = last.endswith("s") and _EVENTS.fullmatch(last)
+    if _MEASURE.search(_SET_PHRASE.sub("", subject)) and not (ends_in_events or _PEOPLE.fullmatch(last)):
+        return Sense.MEASURE
+    if _PEOPLE.search(subject) and not ends_in_events:
+        return Sense.PEOPLE
+    return Sense.EVENTS if _EVENTS.search(subject) else Sense.UNKNOWN

@@ -1,0 +1,239 @@
+"""Whether a log's rows are events or periods, and which column counts, judged by its dates and its numbers."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from safetybook import InputError
+from safetybook._errors import asking
+from safetybook._words import listed, quoted
+from safetybook.records._agencies import names, sets
+from safetybook.records._tables.cells import is_value, words_of
+from safetybook.records._tables.counts import tallies, whole_numbers
+from safetybook.records._tables.periods import calendar_unit
+from safetybook.records._tables.senses import Sense, sense_of
+from safetybook.records._tables.survey import cells_of, is_narrow, is_small, unused_words
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.when import read_dates
+from safetybook.records._tables.window import as_days
+
+_COUNTING = (Sense.EVENTS, Sense.PEOPLE, Sense.RUNNING, Sense.UNKNOWN, Sense.HARMLESS)  # the likeliest first
+_PERIOD_WORD = re.compile(r"\b(week|month|quarter|year|period)\b")
+_DEATHS = re.compile("death|fatal|killed")
+_VAGUE = re.compile("count|events|incidents")
+_CLASS_OF_CASE = re.compile("(is )?(lost time|medical|first aid|restricted work|minor|major|serious|re\\w+able|lti)")
+_LARGEST_TALLY = 20  # events on one row of a log
+_FULL_SHARE = 0.7  # of the days have a row in a register; events that dense would often share a day
+_EVEN_SHARE = 0.8  # of a table's periods have the same number of rows; a log's events fall unevenly
+_REGISTER_DAYS = 10  # fewer dates may lie close together by chance
+
+
+class Rhythm(NamedTuple):
+    """How a table's dates fall."""
+
+    period: str | None  # the day, week, month and so on that they seem to stand for
+    even: bool  # nearly every date has the same number of rows
+    one_event: bool  # the rows have times of day or references of their own
+
+
+def named_count(table: Table) -> list[str]:
+    """Return the columns that have one of the usual names of a count."""
+    if parts := table.find_set(sets("count")):
+        return parts
+    column = table.find(names("count"), parameter="count_column")
+    return [column] if column and table.mostly(column, is_value) else []
+
+
+def check_rivals(table: Table, count: str) -> None:
+    """Warn if a count that was found by its name stands beside another that may be the one wanted."""
+    rivals = [name for name in table.unused() if sense_of(name) in (Sense.EVENTS, Sense.PEOPLE)]
+    rivals = [name for name in rivals if not _DEATHS.search(words_of(name)) and _numbers(table, name).any()]
+    if not _VAGUE.search(words_of(count)):  # accidents are what is wanted, and fewer of anything are part of them
+        total = _numbers(table, count).sum() if rivals else 0
+        rivals = [name for name in rivals if sense_of(name) is Sense.EVENTS and _numbers(table, name).sum() > total]
+    if rivals and not _adds_up(table, count, rivals):
+        _warn_of_rivals(table, count, rivals)
+
+
+def _warn_of_rivals(table: Table, count: str, rivals: list[str]) -> None:
+    table.warn(
+        f"Only {quoted(count)} was counted, and not {listed(map(quoted, rivals))}. count_column can name another "
+        "column, or several with commas."
+    )
+
+
+def judged_count(table: Table, date: list[str], spoken_for: list[str | None], one_event: bool) -> list[str]:
+    """Return the unused column that is plainly the count, or none. Ask or warn if it is not plain."""
+    whole = tallies(table, [*table.roles, *spoken_for])
+    numeric = whole or [name for name in table.unused() if table.mostly(name, _is_decimal)]
+    if not numeric:
+        return []
+    likely = sorted((name for name in whole if _sense(name) in _COUNTING), key=_rank)
+    if likely and _PERIOD_WORD.search(words_of(date[-1])):
+        table.drop_totals()
+    days, stamps, unit = read_dates(table, date)
+    rhythm = _rhythm(as_days(days), unit, one_event or stamps.nunique() > 1)
+    if rhythm.period == "day" and rhythm.one_event and not any(_is_no_toll(_numbers(table, name)) for name in likely):
+        rhythm = rhythm._replace(period=None)
+    if rhythm.period and likely:
+        return [_count_of_periods(table, likely, rhythm)]
+    if rhythm.period and rhythm.even and _is_bare(table, rhythm):
+        if unit != "day" and len(table) > 3:
+            raise _question(table, rhythm, [])
+        table.warn(
+            f"{table.name} has its rows by {rhythm.period}, but {listed(map(quoted, numeric))} did not seem to count "
+            "events, so each row was taken as one. If that is wrong, set count_column."
+        )
+    elif is_narrow(table):
+        _check_events(table, likely, rhythm)
+    return []
+
+
+def _is_decimal(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d+[.,]\d+ ?%?", cell))
+
+
+def _is_no_toll(values: np.ndarray) -> bool:
+    """Say whether numbers are too often zero, or too large, to be the people hurt in single accidents."""
+    return bool(np.mean(values == 0) > 0.2 or np.median(values) >= 2)
+
+
+def _sense(name: str) -> Sense:
+    if words_of(name) in ("total", "actual", "actuals", "total actual", "number", "no", "num"):
+        return Sense.EVENTS
+    return sense_of(name)
+
+
+def _rank(name: str) -> int:
+    return max(_COUNTING.index(_sense(name)), _COUNTING.index(Sense.PEOPLE))
+
+
+def _rhythm(days: np.ndarray, unit: str, one_event: bool) -> Rhythm:
+    distinct, rows = np.unique(days, return_counts=True)
+    if not len(distinct):
+        return Rhythm(None, False, one_event)
+    even = bool(np.bincount(rows).max() >= _EVEN_SHARE * len(distinct))
+    steps = np.diff(distinct).astype(int)
+    period = None
+    if unit != "day":
+        period = unit
+    elif len(steps) > 1 and (calendar := calendar_unit(distinct)):
+        period = calendar[2]
+    elif len(steps) > 3 and not (steps % 7).any():
+        period = "week"
+    elif even and _is_daily(distinct):
+        period = "day"
+    return Rhythm(period, even, one_event)
+
+
+def _is_daily(days: np.ndarray) -> bool:
+    """Say whether some distinct dates follow each other, but for holidays and the weekdays that are not worked."""
+    steps = np.diff(days).astype(int)
+    if len(steps) < _REGISTER_DAYS:
+        return len(steps) > 2 and bool((steps == 1).all())
+    worked = len(np.unique(days.astype(int) % 7)) / 7
+    return bool(np.mean(steps == 1) >= _FULL_SHARE or len(steps) >= _FULL_SHARE * worked * steps.sum())
+
+
+def _is_bare(table: Table, rhythm: Rhythm) -> bool:
+    """Say whether nothing tells of single events: no time, no reference, and no words that differ in most rows."""
+    if rhythm.one_event or not is_narrow(table):
+        return False
+    return all(len(set(cells)) <= max(len(cells) / 2, 3) for cells in map(table.sample, unused_words(table)))
+
+
+def _count_of_periods(table: Table, likely: list[str], rhythm: Rhythm) -> str:
+    best = [name for name in likely if _rank(name) == _rank(likely[0])]
+    best = [name for name in best if "actual" in words_of(name)] or best
+    if len(best) > 1 or _sense(best[0]) is Sense.UNKNOWN:
+        likely = _totals_first(table, likely)
+    total = [name for name in best if words_of(name) == "total" or (len(best) > 2 and _adds_up(table, name, best))]
+    column, *rivals = total or best
+    is_table = not rhythm.one_event and (rhythm.even or _is_bare(table, rhythm))
+    if rivals or not is_table or _sense(column) in (Sense.UNKNOWN, Sense.HARMLESS):
+        is_toll = _sense(column) is not Sense.EVENTS and not (rhythm.even and _is_no_toll(_numbers(table, column)))
+        raise _question(table, rhythm, likely, events_first=is_toll and not is_table)
+    unknown = [name for name in likely if _sense(name) is Sense.UNKNOWN and _is_of_a_size(table, name, column)]
+    if unknown and not total and not _adds_up(table, column, likely):
+        _warn_of_rivals(table, column, unknown)
+    return column
+
+
+def _numbers(table: Table, column: str) -> np.ndarray:
+    return np.array(whole_numbers(cells_of(table, column)) or [0])
+
+
+def _is_of_a_size(table: Table, column: str, count: str) -> bool:
+    """Say whether a column varies, and is small enough beside the count to be one too."""
+    values = _numbers(table, column)
+    return bool(np.ptp(values) and np.median(values) <= 10 * max(_numbers(table, count).mean(), 1))
+
+
+def _adds_up(table: Table, column: str, among: list[str]) -> bool:
+    """Say whether a column is the sum of the others in every row."""
+    total, parts = _numbers(table, column), [_numbers(table, name) for name in among if name != column]
+    return (
+        len(parts) > 1
+        and all(len(part) == len(total) for part in parts)
+        and np.array_equal(np.sum(parts, axis=0), total)
+    )
+
+
+def _totals_first(table: Table, likely: list[str]) -> list[str]:
+    """Put first a column that adds up the others, and last those that never fall, as a target or a running total."""
+    return sorted(likely, key=lambda name: (not _adds_up(table, name, likely), _rank(name), _falls(table, name) < 0.15))
+
+
+def _falls(table: Table, column: str) -> float:
+    values = _numbers(table, column)
+    return np.count_nonzero(np.diff(values) < 0) / len(values)
+
+
+def _question(table: Table, rhythm: Rhythm, likely: list[str], events_first: bool = False) -> InputError:
+    doubt = f"{table.name} has its rows by {rhythm.period}"
+    holder = "the column that holds them"
+    if likely:
+        holder += f" ({listed(map(quoted, likely), last='or')})"
+    if len(likely) > 1:
+        holder += ", or to several with commas, which are added"
+    if events_first:
+        text = f"{doubt}, so it may hold counts. Set count_column to none if each row is one event, or to {holder}."
+        return asking("count_column", ["none", *likely], text)
+    text = f"{doubt}, so it seems to hold counts. Set count_column to {holder}, or to none if each row is one event."
+    return asking("count_column", [*likely, "none"] if likely else [], text)
+
+
+def _check_events(table: Table, likely: list[str], rhythm: Rhythm) -> None:
+    """The dates fall as events do. Question a column that still looks like the number that each row stands for."""
+    bare = _is_bare(table, rhythm)
+    tolls = [name for name in likely if _DEATHS.search(words_of(name))]  # of accidents, whatever the values
+    if rhythm.one_event:
+        tolls += [name for name in likely if _sense(name) is Sense.PEOPLE]
+    doubtful = [name for name in likely if name not in tolls and _may_count_rows(name, _numbers(table, name), bare)]
+    if not doubtful:
+        return
+    columns = listed(map(quoted, doubtful), last="or")
+    remedy = f"Set count_column to {columns} if that is the number of events, or to none if each row is one."
+    if bare and len(likely) == 1 and is_small(table) and _is_mostly_zero(_numbers(table, doubtful[0])):
+        text = f"{columns} is 0 in most rows of {table.name}, so a row may be a day and no event. {remedy}"
+        if _sense(doubtful[0]) is not Sense.UNKNOWN:
+            raise asking("count_column", [*doubtful, "none"], text)
+    table.warn(f"Each row was counted as one event, whatever it has in {columns}. {remedy}")
+
+
+def _is_mostly_zero(values: np.ndarray) -> bool:
+    return bool(np.mean(values == 0) > 0.5)
+
+
+def _may_count_rows(column: str, values: np.ndarray, bare: bool) -> bool:
+    sense = _sense(column)
+    if (values == 1).all() or sense is Sense.RUNNING:
+        return False
+    if sense is Sense.PEOPLE:
+        return bare or _is_mostly_zero(values)
+    if sense is Sense.EVENTS:  # beside one event, "Lost time" is days or a tick, as zeros and ones mostly are
+        return not _CLASS_OF_CASE.fullmatch(words_of(column)) and (bare or values.max() > 1)
+    if not values.any() or values.max() > _LARGEST_TALLY or values.var() > 2 * values.mean():
+        return False  # chance scatters counts less than days or sums of money
+    return bare or (values.min() == 1 and values.max() > 2 and np.mean(values == 1) > 0.5)

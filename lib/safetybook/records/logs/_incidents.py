@@ -1,0 +1,209 @@
+"""What makes several rows of a log one accident: a shared reference or, failing that, a shared moment and place."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from safetybook._words import counted, listed, quoted
+from safetybook.records._agencies import is_named, names
+from safetybook.records._tables.cells import is_date, label_key, words_of
+from safetybook.records._tables.repeats import event_numbers
+from safetybook.records._tables.senses import any_of
+from safetybook.records._tables.survey import is_narrow, is_small, unused_words
+from safetybook.records._tables.table import Table
+
+_REFERENCE = re.compile(
+    r"(.* )?(incident|accident|event|case|report|claim|ticket|occurrence|notification|mishap|log|ref|reference)"
+    r" (id|no|nr|num|number|ref|reference)|(our )?(id|uuid|guid|ref|reference)"
+)
+_CODE = re.compile(r"[^\W\d]{1,8}[-/# _]?\d[\d/_-]+[A-Za-z]?|\d{2,4}[-/]\d{3,}")
+_PERSON_OR_THING = any_of(
+    "employee, emp, worker, staff, person, personnel, driver, badge, payroll, patient, operator, contractor, name,"
+    "supervisor, vehicle, truck, asset, equipment, machine, part, model, action, age, sex, gender, occupation, job,"
+    "injury, injuries, body, nature, severity, treatment"
+)
+_PLACE = any_of(
+    "place, location, where, site, area, zone, department, dept, division, yard, depot, ward, building, plant, factory,"
+    "facility, establishment, warehouse, store, branch, station, workshop, project, address, street, city, town,"
+    "county, region, country, vessel, rig, line"
+)
+_SAME_CASE_DAYS = 31  # numbers that start again each year recur later than this; a case's follow-up comes sooner
+_MANY_MERGED = 0.3  # of the rows: few accidents hurt more than one person
+_SOME_MERGED = 0.1
+
+
+class Reference(NamedTuple):
+    column: str
+    basis: str  # "given" by the user, or found by its "name" or by its "values"
+
+
+def find_reference(table: Table, given: str | None) -> Reference | None:
+    """Return the column of incident IDs. A row number is none, and nor is the ID of a person or a machine."""
+    if given:
+        column = table.find([], given, "id_column")
+        return Reference(column, "given") if column else None
+    if column := table.find(names("log_id")):
+        return Reference(column, "name")
+    if not is_narrow(table):
+        return None
+    for column in table.unused():
+        if _REFERENCE.fullmatch(words_of(column.replace("#", " no"))) and table.sample(column):
+            return Reference(column, "name")
+    return next((Reference(column, "values") for column in table.unused() if _holds_codes(table, column)), None)
+
+
+def _holds_codes(table: Table, column: str) -> bool:
+    cells, words = table.sample(column), words_of(column)
+    if len(set(cells)) < max(4, len(cells) / 4) or _PERSON_OR_THING.search(words) or _PLACE.search(words):
+        return False
+    return all(_CODE.fullmatch(cell) and not is_date(cell) for cell in cells)
+
+
+def number_accidents(table: Table, frame: pd.DataFrame, reference: Reference | None) -> tuple[pd.Series | None, str]:
+    """Return each row's accident, unless every row is one of its own, and what the rows of one accident share."""
+    ids = _identifiers(table, frame, reference)
+    referenced = pd.Series(False, frame.index) if ids is None else ids != ""
+    numbers, shared = _by_moment(table, frame, referenced), []
+    if numbers is not None:
+        shared.append("date, time and place" if "site" in frame else "date and time")
+    if reference and ids is not None and (by_id := _by_reference(table, frame, ids, reference)) is not None:
+        others = np.arange(len(frame)) if numbers is None else numbers
+        numbers = by_id.where(referenced, -1 - others)
+        shared.insert(0, reference.column)
+    return numbers, ", or else the same ".join(shared)
+
+
+def _identifiers(table: Table, frame: pd.DataFrame, reference: Reference | None) -> pd.Series | None:
+    """Return each row's ID, or "". A column that was only guessed at must keep each of its IDs to one date."""
+    if reference is None:
+        return None
+    column = reference.column
+    ids = table.mapped(column, label_key if reference.basis == "given" else _numbered).loc[frame.index]
+    repeated = ids.duplicated() & (ids != "")
+    if repeated.any() and (reference.basis == "values" or words_of(column) == "id"):
+        elsewhere = repeated & ~frame[["first"]].assign(id=ids).duplicated()
+        if elsewhere.sum() > repeated.sum() / 2:
+            return None
+    table.use("incident ID", column)
+    return ids
+
+
+def _numbered(text: str) -> str:
+    """Return an ID's key. One without a number, such as "pending", is none."""
+    key = label_key(text)
+    return key if re.search(r"[1-9]|\D0", key) else ""
+
+
+def _by_reference(table: Table, frame: pd.DataFrame, ids: pd.Series, reference: Reference) -> pd.Series | None:
+    name = quoted(reference.column)
+    if "seconds" in frame and frame.filter(["first", "site", "seconds"]).assign(id=ids).pipe(_share_a_moment):
+        table.note(
+            f"Rows with their own {name} are separate accidents, even at the same time and place. If it numbers the "
+            "people hurt, set id_column to none."
+        )
+    if not ids[ids != ""].duplicated().any():
+        return None
+    keys = frame.filter(["first", "site"]).assign(id=ids)
+    _check_other_dates(table, keys[ids != ""], reference)
+    numbers = event_numbers(keys[["id"]] if reference.basis == "given" else keys, ids != "")
+    merged = frame.index[numbers.duplicated()]
+    if merged.empty:
+        return None
+    text = (
+        f"Rows with the same {name}{'' if reference.basis == 'given' else ' and date'} are one accident, which merged "
+        f"{counted(len(merged), 'row')} into others (row {listed(merged)})."
+    )
+    if reference.basis == "values":
+        table.warn(f"{text} If it is no incident's ID, set id_column to none.")
+    else:
+        table.note(text)
+    return numbers
+
+
+def _share_a_moment(keys: pd.DataFrame) -> bool:
+    distinct = keys[keys["seconds"].notna() & (keys["id"] != "")].drop_duplicates()
+    return bool(distinct.drop(columns="id").duplicated().any())
+
+
+def _check_other_dates(table: Table, keys: pd.DataFrame, reference: Reference) -> None:
+    """Warn of IDs whose dates belie the rule: far apart though merged, or close together though kept apart."""
+    name, given = quoted(reference.column), reference.basis == "given"
+    within = ["id"] if given else [column for column in keys if column != "first"]
+    gaps = keys.sort_values("first").groupby(within, observed=True)["first"].diff().dt.days
+    if given and len(rows := gaps.index[gaps > _SAME_CASE_DAYS].sort_values()):
+        table.warn(
+            f"Rows with the same {name} are one accident, though some are months apart (row {listed(rows)}). If its "
+            "numbers start again each year or at each site, leave id_column out."
+        )
+    elif not given and len(rows := gaps.index[gaps.between(1, _SAME_CASE_DAYS)].sort_values()):
+        text = (
+            f"Counted apart though an earlier date has the same {name}: {counted(len(rows), 'row')} ({listed(rows)}). "
+            f"If they are one accident, set id_column to {name}."
+        )
+        if len(rows) > 0.02 * len(keys):
+            table.warn(text)
+        else:
+            table.note(text)
+
+
+def _by_moment(table: Table, frame: pd.DataFrame, referenced: pd.Series) -> pd.Series | None:
+    if "seconds" not in frame:
+        return None
+    timed = frame["seconds"].notna() & ~referenced
+    if not timed.any():
+        return None
+    keys = frame.filter(["first", "site", "seconds"])
+    numbers = event_numbers(keys, timed)
+    if numbers.is_unique:
+        return None
+    if places := _other_places(table):
+        table.use("place", *places)
+        keys = keys.assign(**{f"place {name}": table.labels(name) for name in places})
+        numbers = event_numbers(keys, timed)
+    if numbers.is_unique:
+        return None
+    _report_moments(table, numbers, "site" in frame or bool(places))
+    return numbers
+
+
+def _not_deciding(table: Table) -> list[str]:
+    """Return the columns with no part in telling accidents apart. Neither ``by`` nor ``where`` gives them one."""
+    return [name for name in table.columns if set(table.roles.get(name, [])) <= {"group", "filter"}]
+
+
+def _other_places(table: Table) -> list[str]:
+    if not is_narrow(table):
+        return []
+    return [
+        name
+        for name in _not_deciding(table)
+        if is_named(name, "site")
+        or is_named(name, "place")
+        or (_PLACE.search(words_of(name)) and not re.search("injury|body", words_of(name)))
+    ]
+
+
+def _report_moments(table: Table, numbers: pd.Series, placed: bool) -> None:
+    merged = numbers.duplicated()
+    table.note(
+        f"Rows with the same date and time of day{' at one place' if placed else ''} are one accident, which merged "
+        f"{counted(merged.sum(), 'row')} into earlier ones (row {listed(numbers.index[merged])})."
+    )
+    differing = []
+    if merged.mean() > _SOME_MERGED and is_small(table):
+        differing = [
+            name
+            for name in _not_deciding(table)
+            if (name in unused_words(table) or name in table.roles)
+            and not _PERSON_OR_THING.search(words_of(name))
+            and (table.text(name).groupby(numbers).nunique() > 1).any()
+        ]
+    if merged.mean() > _MANY_MERGED or (differing and merged.sum() > 1):
+        when = [name for name, roles in table.roles.items() if {"date", "time of day"} & set(roles)]
+        despite = f", though they differ in {listed(map(quoted, differing))}" if differing else ""
+        table.warn(
+            f"{merged.mean():.0%} of the rows were merged into others with the same {listed(map(quoted, when))}"
+            f"{despite}. If they are separate accidents, set time_column to none, or name their IDs with id_column."
+        )

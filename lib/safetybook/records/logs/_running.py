@@ -1,0 +1,111 @@
+"""Running totals, such as the year to date, turned into each period's own number."""
+
+import numpy as np
+import pandas as pd
+
+from safetybook import InputError
+from safetybook._words import listed, quoted
+from safetybook.records._tables.senses import is_running
+from safetybook.records._tables.survey import unused_words
+from safetybook.records._tables.table import Table
+
+RUNNING_TOTAL = "running total"
+_LEAST_RISES = 7  # counts that vary by chance are in order so many times running less than once in 10,000 records
+_GENTLE_GROWTH = 0.75  # numbers that begin at more than this share of their end are a level, and no total
+_FEWEST_IN_A_YEAR = 4  # periods, for a fall once a year to be a pattern
+
+
+def running_totals(
+    table: Table, columns: list[str | None], first: pd.Series, apart: list[str | None]
+) -> dict[str, pd.Series]:
+    """Return each period's own number, for those of the columns that are running totals.
+
+    ``first`` holds the rows' first days, and each label in the columns ``apart`` has a total of its own.
+    """
+    found = {}
+    for column in filter(None, columns):
+        values = table.floats(column, whole=True)
+        if not (is_running(column) or ("count" in table.roles[column] and _mostly_rises(values, first))):
+            continue
+        rises = _rises(table, column, values, first, list(filter(None, apart)))
+        if rises is not None:
+            table.use(RUNNING_TOTAL, column)
+            found[column] = rises
+    return found
+
+
+def _mostly_rises(values: pd.Series, first: pd.Series) -> bool:
+    """Say, at little cost, whether the sum over each period's rows rises far more often than it falls."""
+    steps = np.diff(np.bincount(np.unique(first.to_numpy(), return_inverse=True)[1], np.nan_to_num(values.to_numpy())))
+    return bool(np.count_nonzero(steps > 0) >= max(_LEAST_RISES, 2.5 * np.count_nonzero(steps < 0)))
+
+
+def _rises(table: Table, column: str, values: pd.Series, first: pd.Series, apart: list[str]) -> pd.Series | None:
+    frame = pd.DataFrame({"value": values, "first": first}).dropna()
+    frame["series"] = _series(table, frame["first"], apart)
+    if frame.duplicated(["series", "first"]).any():
+        if is_running(column):
+            raise InputError(
+                f"{quoted(column)} of {table.name} is a running total, but a period has several rows. Keep one "
+                "total with where, or give each period's own number."
+            )
+        return None
+    frame = frame.sort_values(["series", "first"])
+    steps = frame.groupby("series")["value"].diff()
+    months = frame["first"].dt.year * 12 + frame["first"].dt.month - 1
+    restarts = (months[steps < 0] % 12).unique()
+    year = (months - restarts[0]) // 12 if len(restarts) else months * 0
+    within = frame.groupby(["series", year])["value"].diff()
+    if not _is_running(table, column, frame["value"], within, len(restarts) > 0):
+        return None
+    rises = within.fillna(frame["value"])
+    opening = steps.isna()
+    carried_over = rises > 3 * within.max() + 3  # far more than any later period brings
+    if len(restarts):
+        carried_over = months % 12 != restarts[0]
+    unknown = opening & carried_over
+    if unknown.any():
+        table.note(
+            f"Counted as not watched, since {quoted(column)} there takes in earlier periods too: row "
+            f"{listed(frame.index[unknown])}."
+        )
+    return rises.mask(unknown).reindex(values.index)
+
+
+def _series(table: Table, first: pd.Series, apart: list[str]) -> pd.Series | int:
+    """Number the sites, or whatever else gives a period several rows."""
+    if first.is_unique:
+        return 0
+    labels = pd.DataFrame({name: table.labels(name) for name in [*apart, *unused_words(table)]}, first.index)
+    for width in range(1, labels.shape[1] + 1):
+        numbers = labels.groupby(list(labels.columns[:width]), observed=True).ngroup()
+        if not pd.DataFrame({"series": numbers, "first": first}).duplicated().any():
+            return numbers
+    return 0
+
+
+def _is_running(table: Table, column: str, values: pd.Series, within: pd.Series, restarts: bool) -> bool:
+    """Judge a column by its name and by its steps ``within`` each year, and say what was decided."""
+    name, falls = quoted(column), within.index[within < 0]
+    if is_running(column) and len(falls):
+        raise InputError(
+            f"{name} of {table.name} is named as a running total, but falls in the course of a year (row "
+            f"{listed(falls)}). Correct it or, if it holds each period's own number, rename it."
+        )
+    if is_running(column):
+        table.note(f"{name} is a running total, so each period's number is its rise.")
+        return True
+    if len(falls) or (within > 0).sum() < _LEAST_RISES:
+        return False
+    if restarts and within.isna().mean() <= 1.5 / _FEWEST_IN_A_YEAR:
+        table.warn(
+            f"{name} rises through each year and then starts again, so it was read as the year to date, and each "
+            "period's number is its rise."
+        )
+        return True
+    if not restarts and values.min() < values.max() * _GENTLE_GROWTH:
+        table.warn(
+            f"{name} never falls, but was read as each period's own number. If it is a running total, this report "
+            "is wrong: add the word 'cumulative' to its name."
+        )
+    return False
