@@ -124,12 +124,18 @@ def _number(name: str, value: Any) -> float:
 def _text(value: Any, separator: str) -> str:
     """Write a value as it would be typed after ``-p``."""
     if isinstance(value, Mapping):
-        return separator.join(f"{key}={_text(item, ',')}" for key, item in value.items())
+        return separator.join(f"{_with_sign(key)}{_text(item, ',')}" for key, item in value.items())
     if isinstance(value, list | tuple) or _is_table(value):
         return separator.join(map(str, value))
     if isinstance(value, datetime.datetime):
         return str(value.date())
     return str(value)
+
+
+def _with_sign(key: Any) -> str:
+    """Put an equals sign after a mapping's key, unless it ends in a sign of its own, as "age >=" does."""
+    text = str(key).rstrip()
+    return text if text.endswith(("<", ">", "<=", ">=", "!=")) else f"{text}="
 
 
 def read_with(reader: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:

@@ -175,3 +175,8 @@ def test_foreign_names_serve_every_reader(write):
 )
 def test_english_names_are_not_translated(name):
     assert not is_foreign(name)
+
+
+@pytest.mark.parametrize("word", ["Totale", "Total général", "Insgesamt", "Razem", "Итого"])
+def test_a_total_in_another_language_is_no_record(write, word):
+    assert read_log(write(f"Year,Accidents\n2021,3\n2022,5\n{word},8\n")).timeline.events == 8

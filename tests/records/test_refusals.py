@@ -50,7 +50,7 @@ GOOD = "date,site\n" + "".join(f"2023-{month:02}-{day},A\n" for month in range(1
         (GOOD, {"where": "site=B"}, ["matches nothing", "'B'", "'A'"]),
         (GOOD, {"where": "site=A,Bee"}, ["matches nothing", "'Bee'"]),
         (GOOD, {"where": "sight=A"}, ["'sight'", "Did you mean 'site'"]),
-        (GOOD, {"where": "date>=2023-06-01"}, ["COLUMN=VALUE", "start and end"]),
+        (GOOD, {"where": "date~2023-06-01"}, ["COLUMN=VALUE", ">="]),
         (GOOD, {"where": "site=__import__('os').getcwd()"}, ["matches nothing"]),
         (GOOD, {"start": "2024-01-01", "end": "2023-01-01"}, ["before start"]),
         (GOOD, {"start": "01/02/2023"}, ["start", "YYYY-MM-DD"]),

@@ -9,9 +9,11 @@ from safetybook import InputError
 from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables.cells import MISSING, is_date, is_value, name_key
+from safetybook.records._tables.translation import spellings
 
 HEAD = 60  # the header is looked for in this many rows
-_TOTAL_WORD = r"(grand |sub-? ?)?(totals?|sum)|gesamt|summe|合计|总计|小计"
+_OTHER_TOTALS = [*spellings("total"), "ogółem", "yhteensä"]
+_TOTAL_WORD = "|".join([r"(grand |sub-? ?)?(totals?|sum)|totale? (g[eé]n[eé]rale?|geral|complessivo)", *_OTHER_TOTALS])
 TOTAL = re.compile(rf"({_TOTAL_WORD})\s*(:.*|\(.*|\d{{4}}|(for|of|all|accidents|incidents|hours|rows)\b.*)?", re.I)
 SUMMARY = re.compile(
     rf"{_TOTAL_WORD}|average|mean|national|全国|all( (sites|mines|plants|depots|regions|workers))?", re.I
@@ -93,6 +95,6 @@ def is_footnote(row: Sequence[str], width: int) -> bool:
 def may_be_no_record(texts: np.ndarray, heading: str) -> np.ndarray:
     """Mark the texts of a column that may belong to a row of totals or to a repeated header."""
     joined = "\n".join(texts.tolist()).lower()
-    if not any(word in joined for word in (heading.lower(), "total", "sum", "gesamt", "计")):
+    if not any(word in joined for word in (heading.lower(), "total", "sum", *_OTHER_TOTALS)):
         return np.zeros(len(texts), bool)
     return np.array([text == heading or bool(TOTAL.fullmatch(text)) for text in texts], bool)

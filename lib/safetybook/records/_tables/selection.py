@@ -1,8 +1,10 @@
 """Which of a table's records one reading keeps, and the account of those that it does not."""
 
+import copy
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,7 +21,7 @@ from safetybook.records._tables.reading import UNUSED, Options, Reading
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.tidy import Doubt, Wanted
 from safetybook.records._tables.translation import spellings
-from safetybook.records._tables.where import Condition, parse_where
+from safetybook.records._tables.where import COMPARE, Condition, TimeFilter, parse_where
 
 _WIDEST_SEARCHED = 15  # columns: to look for repeated rows in more would mean reading the whole of an agency's file
 _MOST_SKIPPED = 0.1  # of the rows: to lose more is to report on another record
@@ -47,6 +49,7 @@ class Selection(Headings):
             for condition in parse_where(options.where)
         ]
         self.row_meaning = ""
+        self.time_filters: list[TimeFilter] = []
         self.notes: list[str] = []
         self._warnings: list[str] = []
         self._skipped: list[pd.DataFrame] = []
@@ -62,7 +65,8 @@ class Selection(Headings):
         for (reason, remedy), rows in self._records.misshapen.items():
             self.reject(pd.Series(self.rows.isin(rows), self.rows), None, reason, remedy)
         for condition in self.conditions:
-            self._check_occurs(condition)
+            if condition.sign not in COMPARE:
+                self._check_occurs(condition)
             self.select(condition)
             if not len(self):
                 raise InputError(f"where matches nothing: no row of {self.name} meets all its conditions. Drop one.")
@@ -140,12 +144,23 @@ class Selection(Headings):
     def select(self, condition: Condition) -> None:
         """Keep the rows that meet a condition."""
         self.use("filter", condition.column)
-        self.select_labels(condition.column, self._wanted(condition))
+        self.select_labels(condition.column, self._wanted(condition), invert=condition.sign == "!=")
+        if condition.sign == "!=" and (blank := int(self.blank(condition.column).sum())):
+            self.note(f"Kept by where, though {quoted(condition.column)} is blank: {counted(blank, 'row')}.")
 
-    def select_labels(self, column: str, labels: Iterable[str]) -> None:
-        """Keep the rows that have one of the labels, in any spelling."""
+    def unfiltered(self) -> Self:
+        """Return all the file's records, to look at. Nothing that is said of them is reported."""
+        whole = copy.copy(self)
+        whole.options = replace(self.options, where=None, skip_bad_rows=True)
+        whole.notes, whole._warnings, whole._skipped = [], [], []
+        whole.roles = {}
+        whole._keep(np.arange(len(self._records.rows)))
+        return whole
+
+    def select_labels(self, column: str, labels: Iterable[str], invert: bool = False) -> None:
+        """Keep the rows that have one of the labels, in any spelling. With ``invert``, keep the others."""
         keys = self._column(column).keys
-        wanted = np.isin(keys.of_text, [keys.numbers.get(label_key(label), -1) for label in labels])
+        wanted = np.isin(keys.of_text, [keys.numbers.get(label_key(label), -1) for label in labels], invert=invert)
         self._keep(self._places[wanted[self._codes(column)]])
 
     def drop(self, rows: pd.Index) -> None:

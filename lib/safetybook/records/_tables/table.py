@@ -18,6 +18,7 @@ from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
 from safetybook.records._tables.selection import Selection, in_every_language
 from safetybook.records._tables.tidy import FREIGHT, HOURS_WORKED, Wanted
+from safetybook.records._tables.where import COMPARE, Condition
 
 _MARKS = {"point": ".", "comma": ",", None: None}
 _AMOUNTS = {"exposure": HOURS_WORKED, "freight": FREIGHT}
@@ -53,6 +54,22 @@ class Table(Selection):
     def companion(self, data: File, known: Iterable[str | None], parameter: str) -> "Table":
         """Open a second file, such as hours worked, with the options that are not about this one alone."""
         return Table(data, replace(self.options, sheet=None, where=None), known, parameter)
+
+    def select(self, condition: Condition) -> None:
+        """Keep the rows that meet a condition, which here may be a comparison."""
+        if condition.sign not in COMPARE:
+            super().select(condition)
+            return
+        from safetybook.records._tables.comparisons import compare  # it builds on this class
+
+        self.use("filter", condition.column)
+        compare(self, condition)
+
+    @property
+    def shared_conditions(self) -> list[Condition]:
+        """The conditions to put on a second file. A comparison of dates reaches it through the window."""
+        dated = [found.condition for found in self.time_filters if found.condition.sign in COMPARE]
+        return [condition for condition in self.conditions if condition not in dated]
 
     def describes(self, column: str, key: str) -> bool:
         """Say whether a column has one value for each value of another, in the whole file."""

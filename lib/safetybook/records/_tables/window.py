@@ -9,6 +9,7 @@ from safetybook import InputError
 from safetybook._words import counted
 from safetybook.records import _limits
 from safetybook.records._tables.dates import parse_bound, period_ends
+from safetybook.records._tables.filtered_time import days_kept, filters_on_time, refuse_gaps, stated_bounds
 from safetybook.records._tables.table import Table
 
 _LEAST_DATES = 10  # fewer say too little of the usual gap between them
@@ -46,6 +47,59 @@ def as_days(dates: pd.Series) -> np.ndarray:
 
 
 def find_window(table: Table, days: pd.Series, start: str | None, end: str | None, unit: str = "day") -> Window:
+    """Settle a window of which every day was watched."""
+    window = find_window_with_gaps(table, days, start, end, unit)
+    refuse_gaps(table, filtered_days(table, window))
+    return window
+
+
+def find_window_with_gaps(
+    table: Table, days: pd.Series, start: str | None, end: str | None, unit: str = "day", of_periods: bool = False
+) -> Window:
+    """Settle the window, within what ``where`` keeps. The caller must leave `filtered_days` out of it.
+
+    With ``of_periods``, the days are those on which longer periods begin.
+    """
+    table.time_filters = filters_on_time(table, days)
+    if not table.time_filters:
+        return _window_of_records(table, days, start, end, unit)
+    # A date that stands for a period says nothing of the days around it, so there the rows themselves set the ends.
+    by_rows = of_periods and any(found.unit == "day" for found in table.time_filters)
+    if not by_rows:
+        first, last = stated_bounds(table.time_filters)
+        start = start or (None if first is None else str(first))
+        end = end or (None if last is None else str(last))
+    window = _window_of_records(table, days, start, end, unit)
+    kept = days_kept(table.time_filters, window.start, window.end)
+    if by_rows:
+        return _cut_to_rows(window, kept, as_days(table.kept(days)))
+    if not len(kept):
+        raise InputError(f"where keeps no day from {window.start} to {window.end}. Change it, or start and end.")
+    if (kept[0], kept[-1]) != (window.start, window.end) or any(found.cuts_record for found in table.time_filters):
+        table.note(f"The window runs from {kept[0]} to {kept[-1]}, as where keeps no day beyond those.")
+    return Window(kept[0], kept[-1], window.inferred)
+
+
+def _cut_to_rows(window: Window, kept: np.ndarray, days: np.ndarray) -> Window:
+    """Let the rows set each end of the window that a filter cuts off."""
+    cuts_start = window.start not in kept and days.min() >= window.start
+    cuts_end = window.end not in kept and days.max() <= window.end
+    return Window(
+        days.min() if cuts_start else window.start,
+        days.max() if cuts_end else window.end,
+        (window.inferred[0] or cuts_start, window.inferred[1] or cuts_end),
+    )
+
+
+def filtered_days(table: Table, window: Window) -> np.ndarray:
+    """Return the days inside the window that ``where`` leaves out."""
+    if not table.time_filters:
+        return np.zeros(0, "datetime64[D]")
+    days = np.arange(window.start, window.end + 1)
+    return np.setdiff1d(days, days_kept(table.time_filters, window.start, window.end))
+
+
+def _window_of_records(table: Table, days: pd.Series, start: str | None, end: str | None, unit: str) -> Window:
     """Settle the window. A stray date far from the rest is refused before it can stretch one."""
     order = table.options.date_order
     first = None if start is None else parse_bound(start, "start", order)

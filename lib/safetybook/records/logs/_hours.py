@@ -147,7 +147,7 @@ def read_hours(log: Table, path: File, given: str | None, site: str | None, by: 
     amount = _find_hours(table, given)
     date = find_date(table, None, required=any(window.inferred))
     closing, own_site, own_group = find_end(table, date), _counterpart(table, site), _counterpart(table, by)
-    shared = {condition.column: _counterpart(table, condition.column) for condition in log.conditions}
+    shared = {condition.column: _counterpart(table, condition.column) for condition in log.shared_conditions}
     table.load(amount, *date, closing, own_site, own_group, table.find(names("site")), *shared.values())
     for role, column in [("hours worked", amount), ("site", own_site), ("group", own_group)]:
         table.use(role, column)
@@ -183,7 +183,7 @@ def _filter_like_log(
     log: Table, table: Table, shared: dict[str, str | None], site: str | None, own_site: str | None
 ) -> None:
     """Apply the log's ``where``. ``shared`` holds this table's name for each of its columns."""
-    for condition in log.conditions:
+    for condition in log.shared_conditions:
         if column := shared[condition.column]:
             table.select(condition._replace(column=column))
         elif site and own_site and log.describes(condition.column, site):

@@ -9,10 +9,19 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.counts import ask
 from safetybook.records._tables.dates import MONTHS_IN, period_ends
+from safetybook.records._tables.filtered_time import refuse_gaps
 from safetybook.records._tables.periods import is_one_for_each, period_edges, periods_frame, read_periods
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates, read_times
-from safetybook.records._tables.window import Window, as_days, cut_to_window, find_window, note_outside, refuse_one_day
+from safetybook.records._tables.window import (
+    Window,
+    as_days,
+    cut_to_window,
+    filtered_days,
+    find_window_with_gaps,
+    note_outside,
+    refuse_one_day,
+)
 from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._running import RUNNING_TOTAL, running_totals
 from safetybook.records.logs._unfilled import drop_unfilled, read_counts
@@ -31,6 +40,10 @@ class Rows:
 def read_rows(table: Table, columns: Columns, start: str | None, end: str | None) -> Rows:
     read = _read_counts if columns.count else _read_events
     rows = read(table, columns, start, end)
+    if len(filtered := np.intersect1d(rows.unwatched, filtered_days(table, rows.window))):
+        table.note(f"The time that where leaves out inside the window, from {filtered[0]} on, counts as not watched.")
+        if columns.group:
+            refuse_gaps(table, filtered_days(table, rows.window))
     frame = rows.frame
     if not has_times(frame):
         _check_repeats(table, bool(columns.count))
@@ -72,7 +85,7 @@ def _read_events(table: Table, columns: Columns, start: str | None, end: str | N
     days, stamps, unit = read_dates(table, columns.date)
     if not columns.count_given:
         _check_not_counts(table, as_days(days), unit)
-    window = find_window(table, days, start, end, unit)
+    window = find_window_with_gaps(table, days, start, end, unit)
     if unit == "day":
         refuse_one_day(table, window, "the site was")
         days = cut_to_window(table, days, window)
@@ -84,7 +97,7 @@ def _read_events(table: Table, columns: Columns, start: str | None, end: str | N
         return _whole_periods(table, frame, window, unit)
     if not columns.ignore_times:
         frame["seconds"] = read_times(table, columns.time, stamps)
-    return Rows(frame, window, window.start + np.arange(window.days + 1))
+    return Rows(frame, window, window.start + np.arange(window.days + 1), filtered_days(table, window))
 
 
 def _read_counts(table: Table, columns: Columns, start: str | None, end: str | None) -> Rows:
@@ -93,7 +106,7 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     rows, unit = read_periods(table, columns.date, columns.period_end, start, end)
     last_filled = drop_unfilled(table, rows, count, columns.hours)
     rows = table.kept(rows)
-    window = find_window(table, rows["first"], start, end)
+    window = find_window_with_gaps(table, rows["first"], start, end, of_periods=unit != "day")
     rows = table.kept(rows)
     first, after = as_days(rows["first"]), as_days(rows["after"])
     if window.inferred[1] or (last_filled is not None and window.start <= last_filled < window.end):
@@ -151,7 +164,7 @@ def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) 
     if not inside.all():
         rows = rows[inside]
     edges = _edges(table, rows, window, unit)
-    return Rows(rows, window, edges, _unwatched(table, rows, edges, unit))
+    return Rows(rows, window, edges, _unwatched(table, rows, edges, unit, filtered_days(table, window)))
 
 
 def _edges(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> np.ndarray:
@@ -168,12 +181,16 @@ def _edges(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> np.nd
     return np.union1d(edges, starts[starts >= first])
 
 
-def _unwatched(table: Table, rows: pd.DataFrame, edges: np.ndarray, unit: str) -> np.ndarray:
+def _unwatched(table: Table, rows: pd.DataFrame, edges: np.ndarray, unit: str, filtered: np.ndarray) -> np.ndarray:
     """Return the first days of the periods whose counts are unknown."""
     days = as_days(rows["first"])
     skipped = pd.isna(rows["events"].to_numpy())
     unwatched = np.setdiff1d(days[skipped], days[~skipped])
     absent = np.setdiff1d(edges[:-1], days)
+    if len(filtered):
+        left_out = np.intersect1d(absent, edges[np.searchsorted(edges, filtered, "right") - 1])
+        unwatched = np.union1d(unwatched, left_out)
+        absent = np.setdiff1d(absent, left_out)
     if unit == "day" or not len(absent):
         return unwatched
     periods = f"{counted(len(absent), unit)} without a row (from {listed(absent, 4)})"

@@ -34,9 +34,9 @@ def read_roster(
     name = table.require([worker, *names("worker"), "id"], None, "", "workers")
     joined, left = _find_spell(table)
     group = table.find([by]) if by else None
-    shared = {condition.column: table.find([condition.column]) for condition in log.conditions}
+    shared = {condition.column: table.find([condition.column]) for condition in log.shared_conditions}
     table.load(name, joined, left, group, *shared.values())
-    for condition in log.conditions:
+    for condition in log.shared_conditions:
         if column := shared[condition.column]:
             table.select(condition._replace(column=column))
         else:
