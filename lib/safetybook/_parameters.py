@@ -84,6 +84,8 @@ def _is_table(value: Any) -> bool:
 
 
 def _convert(name: str, value: Any) -> Any:
+    if name in FILE_PARAMETERS and isinstance(value, str):
+        value = _several_paths(value) or value
     if name in FILE_PARAMETERS and isinstance(value, list | tuple):
         files = [os.fspath(file) if isinstance(file, os.PathLike) else file for file in value]
         return files[0] if len(files) == 1 and isinstance(files[0], str) else files
@@ -102,6 +104,15 @@ def _convert(name: str, value: Any) -> Any:
     if name in ("date_order", "decimal"):
         return str(value).lower()
     return _text(value, ";" if name == "where" else ",")
+
+
+def _several_paths(text: str) -> list[str]:
+    """Split a text that names no file into the files that it names with commas, as after ``-p``."""
+    if "," not in text or os.path.lexists(user_path(text)):
+        return []
+    paths = [part.strip(" '\"") for part in text.strip("[]").split(",")]
+    exist = [os.path.lexists(user_path(path)) or os.path.lexists(user_path(path.partition("#")[0])) for path in paths]
+    return paths if all(paths) and all(exist) else []
 
 
 def _switch(name: str, value: Any) -> bool:

@@ -71,6 +71,13 @@ def test_only_the_sheets_name_gives_the_year(tmp_path, across):
     assert not log.readings[0].warnings
 
 
+def test_the_companys_sheet_is_not_added_to_its_sites(tmp_path):
+    counts = {"Ely": A, "Rye": B, "Acme": [a + b for a, b in zip(A, B, strict=True)]}
+    months = [f"2020-{month:02}" for month in range(1, 13)]
+    sheets = {site: [["Month", "Accidents"], *zip(months, own, strict=True)] for site, own in counts.items()}
+    assert read_log(workbook(tmp_path, sheets), sheet="all").timeline.events == 32
+
+
 def test_days_take_their_year_from_the_sheet(tmp_path):
     rows = [["Date", "What"], ["14 Mar", "cut"], ["2 Jun", "slip"]]
     log = read_log(workbook(tmp_path, {"2018": rows, "2019": rows}), sheet="all")
@@ -102,10 +109,10 @@ def test_a_bad_row_is_found_in_its_own_file(files, tmp_path):
 
 
 def test_a_report_on_several_files(files, tmp_path):
-    result = safetybook.poisson_indices(files)
+    result = safetybook.poisson_indices(",".join(files))
     result.save(tmp_path / "out")
     assert result.results["parameters"]["data"] == files
-    assert [source["name"] for source in result.results["inputs"]] == ["a.csv", "b.csv"]
+    assert [(source["name"], source["rows"]) for source in result.results["inputs"]] == [("a.csv", 13), ("b.csv", 11)]
     assert '"subject">a.csv and b.csv' in (tmp_path / "out/report.html").read_text(encoding="utf-8")
     (tmp_path / "a.csv").rename(tmp_path / "report.html")
     with pytest.raises(InputError, match="is an input"):

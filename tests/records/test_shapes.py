@@ -56,6 +56,10 @@ ACROSS = {
     "head count": [["Works", "Staff", *TWO_YEARS], ["Ely", 40, *A, *B], ["Rye", 9, *[0] * 24], ["All", 49, *A, *B]],
     "site once": [["Works", "Year", *MONTHS], ["Ely", 2011, *A], ["", 2012, *B]],
     "blocks": [[2011, *MONTHS], ["Ely", *A], [], [2012, *MONTHS], ["Ely", *B]],
+    "by number": [["Year", *range(1, 13)], [2011, *A], [2012, *B]],
+    "by initial": [["Year", *"JFMAMJJASOND"], [2011, *A], [2012, *B]],
+    "pivot": [["Year", *MONTHS], [2011, *(n or "" for n in A)], [2012, *(n or "-" for n in B)]],
+    "company": [["Works", *TWO_YEARS], ["Ely", *A, *[0] * 12], ["Events team", *[0] * 12, *B], ["Acme", *A, *B]],
     "unfilled": [["Year", *MONTHS], [2011, *A], [2012, *B], [2013, *[""] * 12]],
 }
 
@@ -117,6 +121,17 @@ def test_two_header_rows_split_by_people(write):
     assert read_log(write(lines(*rows)), count_column="Accidents Agency").timeline.events == 13
     rows = [["Date", "Deaths", ""], ["", "Crew", "Passengers"], *zip(DAYS, A, B, strict=True)]
     assert read_incidents(write(lines(*rows))).table["deaths"].sum() == 32
+
+
+def test_names_that_run_over_two_rows(write):
+    rows = [["Month", "Number of", "Hours"], ["", "accidents", "worked"], *zip(TWO_YEARS, A, HOURS, strict=False)]
+    assert read_log(write(lines(*rows)), exposure="Hours worked").matched == (19, sum(HOURS))
+
+
+def test_a_site_that_stops_early_is_a_warning(write):
+    log = read_log(write(lines(["Site", *TWO_YEARS[:12]], ["Ely", *A], ["Rye", *B[:9], "", "", ""])))
+    assert log.timeline.events == 29
+    assert "Rye" in log.readings[0].warnings[0]
 
 
 def test_parts_that_may_overlap_are_not_added(write):
@@ -196,3 +211,44 @@ def test_a_far_cell_is_named_unless_it_is_only_formatted(tmp_path):
     with pytest.raises(InputError, match="AZ900000"):
         read_log(workbook(tmp_path, rows, change=stray))
     assert read_log(workbook(tmp_path, rows, change=formatted)).timeline.events == 12
+
+
+def test_totals_across_need_no_stored_values(tmp_path):
+    rows = [["Year", *MONTHS, "Total"], [2011, *A, "=SUM(B2:M2)"], [2012, *B, "=SUM(B3:M3)"], ["Total", *["=1+1"] * 13]]
+    log = read_log(workbook(tmp_path, rows))
+    assert (log.timeline.events, log.readings[0].warnings) == (32, ())
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_mix_of_these_forms_gives_the_same_counts(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    has = dict(
+        zip(["title", "total row", "total column", "hours", "site once", "sheets"], random.random(6) < 0.5, strict=True)
+    )
+    sites, years = ["Ely", "Rye", "Usk"][: random.integers(2, 4)], [2016, 2017, 2018]
+    counts = random.poisson(random.choice([1, 4, 30]), (len(sites), len(years), 12))
+    months = [MONTHS, GERMAN.split(), list(range(1, 13))][random.integers(3)]
+
+    def table(wanted):
+        rows = [["Whereabouts", *([] if has["sheets"] else ["Season"]), *(["What"] if has["hours"] else []), *months]]
+        side = len(rows[0]) - 12
+        for place, site in enumerate(sites):
+            first = len(rows)
+            for year in wanted:
+                labels = [site] if has["sheets"] else [site, year]
+                own = counts[place, years.index(year)].tolist()
+                rows += [[*labels, "Accidents", *own], [*labels, "Hours", *HOURS]] if has["hours"] else [labels + own]
+            for row in rows[first + 1 :] if has["site once"] else []:
+                row[0] = None
+        if has["total row"]:
+            rows.append(["Total", *[None] * (side - 1), *np.sum([row[side:] for row in rows[1:]], axis=0).tolist()])
+        if has["total column"]:
+            rows = [[*rows[0], "Total"], *([*row, sum(row[side:])] for row in rows[1:])]
+        return [["Safety figures"], [], *rows] if has["title"] else rows
+
+    sheets = {str(year): table([year]) for year in years} if has["sheets"] else table(years)
+    log = read_log(workbook(tmp_path, sheets), sheet="all", exposure="Hours" if has["hours"] else None)
+    assert log.timeline.counts.tolist() == counts.sum(axis=0).ravel().tolist()
+    assert not log.readings[0].warnings
+    if has["hours"]:
+        assert log.matched[1] == len(sites) * len(years) * sum(HOURS)

@@ -43,11 +43,11 @@ def provenance(chapter: str, parameters: Mapping[str, Any], readings: Sequence[A
 
 
 def _by_file(whole: dict[str, Any], reading: Any) -> list[dict[str, Any]]:
-    """Give each of several files that were read as one its own entry. The first has the rows and notes of all."""
+    """Give each of several files that were read as one its own entry. The first has the notes on all."""
     if not reading.files:
         return [whole]
-    first, *others = ({"name": name, "sha256": sha256} for name, sha256 in reading.files)
-    return [whole | first, *(whole | other | {"rows": 0, "notes": ()} for other in others)]
+    first, *others = ({"name": name, "sha256": sha256, "rows": rows} for name, sha256, rows in reading.files)
+    return [whole | first, *(whole | other | {"notes": ()} for other in others)]
 
 
 def skipped_rows(readings: Sequence[Any]) -> pd.DataFrame | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from safetybook.records._tables.cells import MISSING, is_date, is_value
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
-from safetybook.records._tables.month_names import BEGINNINGS, MONTHS, month_meanings
+from safetybook.records._tables.month_names import BEGINNINGS, ENGLISH, MONTHS, month_meanings
 from safetybook.records._tables.period_names import period_kind
 from safetybook.records._tables.spelling import folded
 
@@ -73,6 +73,26 @@ def read_heading(text: str) -> Heading | None:
             if unit := unit_of(" ".join(period).strip("()")):
                 return Heading(" ".join(period).strip("()"), unit, " ".join(rest))
     return None
+
+
+def with_months_named(row: list[str]) -> list[str]:
+    """Write out a run of twelve months that are given by number or by initial.
+
+    >>> with_months_named(["Year", *"AMJJASONDJFM"])[:3]
+    ['Year', 'Apr', 'May']
+    """
+    if len(row) < len(ENGLISH):
+        return row
+    short = "".join(f"{cell.lower().removeprefix('m') if cell[1:].isdecimal() else cell.lower()}," for cell in row)
+    short = re.sub(r"(?<=,)0(?=\d,)", "", f",{short}")
+    for first in range(len(ENGLISH)):
+        months = np.roll(np.arange(len(ENGLISH)), -first).tolist()
+        for run in ([str(month + 1) for month in months], [ENGLISH[month][0] for month in months]):
+            before, found, after = short.partition(f",{','.join(run)},")
+            if found and not before.endswith(",0") and not after.startswith("13,"):
+                start = before.count(",")
+                return [*row[:start], *(ENGLISH[month][:3].title() for month in months), *row[start + len(run) :]]
+    return row
 
 
 def may_name_periods(texts: Sequence[str]) -> bool:

@@ -4,11 +4,13 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from safetybook import InputError
 from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables import layout
-from safetybook.records._tables.across import names_periods, unit_of
+from safetybook.records._tables.across import names_periods, unit_of, with_months_named
 from safetybook.records._tables.cells import MISSING, is_date, is_value, name_key
+from safetybook.records._tables.tidy import Wanted
 from safetybook.records._tables.units import is_units
 
 _Rows = Sequence[Sequence[str]]
@@ -22,24 +24,30 @@ class Header(NamedTuple):
     parts: tuple[tuple[str, str], ...] = ()  # with two rows: each column's shared heading, and its own
 
 
-def find_header(grid: Grid, head: list[list[str]], known: Collection[str], name: str) -> Header:
+def find_header(grid: Grid, head: list[list[str]], wanted: Wanted, name: str) -> Header:
     """Find the rows that name a grid's columns. ``head`` holds its first rows."""
-    if isinstance(grid, Frame) and sum(cell.startswith("Unnamed: ") for cell in head[0]):
+    if wanted.amount:
+        head = [*map(with_months_named, head[:_BELOW_A_TITLE]), *head[_BELOW_A_TITLE:]]
+    shown = head
+    if isinstance(grid, Frame):
         shown = [["" if cell.startswith("Unnamed: ") else cell for cell in head[0]], *head[1:]]
-    else:
-        shown = head
-    row = _row_of_periods(shown, known)
+    usual = layout.header_row_of(grid, head, wanted.known)
+    row = _row_of_periods(shown, usual)
     if row is None:
-        row = layout.find_header_of(grid, head, known, name)
+        row = usual
+    if row is None:
+        raise InputError(
+            f"{name} has no row of column names in its first {layout.HEAD} rows. Add one above the records, such as "
+            "'date'."
+        )
     if row and _is_above(shown, row - 1):
-        return _joined(shown, row - 1, known)
+        return _joined(shown, row - 1, wanted.known)
     if _is_below(shown, row + 1):
-        return _joined(shown, row, known)
+        return _joined(shown, row, wanted.known)
     return Header(row, row, tuple(head[row]))
 
 
-def _row_of_periods(head: _Rows, known: Collection[str]) -> int | None:
-    usual = layout.header_row(head, known)
+def _row_of_periods(head: _Rows, usual: int | None) -> int | None:
     last = _BELOW_A_TITLE
     if usual is not None:
         last = usual + (_BELOW_A_TITLE if len(layout.filled(head[usual])) == 1 else 1)
@@ -91,7 +99,12 @@ def _is_below(head: _Rows, row: int) -> bool:
     over_values = [place for place in range(len(lower)) if _cell(lower, place) and _holds_values(head, row, place)]
     shared = _shared(upper, lower)
     spanned = [place for place in over_values if shared[place] and shared.count(shared[place]) > 1]
-    return len(spanned) > 1 or (bool(over_values) and any(not _cell(upper, place) for place in over_values))
+    if len(spanned) > 1 or any(not _cell(upper, place) for place in over_values):
+        return True
+    # With no heading of its own over the dates, the row is no record either.
+    undated = any(not _cell(lower, place) and _holds_values(head, row, place) for place in range(len(upper)))
+    in_gap = any(_cell(lower, place) and shared[place] and not _cell(upper, place) for place in range(len(lower)))
+    return undated and (len(over_values) > 1 or in_gap)
 
 
 def _shared(upper: Sequence[str], lower: Sequence[str]) -> list[str]:

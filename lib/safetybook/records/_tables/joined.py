@@ -30,7 +30,7 @@ class Joined:
         self.decimal = marks.pop() if len(marks) == 1 else None
         self.notes = [f"Read as one record: {listed(parts, 20)}.", *renamed]
         self.notes += [about(label, note) for label, part in parts.items() for note in part.notes]
-        self._records: dict[frozenset[str], _JoinedRecords] = {}
+        self._records: dict[frozenset[str], JoinedRecords] = {}
 
     def read(self, names: Iterable[str]) -> dict[str, Column]:
         names = list(names)
@@ -42,11 +42,11 @@ class Joined:
     def _own(self, label: str, names: Iterable[str]) -> list[str]:
         return [self._names[name][label] for name in names if label in self._names[name]]
 
-    def records(self, names: Iterable[str]) -> "_JoinedRecords":
+    def records(self, names: Iterable[str]) -> "JoinedRecords":
         key = frozenset(names)
         if key not in self._records:
             records = {label: part.records(self._own(label, key)) for label, part in self._parts.items()}
-            self._records[key] = _JoinedRecords(records, self._names, self._parts, sorted(key), self.name)
+            self._records[key] = JoinedRecords(records, self._names, self._parts, sorted(key), self.name)
         return self._records[key]
 
 
@@ -54,7 +54,7 @@ def about(label: str, note: str) -> str:
     return type(note)(f"In {label}: {note}")
 
 
-class _JoinedRecords:
+class JoinedRecords:
     def __init__(
         self,
         records: dict[str, TidyRecords],
@@ -77,6 +77,7 @@ class _JoinedRecords:
                 )
         every = places(f"{row} ({label})" for label, own in records.items() for row in own.rows.tolist())
         self.rows = every[~self._copies]
+        self.sizes = {label: len(own.rows) for label, own in records.items()}
         self.misshapen: dict[tuple[str, str], list[int]] = {}
         if any(own.misshapen for own in records.values()):
             by_text = {str(place): place for place in self.rows}

@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from safetybook import InputError
 from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables.cells import MISSING, is_date, is_value, name_key
@@ -29,20 +28,15 @@ def head_of(grid: Grid) -> list[list[str]]:
     return [grid.row(index) for index in range(min(HEAD, len(grid)))]
 
 
-def find_header_of(grid: Grid, head: list[list[str]], known: Collection[str], name: str) -> int:
+def header_row_of(grid: Grid, head: list[list[str]], known: Collection[str]) -> int | None:
     """Return the row that names a grid's columns. ``head`` holds its first rows."""
     if isinstance(grid, Frame):
         # pandas calls most columns "Unnamed: 3" and so on when it has taken a title for the header.
         named = [cell for cell in head[0] if not cell.startswith("Unnamed: ")]
         if len(named) > len(head[0]) / 2:
             return 0
-        return header_row([named, *head[1:]], known) or 0
-    header = header_row(head, known)
-    if header is None:
-        raise InputError(
-            f"{name} has no row of column names in its first {HEAD} rows. Add one above the records, such as 'date'."
-        )
-    return header
+        return _find_header([named, *head[1:]], known) or 0
+    return _find_header(head, known)
 
 
 def _header_of_one_column(rows: list[list[str]], known: Collection[str]) -> int | None:
@@ -52,7 +46,7 @@ def _header_of_one_column(rows: list[list[str]], known: Collection[str]) -> int 
     return next((index for index in above if name_key(rows[index][0]) in known), max(above, default=None))
 
 
-def header_row(head: Sequence[Sequence[str]], known: Collection[str]) -> int | None:
+def _find_header(head: Sequence[Sequence[str]], known: Collection[str]) -> int | None:
     """Return the row that names the columns: the one with most names in it, known ones counting double."""
     rows = [filled(row) for row in head]
     if max(map(len, rows), default=0) == 1:

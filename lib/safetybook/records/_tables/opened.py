@@ -16,12 +16,12 @@ from safetybook.records._files.document import Contents, Document, refuse_sheet
 from safetybook.records._files.frame import Frame
 from safetybook.records._tables.across import read_heading
 from safetybook.records._tables.header import find_header
-from safetybook.records._tables.joined import Joined, about
+from safetybook.records._tables.joined import Joined, JoinedRecords, about
 from safetybook.records._tables.layout import head_of
 from safetybook.records._tables.shaping import reshaped, with_label, year_in
 from safetybook.records._tables.sheets import choose_sheets
 from safetybook.records._tables.source import Source
-from safetybook.records._tables.tidy import SHEET, Tidy, Wanted
+from safetybook.records._tables.tidy import SHEET, Tidy, TidyRecords, Wanted
 
 _OneFile: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -98,9 +98,14 @@ class OpenFile:
         refuse_sheet(sheet, self.name)
         return Contents({"": self._frame}, [], [])
 
-    def _files(self) -> tuple[tuple[str, str], ...]:
-        """Return the name and checksum of each file, if there are several."""
-        return tuple(zip(_labels(self._parts), (part.sha256 for part in self._parts), strict=True))
+    def _files(self, records: TidyRecords) -> tuple[tuple[str, str, int], ...]:
+        """Return the name, checksum and number of records of each file, if there are several."""
+        if not (self._parts and isinstance(records, JoinedRecords)):
+            return ()
+        return tuple(
+            (label, part.sha256, sum(size for own, size in records.sizes.items() if own.split(", sheet '")[0] == label))
+            for label, part in zip(_labels(self._parts), self._parts, strict=True)
+        )
 
     def _source(self, sheet: str | None, encoding: str | None, wanted: Wanted) -> tuple[Tidy, list[str]]:
         """Return the table that a reader finds, which depends on what it wants, and the notes on finding it."""
@@ -133,7 +138,7 @@ class OpenFile:
         for title in titles:
             grid = contents.grids[title]
             head = head_of(grid)
-            header = find_header(grid, head, wanted.known, self.name)
+            header = find_header(grid, head, wanted, self.name)
             place = (sheet, encoding, title, header, bool(wanted.amount))
             if place not in self._by_place:
                 self._by_place[place] = Source(grid, head, header, self.name, bool(wanted.amount))

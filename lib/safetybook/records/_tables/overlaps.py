@@ -10,8 +10,8 @@ from safetybook._words import counted, listed
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import is_id_name, label_key
 from safetybook.records._tables.dates import UnclearOrderError
-from safetybook.records._tables.matching import DATE, kind_of
-from safetybook.records._tables.tidy import SHEET, Doubt, Tidy, TidyRecords, texts_of
+from safetybook.records._tables.matching import DATE, NUMBER, kind_of
+from safetybook.records._tables.tidy import SHEET, Doubt, Tidy, TidyRecords, sum_among, texts_of
 
 _TELLING_COLUMNS = 3  # with fewer, two rows are often equal by chance
 _MOST_COMPARED = 30  # columns
@@ -43,8 +43,24 @@ def find_overlaps(
         days = _days(records[label], own[dates[0]]) if dates else None
         parts.append(_Part(label, table, records[label], own, dates[0] if dates else None, days))
     copies = {part.label: np.zeros(len(part.records.rows), bool) for part in parts}
+    if total := _sum_of_others(parts, everywhere):
+        copies[total.label][:] = True
+        return np.concatenate(list(copies.values())), [f"Not read, as it adds up the others: {total.label}."]
     notes = [note for earlier, later in combinations(parts, 2) if (note := _compare(earlier, later, copies))]
     return np.concatenate(list(copies.values())), notes
+
+
+def _sum_of_others(parts: list[_Part], columns: list[str]) -> _Part | None:
+    """Return the part whose amounts are the sums of the others', date by date, as the whole company's are."""
+    first = parts[0]
+    amounts = [name for name in columns if kind_of(first.table.samples[first.names[name]]) == NUMBER]
+    if len(parts) < 3 or not amounts or any(part.days is None for part in parts) or not _within(parts[1], first).any():
+        return None
+    by_day = [
+        pd.to_numeric(_cells(part, amounts[:1])[amounts[0]], errors="coerce").groupby(part.days).sum() for part in parts
+    ]
+    place = sum_among(pd.concat(by_day, axis=1, sort=True).to_numpy(float).T)
+    return None if place is None else parts[place]
 
 
 def _days(records: TidyRecords, column: str) -> np.ndarray | None:

@@ -62,7 +62,7 @@ class Reading:
     skipped: pd.DataFrame  # row, column, value, reason
     columns: dict[str, str] = field(default_factory=dict)  # every column's role, or "unused"
     row_meaning: str = ""  # what one row was taken to be, in a sentence
-    files: tuple[tuple[str, str], ...] = ()  # the name and checksum of each, if several were read as one
+    files: tuple[tuple[str, str, int], ...] = ()  # the name, checksum and rows of each, if several were read as one
 
     @property
     def unused(self) -> list[str]:

@@ -290,5 +290,5 @@ class Selection(Headings):
             skipped,
             roles,
             self.row_meaning,
-            self.file._files(),
+            self.file._files(self._records),
         )

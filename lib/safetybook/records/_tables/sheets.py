@@ -80,13 +80,11 @@ def _which(name: str, titles: list[str], parts: list[str], wanted: Wanted) -> In
             text += f", or read them as one record with {name}#{ALL}"
         return InputError(f"{text}.")
     if len(parts) == 1:
-        return asking(
-            "sheet", [*parts, *(title for title in titles if title not in parts)], f"{text} Choose one with sheet."
-        )
+        return asking("sheet", [], f"{text} Choose one with sheet.")
     together = ALL if parts == titles else ",".join(parts)
-    return asking(
-        "sheet", [together], f"{text} Set sheet to the one that you want, or to {together} to read them as one record."
-    )
+    text += f" Set sheet to the one that you want, or to {together} to read them as one record."
+    # Sheets that are named otherwise than by period may be sites, or may be injuries and near misses.
+    return asking("sheet", [together] if all(map(read_heading, parts)) else [], text)
 
 
 def _rivals(sheets: list[_Sheet], wanted: Wanted) -> list[_Sheet]:
@@ -109,7 +107,7 @@ def _rivals(sheets: list[_Sheet], wanted: Wanted) -> list[_Sheet]:
 def _describe(title: str, grid: Grid, wanted: Wanted, name: str) -> _Sheet:
     head = layout.head_of(grid)
     try:
-        header = find_header(grid, head, wanted.known, name)
+        header = find_header(grid, head, wanted, name)
     except InputError:
         return _Sheet(title, _TEXT if any(map(layout.filled, head)) else _EMPTY)
     below = head[header.bottom + 1 :]

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
@@ -13,7 +14,7 @@ from safetybook.records._tables.across import unit_of
 from safetybook.records._tables.cells import is_value
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.source import Records, Source
-from safetybook.records._tables.tidy import picked, texts_of
+from safetybook.records._tables.tidy import picked, sum_among, texts_of
 
 _MEASURE_HEADING = re.compile(r"measure|metric|\bkpi|indicat|indikator|kennzahl|\bitem|statistic|variable|指标", re.I)
 _MEASURE = re.compile(
@@ -60,6 +61,8 @@ def read_side(source: Source, records: Records, labels: list[str], periods: list
     plain = ~heads & (~totals | only_totals)
     named = [name for name, own in texts.items() if _names_measures(name, own[plain], cells[plain])]
     kept = plain | (~heads & ~_totals(texts, named, len(cells)))
+    kinds = [own for name, own in texts.items() if name in named or all(map(unit_of, own[kept]))]
+    kept &= ~_unnamed_totals(cells, kept, kinds)
     if (left_out := records.rows[~kept & ~heads]).size:
         notes.append(f"Not read as records: {counted(len(left_out), 'row')} of totals ({listed(left_out)}).")
     measures = np.array([" ".join(texts[name][row] for name in named).strip() for row in np.flatnonzero(kept)], object)
@@ -89,6 +92,16 @@ def _totals(texts: dict[str, np.ndarray], measures: list[str], size: int) -> np.
         for name, own in texts.items()
     ]
     return np.array(marks, int).reshape(len(texts), size).sum(axis=0) > 0
+
+
+def _unnamed_totals(cells: np.ndarray, kept: np.ndarray, kinds: list[np.ndarray]) -> np.ndarray:
+    """Mark the rows that add up the others of their measure and year, under a name such as the company's."""
+    numbers = pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce")
+    totals = np.zeros(len(cells), bool)
+    for _, rows in numbers[kept].groupby([np.zeros(kept.sum()), *(own[kept] for own in kinds)]):
+        if (place := sum_among(rows.to_numpy(float))) is not None:
+            totals[rows.index[place]] = True
+    return totals
 
 
 def _section_heads(source: Source, records: Records, cells: np.ndarray, periods: list[str]) -> np.ndarray:
@@ -127,7 +140,7 @@ def _names_measures(name: str, labels: np.ndarray, cells: np.ndarray) -> bool:
     if _MEASURE_HEADING.search(name) or any(map(units.HOURS.search, labels)):
         return True
     distinct = set(labels)
-    if sum(map(_is_measure, distinct)) >= len(distinct) / 2:
+    if sum(map(_is_measure, distinct)) > len(distinct) / 2 or any(map(_MEASURE.fullmatch, distinct)):
         return True
     sizes = [_typical_size(cells[labels == label].ravel()) for label in distinct]
     return max(sizes) > _OTHER_SCALE * min(sizes)

@@ -60,7 +60,15 @@ class Source:
     def _plan_conversions(self, unit_of: dict[str, str]) -> None:
         from_1904 = marks_of(self.grid).counts_from_1904
         for name, sample in self.samples.items():
-            if needed := units.conversion(name, unit_of.get(name, ""), sample, from_1904):
+            unit = unit_of.get(name, "")
+            if self.title and units.HOURS.search(name) and units.states_scale(self.title) and not unit:
+                unit = self.title
+                self.notes.append(Doubt(f"The title {quoted(unit)} was taken to give the unit of {quoted(name)}."))
+            if units.is_unexpected(name, unit):
+                self.notes.append(
+                    Doubt(f"{quoted(name)} is in {quoted(unit)}, by its row of units, and was not converted.")
+                )
+            if needed := units.conversion(name, unit, sample, from_1904):
                 self.store.conversions[name] = needed
                 self.notes.append(needed.note)
                 if needed.shows_in_samples:
@@ -125,7 +133,8 @@ class Records:
         self._check_short_rows(source, indices)
         self._places = indices - source.first
         self._columns: dict[str, tuple[Column, list[str]]] = {}
-        self._check_marks(source, indices, columns)
+        self._check_formulas(source, columns, with_totals)
+        self._note_hidden(source, indices)
 
     def column(self, name: str) -> Column:
         if name not in self._columns:
@@ -135,11 +144,17 @@ class Records:
     def remarks(self, name: str) -> list[str]:
         return self._columns[name][1] if name in self._columns else []
 
-    def _check_marks(self, source: Source, indices: np.ndarray, loaded: Iterable[str]) -> None:
-        for name in self._store.uncomputed(self._places):
+    def _check_formulas(self, source: Source, loaded: Iterable[str], with_totals: bool) -> None:
+        places = self._places
+        if with_totals:  # the caller leaves them out, as it does the other columns
+            places = places[[not layout.is_total(source.grid.row(source.first + place)) for place in places]]
+        for name in self._store.uncomputed(places):
             if name in loaded:
                 raise no_stored_values(name, source.name)
-            self.notes.append(Doubt(no_stored_values(name, source.name)))
+            if not with_totals:
+                self.notes.append(Doubt(no_stored_values(name, source.name)))
+
+    def _note_hidden(self, source: Source, indices: np.ndarray) -> None:
         marked = marks_of(source.grid).hidden_rows
         if marked and len(hidden := self.rows[np.isin(indices, marked)]):
             rows = counted(len(hidden), "row is", "rows are")

@@ -10,6 +10,7 @@ from safetybook.records._tables.column import Column
 
 COUNTS, HOURS_WORKED, FREIGHT = "Count", "Hours", "Freight"  # what the cells are called when periods run across
 SHEET = "Sheet"
+_LEAST_TELLING_SUM = 15  # a smaller one, or one over fewer than three periods, may agree by chance
 
 
 class Wanted(NamedTuple):
@@ -99,6 +100,14 @@ def picked(column: Column, rows: np.ndarray) -> Column:
     """Return the cells in some rows, in any order."""
     used, codes = np.unique(column.codes[rows], return_inverse=True)
     return Column(codes, column.texts[used], None if column.stored is None else column.stored[used])
+
+
+def sum_among(rows: np.ndarray) -> int | None:
+    """Return the row of numbers that is the sum of two or more others, whatever it is called."""
+    rows = np.nan_to_num(rows)
+    if rows.any(axis=1).sum() < 3 or np.count_nonzero(rows.sum(axis=0)) < 3 or rows.sum() < 2 * _LEAST_TELLING_SUM:
+        return None
+    return next((place for place, row in enumerate(rows) if np.allclose(2 * row, rows.sum(axis=0))), None)
 
 
 class Rebuilt:

@@ -20,7 +20,8 @@ _POWERS = {
 }
 _POWER_NAMES = {3: "thousands", 4: "tens of thousands", 6: "millions"}
 _UNIT = re.compile(
-    r"[(\[（].*[)\]）]|[dmy]+([-/.][dmy]+)+|h+:mm(:ss)?|h|hrs?|hours|days|mph|km/h|n|no\.|count|number|%|\$|usd", re.I
+    r"[(\[（].*[)\]）]|[dmy]+([-/.][dmy]+)+|h+:mm(:ss)?|h|hrs?|hours|minutes|days|mph|km/h|n|no\.|count|number|%|\$|usd",
+    re.I,
 )
 _RATE = re.compile(r"\b(per|pro|par|por|je|rate|frequency)\b|/|每|率", re.I)
 HOURS = re.compile(r"hours|\bhrs\b|stunden|heures|\bhoras\b|\bore\b|\buren\b|工时", re.I)
@@ -58,6 +59,18 @@ def power_of_ten(unit: str) -> int:
     if _RATE.search(unit):
         return 0
     return next((power for power, words in _POWERS.items() if re.search(words, unit, re.I)), 0)
+
+
+def states_scale(caption: str) -> bool:
+    """Tell the title "Hours, in thousands" from "2 million hours without an accident"."""
+    return bool(power_of_ten(caption)) and not re.search(r"(\d|\b(a|one|two)) (million|thousand)", caption, re.I)
+
+
+def is_unexpected(name: str, unit: str) -> bool:
+    """Say whether a column is in another unit than the readers take it to be in."""
+    if "km/h" in unit.lower():
+        return True
+    return bool(unit and HOURS.search(name) and re.search(r"\b(min(ute)?s?|days|shifts)\b", unit, re.I))
 
 
 def is_units(row: Sequence[str]) -> bool:

@@ -6,10 +6,11 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from safetybook._words import counted, listed, quoted
+from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import YEAR, Heading, is_year, may_name_periods, read_heading, unit_of
+from safetybook.records._tables.blanks import settle_blanks
 from safetybook.records._tables.cells import is_date, is_id_name, is_value
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.month_names import month_number
@@ -48,12 +49,12 @@ def periods_across(source: Source) -> dict[str, Heading]:
 
 def melted(source: Source, across: dict[str, Heading], amount: str, year: str | None) -> Rebuilt:
     """Make a row of each cell. ``amount`` names the cells' column, unless the table names its own measures."""
-    records = source.records(source.columns, with_totals=True)
     labels = _label_columns(source, across)
+    records = source.records([*labels, *across], with_totals=True)
     side = read_side(source, records, labels, list(across))
     cells = _cells(side, across, amount)
-    values = stacked([*(side.values[name] for name in across), column_of([""])])
-    cells["blank"] = values.blank[values.codes[cells["cell"]]]
+    values = stacked([*(side.values[name] for name in across), column_of(["0", ""])])
+    cells["text"] = texts_of(values)[cells["cell"]]
     notes = [
         f"The periods run across the columns, from {quoted(next(iter(across)))} to {quoted(list(across)[-1])}, "
         "so each cell was read as one row."
@@ -65,20 +66,21 @@ def melted(source: Source, across: dict[str, Heading], amount: str, year: str | 
         keys["Year"] = np.full(len(cells), year, object)
         notes.append(f"The year {year} was taken from the name or title.")
     notes += _place_financial_months(keys, source.name)
-    ahead = _still_to_come(keys, cells)
-    if ahead.any():
-        notes.append(f"Not read, as not yet filled in: {counted(ahead.sum(), 'blank cell')} after the last period.")
-        cells = cells[~ahead]
-        keys = {name: texts[~ahead] for name, texts in keys.items()}
+    left_out, zero, remarks = settle_blanks(keys, cells)
+    notes += remarks
+    cells.loc[zero, "cell"] = len(values.codes) - 2
+    cells = cells[~left_out]
+    keys = {name: texts[~left_out] for name, texts in keys.items()}
     if unused := [name for name in source.columns if name not in (*across, *labels) and source.samples[name]]:
         notes.append(f"Not read, as they belong to no single period: {listed(map(quoted, unused))}.")
     record = _record_numbers(keys, cells)
     firsts = np.unique(record, return_index=True)[1]
     columns = {name: column_of(texts[firsts]) for name, texts in keys.items()}
+    captions = [source.title, *labels, *(heading.measure for heading in across.values())]
     for measure, own in cells.assign(record=record).groupby("measure", sort=False):
         at = np.full(len(firsts), len(values.codes) - 1)
         at[own["record"]] = own["cell"]
-        columns[str(measure)] = _converted(str(measure), picked(values, at), source.title, notes)
+        columns[str(measure)] = _converted(str(measure), picked(values, at), captions, notes)
     table = Rebuilt(source, side, columns, notes)
     rows = cells.assign(record=record, number=side.rows[cells["row"]].astype(str)).groupby("record")
     table.rows = places(
@@ -157,20 +159,6 @@ def _place_financial_months(keys: dict[str, np.ndarray], name: str) -> list[str]
     return [Doubt(doubt)]
 
 
-def _still_to_come(keys: dict[str, np.ndarray], cells: pd.DataFrame) -> np.ndarray:
-    """Mark the blank cells after the last period that is filled in, if no earlier period is wholly blank."""
-    when = pd.DataFrame({name: keys[name] for name in ("Year", "Quarter", "Month", "Period") if name in keys})
-    order = when.groupby(list(when), sort=False).ngroup()
-    if "Year" in when and len(when.columns) > 1:
-        within = pd.factorize(when.iloc[:, 1])[0]
-        order = pd.Series(pd.factorize(when["Year"], sort=True)[0] * len(when) + within)
-    elif "Period" in when and when["Period"].str.fullmatch(r"\d{4}-\d\d.*").all():
-        order = pd.Series(pd.factorize(when["Period"], sort=True)[0])
-    empty = cells["blank"].groupby(order).transform("all")
-    ahead = order > order[~empty].max()
-    return (ahead & ahead.equals(empty)).to_numpy()
-
-
 def _record_numbers(keys: dict[str, np.ndarray], cells: pd.DataFrame) -> np.ndarray:
     """Give one number to the cells that hold the different measures of one place and period."""
     whose = pd.DataFrame(keys)
@@ -179,8 +167,8 @@ def _record_numbers(keys: dict[str, np.ndarray], cells: pd.DataFrame) -> np.ndar
     return pd.factorize(number * len(cells) + turn)[0]
 
 
-def _converted(measure: str, column: Column, title: str, notes: list[str]) -> Column:
-    unit = title if units.HOURS.search(measure) and units.HOURS.search(title) else ""
+def _converted(measure: str, column: Column, captions: list[str], notes: list[str]) -> Column:
+    unit = next(filter(units.states_scale, captions), "") if units.HOURS.search(measure) else ""
     if needed := units.conversion(measure, unit, list(filter(None, texts_of(column)))):
         notes.append(needed.note)
         return needed.applied(column)
