@@ -234,10 +234,11 @@ def test_any_mix_of_these_forms_gives_the_same_counts(tmp_path, seed):
         side = len(rows[0]) - 12
         for place, site in enumerate(sites):
             first = len(rows)
+            hours = [worked + place for worked in HOURS]
             for year in wanted:
                 labels = [site] if has["sheets"] else [site, year]
                 own = counts[place, years.index(year)].tolist()
-                rows += [[*labels, "Accidents", *own], [*labels, "Hours", *HOURS]] if has["hours"] else [labels + own]
+                rows += [[*labels, "Accidents", *own], [*labels, "Hours", *hours]] if has["hours"] else [labels + own]
             for row in rows[first + 1 :] if has["site once"] else []:
                 row[0] = None
         if has["total row"]:
@@ -251,4 +252,4 @@ def test_any_mix_of_these_forms_gives_the_same_counts(tmp_path, seed):
     assert log.timeline.counts.tolist() == counts.sum(axis=0).ravel().tolist()
     assert not log.readings[0].warnings
     if has["hours"]:
-        assert log.matched[1] == len(sites) * len(years) * sum(HOURS)
+        assert log.matched[1] == len(years) * (len(sites) * sum(HOURS) + 12 * sum(range(len(sites))))

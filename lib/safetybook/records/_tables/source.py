@@ -147,7 +147,7 @@ class Records:
     def _check_formulas(self, source: Source, loaded: Iterable[str], with_totals: bool) -> None:
         places = self._places
         if with_totals:  # the caller leaves them out, as it does the other columns
-            places = places[[not layout.is_total(source.grid.row(source.first + place)) for place in places]]
+            places = places[[not layout.is_total(source.grid.row(source.first + place)) for place in places.tolist()]]
         for name in self._store.uncomputed(places):
             if name in loaded:
                 raise no_stored_values(name, source.name)
