@@ -180,3 +180,26 @@ def test_english_names_are_not_translated(name):
 @pytest.mark.parametrize("word", ["Totale", "Total général", "Insgesamt", "Razem", "Итого"])
 def test_a_total_in_another_language_is_no_record(write, word):
     assert read_log(write(f"Year,Accidents\n2021,3\n2022,5\n{word},8\n")).timeline.events == 8
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["2014/5", "2015/6", "2016/7"],
+        [f"Year ending March {year}" for year in (2015, 2016, 2017)],
+        [f"Apr {year} to Mar {year + 1}" for year in (2014, 2015, 2016)],
+    ],
+)
+def test_a_window_in_calendar_years_adds_no_empty_piece_of_a_financial_year(labels):
+    log = read_log(counts("Year", labels), year_starts=4, start=2014, end=2017)
+    assert (str(log.timeline.origin), log.timeline.exposure.tolist()) == ("2014-04-01", [365, 366, 365])
+
+
+def test_a_start_that_does_not_plainly_open_a_year_asks():
+    with pytest.raises(InputError, match="year_starts"):
+        read_log(counts("Year", ["2014/15", "2015/16", "2016/17"]), start="2015-06-01", end="2016-12-31")
+
+
+def test_thirteen_periods_beside_their_year_or_without_it():
+    for frame in (counts("Period", range(1, 14)), counts("Month", range(1, 14), Year=2021)):
+        assert span(read_log(frame, year=2021, year_starts=4)) == "2021-04-01 2022-03-31"

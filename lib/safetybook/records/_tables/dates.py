@@ -123,7 +123,7 @@ def period_ends(starts: np.ndarray, unit: str) -> np.ndarray:
 def _parts(text: str) -> _Parts | None:
     if re.fullmatch(r"\d+", text, re.A):
         return _packed(text)
-    return _named_period(text) or _first_to_last_day(text) or _separated(text)
+    return _named_period(text) or _first_to_last_day(text) or _run_of_months(text) or _separated(text)
 
 
 def _named_period(text: str) -> _Parts | None:
@@ -154,6 +154,22 @@ def _first_to_last_day(text: str) -> _Parts | None:
         if after - 1 == np.datetime64(last) and (unit == "week" or first.day == 1):
             return _Parts((first.year, first.month, first.day), unit)
     return None
+
+
+def _run_of_months(text: str) -> _Parts | None:
+    """Read "jan-mar 2021", "apr 2020 to mar 2021" and "year ending march 2021"."""
+    if ending := re.fullmatch(r"(year|quarter) (?:ending|ended|to) (?:3[01] +)?([a-z]+) (\d{4})", text):
+        name, year, length = ending[2], int(ending[3]), MONTHS_IN[ending[1]]
+    elif run := re.fullmatch(r"([a-z]+)(?: (\d{4}))? ?(?:-|to) ?([a-z]+) (\d{4})", text):
+        name, year = run[3], int(run[4])
+        length = MONTHS.get(name, 0) - MONTHS.get(run[1], 99) + 1 + 12 * (year - int(run[2] or year))
+    else:
+        return None
+    unit = {3: "quarter", 12: "year"}.get(length)
+    if not unit or name not in MONTHS:
+        return None
+    year, month = divmod(12 * year + MONTHS[name] - length, 12)
+    return _Parts((year, month + 1, 1), unit)
 
 
 def _separated(text: str) -> _Parts | None:

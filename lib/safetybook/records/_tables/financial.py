@@ -103,8 +103,8 @@ def _first_month(table: Table, found: Labels, four_weekly: bool) -> int:
         table.note(f"The years in {name} were taken to start in {_named(opening)}, as start does.")
         return opening
     remedy = "Set year_starts to the month in which they start, from 1 to 12"
-    if any(label.part for label in found.readable):
-        kind = "thirteen periods a year, which are not months," if four_weekly else "parts of financial years,"
+    if any(label.part for label in found.readable) or _is_off_the_calendar(table):
+        kind = "thirteen periods a year, which are not months," if four_weekly else "financial years,"
         text = f"The column {name} of {table.name} has {kind} and nothing says when the years start. {remedy}."
         raise asking("year_starts", [], text)
     table.warn(
@@ -112,6 +112,13 @@ def _first_month(table: Table, found: Labels, four_weekly: bool) -> int:
         f"calendar year that its label begins with, so the dates are some months out. {remedy}."
     )
     return 1
+
+
+def _is_off_the_calendar(table: Table) -> bool:
+    """Say whether ``start`` or ``end`` would cut a calendar year, so that a wrong placing would lose rows."""
+    first, last = table.options.first_day, table.options.last_day
+    edges = [first, None if last is None else last + 1]
+    return any(edge != edge.astype("datetime64[Y]") for edge in edges if edge is not None)
 
 
 def _named(month: int) -> str:

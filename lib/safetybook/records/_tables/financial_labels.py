@@ -40,7 +40,7 @@ def find_labels(table: Table, columns: list[str]) -> Labels | None:
     says_financial = named or any(map(_FINANCIAL.search, texts))
     labels = [financial_label(text) for text in texts]
     if not _are_financial(table, columns, texts, labels, says_financial):
-        labels = _numbered_periods(texts) or _plain_years(table, columns, texts, named)
+        labels = _numbered_periods(_with_year(table, columns, texts)) or _plain_years(table, columns, texts, named)
     if not any(labels):
         return None
     if len(columns) == 1:
@@ -48,7 +48,8 @@ def find_labels(table: Table, columns: list[str]) -> Labels | None:
     column = table.combine(columns, _apart)
     years = dict(zip(written, labels, strict=True))
     rows = [text.split("\t") for text in table.distinct(column)]
-    labels = [_with_part(years[year], columns[1], parts) for year, *parts in rows]
+    letter = _letter(table, columns[1])
+    labels = [_with_part(years[year], letter, parts) for year, *parts in rows]
     return Labels(column, [" ".join(row) for row in rows], labels, says_financial)
 
 
@@ -56,14 +57,32 @@ def _apart(*cells: str) -> str:
     return "\t".join(cell.replace("\t", " ") for cell in cells)
 
 
-def _with_part(year: FinancialLabel | None, column: str, parts: list[str]) -> FinancialLabel | None:
+def _letter(table: Table, column: str) -> str:
+    """Return what the numbers in a column count: q for quarters, w for weeks, p for periods or m for months."""
+    words = words_of(column).split()
+    if "quarter" in words or "qtr" in words:
+        return "q"
+    if "week" in words:
+        return "w"
+    numbers = [text for text in table.distinct(column) if text.isdecimal()]
+    if "period" in words or (len(numbers) == 13 == max(map(int, numbers)) and _has_thirteenths(table, column)):
+        return "p"
+    return "m"
+
+
+def _has_thirteenths(table: Table, column: str) -> bool:
+    """Say whether 13 is about as common as 12, and so no slip."""
+    numbers = [int(text) if text.isdecimal() else 0 for text in table.distinct(column)]
+    rows = np.bincount(np.array(numbers)[table.places(column)], minlength=14)
+    return bool(rows[13] > rows[12] / 2)
+
+
+def _with_part(year: FinancialLabel | None, letter: str, parts: list[str]) -> FinancialLabel | None:
     part = " ".join(simplified(unmarked(part)).removesuffix(".0") for part in parts)
-    if not year or not part or "week" in words_of(column).split():
+    if not year or not part or letter == "w":
         return None
     if re.fullmatch(r"\d\d?( \d\d?)?", part):
-        kind = set(words_of(column).split())
-        letters = [letter for letter, names in [("q", {"quarter", "qtr"}), ("p", {"period"})] if kind & names]
-        part = (letters[0] if letters else "m") + part
+        part = letter + part
     return year._replace(part=part)
 
 
@@ -78,7 +97,7 @@ def _are_financial(
         return True
     if all(label.year < 100 for label in found.values()):  # 14/15, but 03/04 and 12/13 are days
         return len(found) > 1 and any(label.year > 12 and not label.part for label in found.values())
-    could_be_months = all(re.fullmatch(r"\d{4}[-/](0[1-9]|1[0-2])", text) for text in found)
+    could_be_months = all(re.fullmatch(r"\d{4}[-/](0?[1-9]|1[0-2])", text) for text in found)
     if not could_be_months or len(found) > 2:
         return True
     if "month" in name or len(found) < len(set(texts) - {""}):
@@ -91,6 +110,13 @@ def _are_financial(
         f"{quoted(next(iter(found)))} in {quoted(columns[0])} of {table.name} could be a month or a financial year. "
         "For a financial year, set year_starts to its first month; for a month, call the column 'month'.",
     )
+
+
+def _with_year(table: Table, columns: list[str], texts: list[str]) -> list[str]:
+    """Put ``year`` before periods that have only their number."""
+    if not table.options.year or len(columns) > 1 or words_of(columns[0]) != "period":
+        return texts
+    return [f"{table.options.year} p{text.lstrip('p')}" if re.fullmatch(r"p?\d\d?", text) else text for text in texts]
 
 
 def _numbered_periods(texts: list[str]) -> list[FinancialLabel | None]:
@@ -115,7 +141,11 @@ def _plain_years(table: Table, columns: list[str], texts: list[str], named: bool
         return []
     part = words_of(columns[1]).split() if len(columns) > 1 else []
     told = table.main and table.options.year_starts not in (None, 1) and (not part or "quarter" in part)
-    numbered = "period" in part and not table.mostly(columns[1], lambda cell: cell[0] in "Qq")
+    numbered = (
+        len(columns) == 2
+        and _letter(table, columns[1]) == "p"
+        and not table.mostly(columns[1], lambda cell: cell[0] in "Qq")
+    )
     if not (named or told or numbered or (len(columns) == 2 and _runs_over_new_year(table, *columns))):
         return []
     return [FinancialLabel(int(match[1]), False, match[2] or "") if match else None for match in found]

@@ -9,7 +9,7 @@ from safetybook.records._tables.spelling import unmarked
 _YEAR = r"(?:19|20)\d\d"
 _FY = r"(?:fy|f\.y\.|fiscal year|financial year|fiscal|gj|财年)"
 _LABEL = (
-    rf"(?:{_FY} ?)?(?P<first>{_YEAR}|\d\d) ?[-/] ?(?P<second>{_YEAR}|\d\d)(?: ?{_FY})?"
+    rf"(?:{_FY} ?)?(?P<first>{_YEAR}|\d\d) ?[-/] ?(?P<second>{_YEAR}|\d\d?)(?: ?{_FY})?"
     rf"|{_FY}[ -]*(?P<named>{_YEAR}|\d\d)|(?P<suffixed>{_YEAR}) ?{_FY}"
 )
 _PART = r"q[1-4]|(?:p|period) ?\d\d?|[^\W\d_]+\.?(?: \d\d?)?|\d\d?月"
@@ -37,7 +37,7 @@ def financial_label(text: str) -> FinancialLabel | None:
     if not found["first"]:
         return FinancialLabel(int(found["named"] or found["suffixed"]), False, part)
     first, second = int(found["first"]), int(found["second"])
-    if second not in (first + 1, (first + 1) % 100):
+    if second != (first + 1) % 10 ** len(found["second"]) or (len(found["second"]) == 1 and (first < 100 or part)):
         return None
     return FinancialLabel(first, True, part)
 
@@ -56,7 +56,7 @@ def period_kind(heading: str) -> str | None:
     text = simplified(unmarked(heading))
     if re.fullmatch(rf"{_YEAR}(\.0|年)?", text):
         return "year"
-    if label := financial_label(text):
+    if not re.fullmatch(rf"{_YEAR}[-/][1-9]", text) and (label := financial_label(text)):
         return _kind_of_part(label.part) if label.part else "financial year"
     if re.fullmatch(rf"{_YEAR}[-/.m]?(0[1-9]|1[0-2])|{_YEAR}[-/][1-9]|(0?[1-9]|1[0-2])[-/.]{_YEAR}", text):
         return "month"

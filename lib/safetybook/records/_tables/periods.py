@@ -7,7 +7,8 @@ from safetybook import InputError
 from safetybook._words import quoted
 from safetybook.records._agencies import is_named, names
 from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.dates import FOUR_WEEKS, parse_bound, period_ends
+from safetybook.records._tables.dates import DAYS_IN, FOUR_WEEKS, MONTHS_IN, parse_bound, period_ends
+from safetybook.records._tables.reading import Options
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import as_days
@@ -40,16 +41,38 @@ def read_periods(
     else:
         after = period_ends(first, unit)
     if unit == FOUR_WEEKS:
-        after = _to_end_of_year(first, after, table.options.last_day)
+        after = _to_end_of_year(first, after, table.options)
     return periods_frame(table, first, after), unit
 
 
-def _to_end_of_year(first: np.ndarray, after: np.ndarray, last: np.datetime64 | None) -> np.ndarray:
+def _to_end_of_year(first: np.ndarray, after: np.ndarray, options: Options) -> np.ndarray:
     """Give the thirteenth period the day or two that 52 weeks leave of a year."""
-    edges = first if last is None else np.append(first, last + 1)
+    edges = first if options.last_day is None else np.append(first, options.last_day + 1)
+    if options.year_starts:
+        years = np.unique(after.astype("datetime64[Y]"))
+        openings = np.union1d(years, years + 1).astype("datetime64[M]") + options.year_starts - 1
+        edges = np.append(edges, openings.astype("datetime64[D]"))
     for spare in (2, 1):
         after = np.where(np.isin(after + spare, edges), after + spare, after)
     return after
+
+
+def whole_periods_within(
+    rows: pd.DataFrame, unit: str, first: np.datetime64, after: np.datetime64
+) -> tuple[np.datetime64, np.datetime64]:
+    """Move a window's ends in, past any piece of a financial year or other period that has no row."""
+    if rows.empty:
+        return first, after
+    opens, closes = as_days(rows["first"]).min(), as_days(rows["after"]).max()
+    if unit == FOUR_WEEKS:
+        near = DAYS_IN[unit]
+        return opens if first < opens < first + near else first, closes if after - near < closes < after else after
+    if unit not in MONTHS_IN or opens != opens.astype("datetime64[M]"):
+        return first, after
+    months = np.arange(first.astype("datetime64[M]"), after.astype("datetime64[M]") + 1)
+    edges = months[(months - opens.astype("datetime64[M]")).astype(int) % MONTHS_IN[unit] == 0].astype("datetime64[D]")
+    edges = edges[edges >= first]
+    return (edges[0], edges[-1]) if len(edges) else (first, first)
 
 
 def periods_frame(table: Table, first: np.ndarray, after: np.ndarray) -> pd.DataFrame:

@@ -262,7 +262,8 @@ class Selection(Headings):
     def warn(self, text: str) -> None:
         """Note something that could make the whole report wrong."""
         self.note(text)
-        self._warnings.append(text)
+        if text not in self._warnings:
+            self._warnings.append(text)
 
     @property
     def skipped_any(self) -> bool:

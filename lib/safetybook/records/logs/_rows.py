@@ -10,7 +10,13 @@ from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.counts import ask
 from safetybook.records._tables.dates import MONTHS_IN, period_ends
 from safetybook.records._tables.filtered_time import refuse_gaps
-from safetybook.records._tables.periods import is_one_for_each, period_edges, periods_frame, read_periods
+from safetybook.records._tables.periods import (
+    is_one_for_each,
+    period_edges,
+    periods_frame,
+    read_periods,
+    whole_periods_within,
+)
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates, read_times
 from safetybook.records._tables.window import (
@@ -113,6 +119,8 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
         window = Window(window.start, after.max() - 1, window.inferred)
     outside = (after <= window.start) | (first > window.end)
     totals = running_totals(table, [*count, columns.hours], rows["first"], [columns.site, columns.group])
+    if totals and len(filtered_days(table, window)):
+        raise InputError("where leaves periods out of a running total, so its rises cannot be told. Use start and end.")
     table.drop(rows.index[outside])  # reported further down
     written = read_counts(table, count, rows)
     counts = [totals.get(name, written[name]) for name in count]
@@ -153,10 +161,12 @@ def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) 
     cut = ~inside & (closes > window.start) & (opens <= window.end)
     first = max([window.start, *closes[cut & (opens < window.start)]])
     after = min([window.end + 1, *opens[cut & (closes > window.end + 1)]])
+    first, after = whole_periods_within(rows, unit, first, after)
+    is_cut = (first, after) != (window.start, window.end + 1)
     if after <= first:
         raise InputError(f"The window from {window.start} to {window.end} holds no whole {unit}. Widen start and end.")
     window = Window(first, after - 1, window.inferred)
-    if cut.any():
+    if is_cut:
         table.note(f"The window was cut to whole periods, from {window.start} to {window.end}.")
     elif any(window.inferred):
         table.note(f"The window, from {window.start} to {window.end}, was inferred from the records.")
