@@ -203,3 +203,8 @@ def test_a_start_that_does_not_plainly_open_a_year_asks():
 def test_thirteen_periods_beside_their_year_or_without_it():
     for frame in (counts("Period", range(1, 14)), counts("Month", range(1, 14), Year=2021)):
         assert span(read_log(frame, year=2021, year_starts=4)) == "2021-04-01 2022-03-31"
+
+
+def test_days_without_a_year_are_found_under_a_long_name():
+    frame = pd.DataFrame({"Date it happened (mo./day)": ["1/12", "3/23"], "Wrench": ["3/8", "5/16"]})
+    assert span(read_log(frame, year=2023)) == "2023-01-12 2023-03-23"

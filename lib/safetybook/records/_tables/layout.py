@@ -12,7 +12,9 @@ from safetybook.records._tables.translation import spellings
 
 HEAD = 60  # the header is looked for in this many rows
 _OTHER_TOTALS = [*spellings("total"), "ogółem", "yhteensä"]
-_TOTAL_WORD = "|".join([r"(grand |sub-? ?)?(totals?|sum)|totale? (g[eé]n[eé]rale?|geral|complessivo)", *_OTHER_TOTALS])
+_TOTAL_WORD = "|".join(
+    [r"(grand |page |sub-? ?)?(totals?|sum)|totale? (g[eé]n[eé]rale?|geral|complessivo)", *_OTHER_TOTALS]
+)
 TOTAL = re.compile(rf"({_TOTAL_WORD})\s*(:.*|\(.*|\d{{4}}|(for|of|all|accidents|incidents|hours|rows)\b.*)?", re.I)
 SUMMARY = re.compile(
     rf"{_TOTAL_WORD}|average|mean|national|全国|all( (sites|mines|plants|depots|regions|workers))?", re.I

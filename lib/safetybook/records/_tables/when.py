@@ -9,6 +9,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import is_named, names, sets
+from safetybook.records._tables.across import is_day_and_month
 from safetybook.records._tables.cells import is_date, words_of
 from safetybook.records._tables.clock import parse_time
 from safetybook.records._tables.dates import full_year
@@ -29,7 +30,7 @@ def find_date(table: Table, given: str | None, required: bool = True) -> list[st
     """Return the date's column, or its year, month and day columns. Refuse to choose between equals."""
     if given:
         return [table.column(name, "date_column") for name in table.split(given)]
-    found = _by_name(table) or _year_month_day(table) or _by_values(table) or _period_columns(table)
+    found = _by_name(table) or _year_month_day(table) or _by_values(table) or _yearless(table) or _period_columns(table)
     if len(found) == 1:
         check_not_paperwork(table, found[0])
     if found or not required:
@@ -59,6 +60,12 @@ def _by_values(table: Table) -> list[str]:
     if bound and all(is_named(column, "period_start") or is_named(column, "period_end") for column in dated):
         return [bound]
     return _at_most_one(table, dated)
+
+
+def _yearless(table: Table) -> list[str]:
+    """Find days and months without a year. They look like fractions, so the column's name must speak of a date."""
+    named = [column for column in table.columns if "date" in words_of(column).split()]
+    return _at_most_one(table, [column for column in named if table.mostly(column, is_day_and_month)])
 
 
 def _period_columns(table: Table) -> list[str]:
