@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,11 @@ from safetybook.records._tables.spelling import folded
 YEAR = re.compile(r"(?:fy ?)?((?:19|20)\d\d)(?:[-/–](?:19|20)?(\d\d))?", re.I)
 DAY_AND_MONTH = re.compile(r"\d\d?([-/.])\d\d?\.?|\d\d?\w{0,2}[-. ]+([^\W\d]+)\.?|([^\W\d]+)\.?[- ]\d\d?\w{0,2}")
 _FIRST_DAY, _LAST_DAY = np.datetime64("1900-01-01"), np.datetime64("2100-01-01")
+_PERIOD_SIGN = re.compile(
+    r"(?<![a-z\d])((19|20)\d\d|(fy|gj) ?\d\d|[qtk][1-4](?!\d)|\d\d?[-/.]\d)|quart|qtr|trim|[月季]"
+)
 _MOST_WORDS = 8
+_MOST_CELLS_PER_PERIOD = 5  # in a row of headings
 _FEWEST_FOREIGN_MONTHS = 4  # "description" and "main" begin as months do
 
 
@@ -96,10 +101,16 @@ def with_months_named(row: list[str]) -> list[str]:
 
 
 def may_name_periods(texts: Sequence[str]) -> bool:
-    """Turn most rows away at a glance: a run of periods has digits, or months, in several cells."""
-    words = {word for text in texts for word in re.findall(r"[^\W_]+", folded(text))}
-    plain = sum(bool(re.search(r"[\d月季]", text)) for text in texts) + len(words & MONTHS.keys())
-    return plain > 1 or len({word[:3] for word in words} & BEGINNINGS) >= _FEWEST_FOREIGN_MONTHS
+    """Turn most rows away at a glance, before the month names of other languages have to be loaded."""
+    cells = [folded(text) for text in texts if text]
+    words = [re.findall(r"[^\W\d_]+", cell) for cell in cells]
+    plain = [_PERIOD_SIGN.search(cell) or MONTHS.keys() & own for cell, own in zip(cells, words, strict=True)]
+    fewest = max(2, len(cells) // _MOST_CELLS_PER_PERIOD)
+    if sum(map(bool, plain)) >= fewest:
+        return True
+    foreign = [any(word[:3] in BEGINNINGS for word in own) for own in words]
+    fewest = max(fewest, _FEWEST_FOREIGN_MONTHS)
+    return any(is_month and len(list(run)) >= fewest for is_month, run in groupby(foreign))
 
 
 def _is_amount(cell: str) -> bool:

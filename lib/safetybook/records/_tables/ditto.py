@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ def _is_amount(cell: str) -> bool:
     return is_value(cell) and not is_date(cell) and ":" not in cell and not unit_of(cell)
 
 
+@lru_cache(maxsize=4096)
 def is_label(name: str) -> bool:
     return any(is_named(name, role) for role in (*_LABEL_ROLES, "date", "event_date", "month"))
 
@@ -64,6 +66,8 @@ def blanks_repeat(name: str, column: Column, sample: Sequence[str], leading: boo
 
     A label is a place, a year or a worker, or any text in a ``leading`` column.
     """
+    if not (leading or is_label(name)):
+        return False
     blank = column.blank[column.codes]
     written = column.codes[~blank]
     if not blank.any() or blank[0] or (np.diff(written) == 0).any():
@@ -73,7 +77,7 @@ def blanks_repeat(name: str, column: Column, sample: Sequence[str], leading: boo
     if _mostly(sample, lambda cell: is_date(cell) or unit_of(cell)):
         is_main = leading or is_named(name, "date") or is_named(name, "event_date")
         return is_main and blank.sum() >= _FEWEST_BLANK_DATES and _in_order(column, written)
-    names_rows = is_label(name) or (leading and not _mostly(sample, is_value))
+    names_rows = is_label(name) or not _mostly(sample, is_value)
     return names_rows and blank.mean() >= _LEAST_BLANK_LABELS
 
 

@@ -72,8 +72,8 @@ class ColumnStore:
 
     def _blanks_repeat(self, name: str, column: Column, places: np.ndarray) -> bool:
         place = self._names.index(name)
-        before = [other for other in self._names[:place] if self._samples[other]]
-        if not ditto.blanks_repeat(name, column, self._samples[name], leading=not before):
+        leading = not any(self._samples[other] for other in self._names[:place])
+        if not ditto.blanks_repeat(name, column, self._samples[name], leading):
             return False
         # A row that lacks what every full row has further right may only carry on the text of the row above.
         blank = column.blank[column.codes]
