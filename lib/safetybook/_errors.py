@@ -29,9 +29,9 @@ class InputError(ValueError):
         self.questions = tuple(questions)
 
     def __str__(self) -> str:
-        answers = likely_answers(self.questions)
-        if not answers:
+        if not self.questions:
             return super().__str__()
+        answers = proposed_answers(self.questions)
         keywords = ", ".join(f"{name}={_as_python(value)}" for name, value in answers.items())
         return with_next_step(self.questions, f"add: {keywords}")
 
@@ -49,6 +49,11 @@ def likely_answers(questions: Sequence[Question]) -> dict[str, str]:
     return {question.parameter: question.likely[0] for question in questions if question.likely}
 
 
+def proposed_answers(questions: Sequence[Question]) -> dict[str, str]:
+    """Return the likeliest answers and, where none is likely, a word in capitals for the user to replace."""
+    return {question.parameter: question.parameter.upper() for question in questions} | likely_answers(questions)
+
+
 def written_out(questions: Sequence[Question]) -> str:
     """Write one question on one line, and several as a numbered list."""
     if len(questions) == 1:
@@ -59,6 +64,11 @@ def written_out(questions: Sequence[Question]) -> str:
 
 def with_next_step(questions: Sequence[Question], step: str) -> str:
     """Write the questions, and then what to do if the likeliest answers are the right ones."""
+    if blanks := [question.parameter.upper() for question in questions if not question.likely]:
+        step = f"with your own {' and '.join(blanks)}, {step}"
+    if not likely_answers(questions):
+        separator = "\n" if len(questions) > 1 else " "
+        return f"{written_out(questions)}{separator}Then, {step}"
     if len(questions) > 1:
         return f"{written_out(questions)}\nIf the first suggestion is right for each, {step}"
     if len(questions[0].likely) > 1:

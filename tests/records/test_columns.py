@@ -270,3 +270,36 @@ def test_the_other_chapters_warn_of_columns_that_matter():
     assert "'Year'" in warning(read_incidents(pd.DataFrame({"Year": range(2010, 2016), "deaths": COUNTS[:6]})))
     frame = events(worker=[*"abcd"] * 5, Kind=["Near miss", "Cut"] * 10)
     assert "'Kind'" in warning(read_workforce(frame, workers=9))
+
+
+def invented_record(rng, column):
+    """Return a record in one of several forms, and its true number of events."""
+    days = pd.bdate_range("2021-01-01", periods=rng.integers(150, 700))
+    counts = pd.Series(rng.poisson(rng.uniform(0.1, 1.5), len(days)), days)
+    form = rng.choice(["D", "W", "MS", "YTD", "log"])
+    if form == "log":
+        frame = pd.DataFrame({"Date": days.repeat(counts)})
+    elif form == "YTD":
+        months = counts.resample("MS").sum()
+        frame = months.groupby(months.index.year).cumsum().rename_axis("Date").reset_index(name=f"{column} YTD")
+    else:
+        periods = counts if form == "D" else counts.resample(form).sum()
+        frame = periods.rename_axis("Date").reset_index(name=column)
+    extras = {"Days away": rng.geometric(0.2, len(frame)) - 1, "Target": 2, "Crew": rng.choice([*"ABC"], len(frame))}
+    return frame.assign(**{name: extras[name] for name in extras if rng.random() < 0.5}), counts.sum()
+
+
+def test_a_record_in_any_form_is_read_rightly_and_only_an_unknown_name_is_asked_about():
+    rng = np.random.default_rng(0)
+    for column in ["Employee injuries", "No. of LTIs", "Reportable cases", "Zork"] * 15:
+        frame, total = invented_record(rng, column)
+        answers = {}
+        if "Zork" in frame:
+            answers = {name: likely[0] for name, likely in questions(read_log, frame).items()}
+            assert answers == {"count_column": "Zork"}
+        assert quietly(frame, **answers).timeline.events == total
+
+
+def test_a_question_with_no_likely_answer_leaves_a_word_to_replace():
+    with pytest.raises(InputError, match=r"with your own COUNT_COLUMN, add: count_column='COUNT_COLUMN'$"):
+        read_log(monthly(**{"Injury rate": COUNTS / 7}))

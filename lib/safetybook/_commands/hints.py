@@ -5,12 +5,12 @@ import os
 import shlex
 import subprocess
 
-from safetybook._errors import InputError, likely_answers, with_next_step
+from safetybook._errors import InputError, proposed_answers, with_next_step
 
 
 def with_command(error: InputError, arguments: argparse.Namespace) -> InputError:
     """Return the error with the user's own command, completed by the likeliest answers, in place of keywords."""
-    answers = likely_answers(error.questions)
+    answers = proposed_answers(error.questions)
     if not answers:
         return error
     words = ["safetybook", "run", arguments.chapter]
