@@ -102,7 +102,8 @@ def crow(rng, events, records, truth):
 
 def named_date_claims(results, truth):
     ratio = 2 if truth == "rate doubles" else 1
-    yield fires("Bad spell before a named date", results["bad_spell"], effect=truth in ("bad spell", "overdispersed"))
+    if truth != "overdispersed":  # where some months really were bad, but by no set amount
+        yield fires("Bad spell before a named date", results["bad_spell"], effect=truth == "bad spell")
     last_word = "rate_ratio_without_spell" if results["bad_spell"] else "rate_ratio"
     low, high = results[f"{last_word}_interval"]
     yield covers("Rate ratio at a named date", (low, np.inf if high is None else high), ratio)

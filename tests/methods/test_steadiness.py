@@ -136,3 +136,16 @@ def test_the_search_tries_64_edges_evenly_spaced_in_angle():
     for edge in np.round(1000 * np.sin(np.pi / 2 * np.arange(7, 60, 5) / 65) ** 2):
         log = Timeline.from_counts(np.where(np.arange(1000) < edge, 10, 30))
         assert search(log, False, Dispersion(), np.random.default_rng(0), 0.05).edge == edge
+
+
+def test_a_smooth_season_is_found_in_three_years_and_a_step_is_not_taken_for_one():
+    rng = np.random.default_rng(0)
+    wave = 1 + 0.4 * np.sin(2 * np.pi * np.arange(1096) / 365.25)
+    step = np.repeat([0.7, 1.4], 548)
+
+    def seasons(means):
+        return find_rhythm(Timeline.from_counts(rng.poisson(means), origin="2022-01-01")).months
+
+    found = [seasons(wave) for _ in range(20)]
+    assert np.mean(found, axis=0) == pytest.approx(wave[15:365:30], abs=0.08)
+    assert sum(seasons(step) is not None for _ in range(40)) <= 2

@@ -125,16 +125,34 @@ def _season(timeline: Timeline) -> tuple[TestResult | None, np.ndarray | None]:
     shares = np.bincount(month, expected, 12)
     if len(counts) < _LEAST_MONTHS_COMPARED or not shares.all() or not totals.any():
         return None, None
-    factors = _relative(totals, shares)
-    between = pearson_test(cells(totals, shares))
-    assert between
-    # The months must differ by more than chance, and by more than each differs from itself in other years.
-    df = (len(counts) - 12) * 11 / 12  # the moving average uses up one month in twelve
-    seasonal = expected * factors[month]
-    within = np.sum((counts - seasonal) ** 2 / seasonal) / df
-    ratio = between.statistic / 11 / within if within else np.inf
-    test = TestResult(between.statistic, max(between.p_value, float(special.fdtrc(11, df, ratio))))
-    return test, factors if test.p_value < SEASON_LEVEL else None
+    # Twelve free months can take any shape, but one smooth wave is found on far less evidence. Each pays for the other.
+    patterns = {11: _relative(totals, shares), 2: _wave(totals, shares)}
+    tests = {size: _test_pattern(factors[month], size, counts, expected) for size, factors in patterns.items()}
+    best = min(tests, key=lambda size: tests[size].p_value)
+    test = TestResult(tests[best].statistic, min(1.0, len(tests) * tests[best].p_value))
+    return test, patterns[best] if test.p_value < SEASON_LEVEL else None
+
+
+def _wave(totals: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Return the months' relative rates on the sine wave that fits them best."""
+    angles = 2 * np.pi * np.arange(12) / 12
+    terms = np.column_stack([np.ones(12), np.sin(angles), np.cos(angles)])
+    precision = np.sqrt(shares)
+    weights = np.linalg.lstsq(terms * precision[:, None], totals / precision)[0]
+    return _relative(shares * (terms @ weights), shares)
+
+
+def _test_pattern(factors: np.ndarray, parameters: int, counts: np.ndarray, expected: np.ndarray) -> TestResult:
+    """A pattern must explain more than chance would, and more than what is left over could."""
+    plain = expected * counts.sum() / expected.sum()
+    seasonal = plain * factors
+    explained = float(np.sum((seasonal - plain) ** 2 / plain))
+    df = (len(counts) - parameters - 1) * 11 / 12  # the moving average uses up one month in twelve
+    left = np.sum((counts - seasonal) ** 2 / seasonal) / df
+    ratio = explained / parameters / left if left else np.inf
+    return TestResult(
+        explained, float(max(special.chdtrc(parameters, explained), special.fdtrc(parameters, df, ratio)))
+    )
 
 
 def _against_the_year_around(monthly: Timeline) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
