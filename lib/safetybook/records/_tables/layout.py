@@ -11,6 +11,7 @@ from safetybook.records._tables.cells import MISSING, is_date, is_value, name_ke
 from safetybook.records._tables.translation import spellings
 
 HEAD = 60  # the header is looked for in this many rows
+_IN_NUMBERS = b"0123456789\n"
 _OTHER_TOTALS = [*spellings("total"), "ogółem", "yhteensä"]
 _TOTAL_WORD = "|".join(
     [r"(grand |page |sub-? ?)?(totals?|sum)|totale? (g[eé]n[eé]rale?|geral|complessivo)", *_OTHER_TOTALS]
@@ -90,7 +91,8 @@ def is_footnote(row: Sequence[str], width: int) -> bool:
 
 def may_be_no_record(texts: np.ndarray, heading: str) -> np.ndarray:
     """Mark the texts of a column that may belong to a row of totals or to a repeated header."""
-    joined = "\n".join(texts.tolist()).lower()
-    if not any(word in joined for word in (heading.lower(), "total", "sum", *_OTHER_TOTALS)):
+    joined = "\n".join(texts.tolist())
+    letters = joined.encode(errors="replace").translate(None, delete=_IN_NUMBERS).decode().lower()  # far shorter
+    if heading not in joined and not any(word in letters for word in ("total", "sum", *_OTHER_TOTALS)):
         return np.zeros(len(texts), bool)
     return np.array([text == heading or bool(TOTAL.fullmatch(text)) for text in texts], bool)
