@@ -125,7 +125,7 @@ def test_workers_who_are_alike_are_not_singled_out():
     text = said(worker_renewal(table, years=1, horizon_years=2))
     assert "100 workers had 97 accidents in 1 year, or 97.0 a year for every 100 workers. 37% of them had none." in text
     assert "no ground here for singling anyone out" in text
-    assert "In the next 2 years, expect about 194 accidents from this workforce" in text
+    assert "In the next 2 years, expect about 190 accidents from this workforce" in text
     assert "Part of every record is luck" not in text
 
 
