@@ -20,6 +20,12 @@ def monthly(counts, **columns):
     return pd.DataFrame({"month": months, "accidents": counts, **columns})
 
 
+def column(result, name, heading):
+    """Return the cells under a heading in one section's table, as printed."""
+    (cells,) = (dict(block.columns)[heading] for block in result._section(name) if hasattr(block, "columns"))
+    return cells
+
+
 def said(result):
     return " ".join(result.findings)
 
@@ -50,8 +56,26 @@ def test_a_step_inside_a_month_lies_between_the_printed_dates(analysis):
 def test_a_smooth_trend_is_told_with_its_direction(slope, verdict, verb):
     counts = np.diff(np.round(400 * (np.arange(37) / 36) ** (1 + slope))).astype(int)
     assert f"the record is {verdict}: beta is {1 + slope:.2f}" in said(crow_amsaa(monthly(counts)))
-    gentle = np.round(np.linspace(20, 20 + 12 * np.sign(slope), 36) + np.tile([1, -1], 18)).astype(int)
-    assert re.search(f"has been {verb}|{'rose' if slope > 0 else 'fell'} from", said(poisson_indices(monthly(gentle))))
+    rates = np.linspace(2, 5, 36) if slope > 0 else np.linspace(5, 2, 36)
+    gentle = np.diff(rates.cumsum().round(), prepend=0).astype(int) + np.tile([1, -1, 0], 12)
+    assert f"The rate has been {verb}, with no one date of change" in said(poisson_indices(monthly(gentle)))
+
+
+@pytest.mark.parametrize(
+    ("counts", "words"),
+    [
+        (np.r_[[30] * 24, np.linspace(5, 25, 48)], "Since then the rate has been rising"),
+        (np.r_[[8] * 24, np.linspace(60, 25, 48)], "Since then the rate has been falling"),
+    ],
+)
+def test_a_trend_after_the_last_step_is_told_with_its_direction(counts, words):
+    assert words in said(crow_amsaa(monthly(counts.round().astype(int))))
+
+
+def test_two_trend_tests_that_agree_raise_no_objection():
+    text = said(crow_amsaa(monthly(np.diff(np.round(400 * (np.arange(37) / 36) ** 1.5)).astype(int))))
+    assert "worsening" in text
+    assert "Laplace" not in text
 
 
 def test_worsening_never_follows_fell():
@@ -96,6 +120,17 @@ def test_the_chance_of_no_accident_follows_from_the_rate_now():
     result = poisson_indices(monthly([3, 2, 4, 3] * 9))
     day, week, month = np.exp(-result.results["current_rate_per_day"] * np.array([1, 7, 30]))
     assert f"no accident is {day:.0%} for a day, {week:.0%} for a week and {month:.1%} for a month" in said(result)
+    assert column(result, "indices", "Risk: at least one")[0] == f"{1 - day:.1%}"
+
+
+def test_weekends_and_severities_are_counted():
+    fridays, saturdays = (pd.date_range("2020", "2023-12-31", freq=f"2W-{day}")[:100] for day in ("FRI", "SAT"))
+    log = pd.DataFrame({"date": [*fridays, *saturdays], "severity": "minor"})
+    log.loc[[10, 80], "severity"] = "fatal"
+    result = poisson_indices(log, start="2020-01-01", end="2023-10-31")
+    assert "weekends have 100 of the 200 accidents" in section(result, "weekdays")
+    assert column(result, "severities", "Accidents") == ["2", "198"]
+    assert column(result, "severities", "Chance in a year")[0] == f"{1 - np.exp(-2 * 365.25 / 1400):.0%}"
 
 
 @both
@@ -104,6 +139,8 @@ def test_hours_set_the_rate_and_the_forecast(analysis):
     assert "40 per 200,000 hours worked" in said(result)
     assert result.results["forecast"] == pytest.approx(240, rel=0.02)
     assert result.results["change_points"] == []
+    if analysis is crow_amsaa:
+        assert result.results["projection"] == pytest.approx(240, rel=0.02)
 
 
 @both
@@ -188,6 +225,7 @@ def test_a_real_change_at_a_named_date_is_credited(after, words):
     result = crow_amsaa(monthly([10] * 24 + [after] * 24), change_date="2022-01-01")
     assert re.search(words, said(result))
     assert result.results["bad_spell"] is None
+    assert re.search(rf"averaged 120 .* before and {12 * after} .* after", section(result, "named_date"))
 
 
 @both

@@ -65,6 +65,11 @@ def test_what_is_said_of_an_inventory(changes, budget, words):
     assert words in said(grade_crossings(inventory(**changes), budget=budget, costs=[50, 200, 150]))
 
 
+def test_the_casualty_index_weighs_a_fatal_accident_as_asked():
+    crossing = grade_crossings(inventory(), fatality_weight=10).tables["crossings"].iloc[0]
+    assert crossing["cci"] == pytest.approx(9 * crossing["fatal_accidents"] + crossing["casualty_accidents"])
+
+
 def test_an_inventory_without_history_says_so():
     assert "No accident history was given" in said(grade_crossings(inventory().drop(columns="accidents")))
 
@@ -86,6 +91,7 @@ def test_deaths_are_counted_and_held_against_the_criterion():
     # The line is 0.01 / N a year. The points are 0.0125 at 1, 0.005 at 2 (on the line), and 0.0025 at 15.
     assert "2 of the curve's 3 points are unacceptable (0 even at the low end of the band)" in text
     assert "one site or route" in text
+    assert result.results["deaths_per_year"] == 20 / 400
 
 
 @pytest.mark.parametrize(
@@ -114,7 +120,9 @@ def test_a_recent_run_of_fatal_accidents_is_pointed_out(busy_from, steady):
     assert ("the last 2.0 years had 20.0 fatal accidents a year" not in text) == steady
 
 
-@pytest.mark.parametrize(("grave_on_hills", "words"), [(40, "which beats always guessing"), (10, "found no column")])
+@pytest.mark.parametrize(
+    ("grave_on_hills", "words"), [(40, "80.0% of the time, which beats always guessing"), (10, "found no column")]
+)
 def test_the_tree_is_credited_only_with_what_it_found(grave_on_hills, words):
     deaths = [4] * grave_on_hills + [1] * (50 - grave_on_hills) + [4] * 10 + [1] * 40
     assert words in said(hazmat_risk(pd.DataFrame({"deaths": deaths, "road": ["hill"] * 50 + ["flat"] * 50})))
@@ -136,6 +144,7 @@ def test_the_drivers_differ_and_their_records_are_shrunk():
     assert "Some workers have more accidents than chance explains" in said(result)
     assert f"should still expect {clean:.2f} each" in said(result)
     assert f"The worst record, of 6, points to {worst:.1f}, and not to the 6.0" in said(result)
+    assert result.tables["workers"]["expected"].max() == pytest.approx(worst)
     assert "anything from {} to {} would".format(*result.results["forecast_interval"]) in said(result)
 
 

@@ -131,6 +131,14 @@ def test_a_running_total_under_a_plain_name():
     assert "'Incidents' never falls" in warning(read_log(monthly(Incidents=COUNTS.cumsum())))
 
 
+def test_one_fall_in_many_years_is_no_year_to_date():
+    months = pd.period_range("2020-01", periods=60, freq="M")
+    counts = np.array([*range(30, 42), *range(5, 53)])
+    assert read_log(pd.DataFrame({"Month": months, "Incidents": counts})).timeline.events == counts.sum()
+    with pytest.raises(InputError, match="named as a running total, but falls"):
+        read_log(pd.DataFrame({"Month": months, "Cumulative incidents": counts}))
+
+
 def test_a_total_carried_over_is_not_the_first_months_count():
     timeline = quietly(monthly(**{"Cumulative injuries": 500 + COUNTS.cumsum()})).timeline
     assert (timeline.events, timeline.total) == (41, 699)

@@ -53,7 +53,7 @@ def _rises(table: Table, column: str, values: pd.Series, first: pd.Series, apart
     frame = frame.sort_values(["series", "first"])
     steps = frame.groupby("series")["value"].diff()
     months = frame["first"].dt.year * 12 + frame["first"].dt.month - 1
-    restarts = (months[steps < 0] % 12).unique()
+    restarts = _yearly_restarts(months % 12, steps, frame["value"])
     year = (months - restarts[0]) // 12 if len(restarts) else months * 0
     within = frame.groupby(["series", year])["value"].diff()
     if not _is_running(table, column, frame["value"], within, len(restarts) > 0):
@@ -70,6 +70,15 @@ def _rises(table: Table, column: str, values: pd.Series, first: pd.Series, apart
             f"{listed(frame.index[unknown])}."
         )
     return rises.mask(unknown).reindex(values.index)
+
+
+def _yearly_restarts(month: pd.Series, steps: pd.Series, values: pd.Series) -> list[int]:
+    """Return the months of the year in which the totals fall, unless most years carry on through the first of them."""
+    falls = steps < 0
+    restarts = list(month[falls].unique())
+    if restarts and falls[(month == restarts[0]) & (month != month.shift()) & (values > steps)].mean() < 0.5:
+        return []
+    return restarts
 
 
 def _series(table: Table, first: pd.Series, apart: list[str]) -> pd.Series | int:
