@@ -256,3 +256,8 @@ def test_seasons_are_named(analysis):
     assert re.search(
         r"January runs at 1\.\d times the average and July at 0\.\d+ times", said(analysis(monthly(counts)))
     )
+
+
+def test_the_accident_that_sets_the_window_makes_no_unusual_month():
+    days = ["2020-01-31", *pd.date_range("2020-09", periods=9, freq="95D").strftime("%Y-%m-%d")]
+    assert crow_amsaa(pd.DataFrame({"date": days})).results["unusual_months"] == []

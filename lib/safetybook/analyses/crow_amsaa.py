@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from safetybook.analyses._entry import analyse, with_parameters_of
 from safetybook.analyses._log_result import LogResult
 from safetybook.analyses._logs import screened_groups
@@ -14,6 +16,7 @@ from safetybook.methods.growth import LEAST_FOR_CURVE, assess_growth, trend_test
 from safetybook.methods.powerlaw import chi_squared_test, cramer_von_mises_test
 from safetybook.methods.rates import Forecast
 from safetybook.methods.rhythm import find_spikes
+from safetybook.methods.timeline import Timeline, without_bounds
 from safetybook.methods.trend import TestResult, laplace_test
 from safetybook.present import groups, growth
 from safetybook.present._growth_findings import NamedDate
@@ -54,8 +57,12 @@ class CrowAmsaa(LogResult):
             horizon = parameters["horizon_hours"] or self.clock.span / 5
         self.prospect = look_ahead(found.current, found.rhythm, horizon, self.confidence, found.leading_curve)
         self.named = self._compare(parameters["change_date"]) if parameters["change_date"] else None
-        self.spikes = find_spikes(found.periods(), self.confidence)
+        self.spikes = self._find_spikes(found.periods())
         self.groups = screened_groups(log, self.confidence, flag_trends=True)
+
+    def _find_spikes(self, periods: Timeline) -> pd.DataFrame:
+        spikes = find_spikes(without_bounds(periods, *self.log.inferred), self.confidence)
+        return spikes.assign(events=periods.counts[spikes["bin"]])
 
     def _compare(self, date: str) -> NamedDate:
         position = self.log.position(date)
@@ -67,10 +74,11 @@ class CrowAmsaa(LogResult):
         fit = self.growth.levelled_fit
         if fit is None:
             return {}
+        counted = self.clock if self.clock.times is not None else without_bounds(self.clock, *self.log.inferred)
         return {
             "MIL-HDBK-189 trend": trend_test(self.growth),
             "Laplace trend": laplace_test(self.clock, self.growth.dispersion),
-            "Cramér-von Mises fit": cramer_von_mises_test(self.clock, fit, self.seed),
+            "Cramér-von Mises fit": cramer_von_mises_test(counted, fit, self.seed),
             "Chi-squared fit": chi_squared_test(self.clock, fit),
         }
 

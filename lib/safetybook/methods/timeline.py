@@ -254,6 +254,15 @@ class Timeline:
         return base.merged(base.nearest_edges(np.arange(1, count) / max(count, 1)))
 
 
+def without_bounds(timeline: Timeline, started_by_event: bool, ended_by_event: bool) -> Timeline:
+    """Return the counts without the events that set the window, which lie at its ends by rule and not by chance."""
+    counts = timeline.counts.copy()
+    for end, is_set in ((0, started_by_event), (-1, ended_by_event)):
+        if is_set and counts[end]:
+            counts[end] -= 1
+    return Timeline(timeline.edges, counts, timeline.exposure, timeline.origin)
+
+
 def months_or_blocks(timeline: Timeline) -> Timeline:
     """Return a record by calendar month. Exact operating hours give 24 blocks, and counts by hours stay as they are."""
     if timeline.origin is not None:
