@@ -76,7 +76,7 @@ def read_heading(text: str) -> Heading | None:
     for size in reversed(range(1, len(words))):
         for period, rest in [(words[:size], words[size:]), (words[-size:], words[:-size])]:
             if unit := unit_of(" ".join(period).strip("()")):
-                return Heading(" ".join(period).strip("()"), unit, " ".join(rest))
+                return Heading(" ".join(period).strip("()"), unit, " ".join(rest).strip(" -–:"))
     return None
 
 

@@ -8,10 +8,11 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
-from safetybook.records._tables.cells import is_date, words_of
+from safetybook.records._tables.cells import is_date, name_key, words_of
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.translation import spellings
 
 _REPORTED = any_of("report, reported, reporting, notified, notification, received, logged, recorded, raised, opened")
 _CLERICAL = any_of(
@@ -79,6 +80,25 @@ def check_not_paperwork(table: Table, column: str) -> None:
         raise asking("date_column", likely, f"In {table.name}, {doubt}. Set date_column to {choice}.")
     if rivals or _CLERICAL.search(words_of(column)):
         table.warn(f"The dates come from {quoted(column)}, which seems to date the paperwork, and not the event.")
+
+
+def check_filled(table: Table, column: str) -> None:
+    """Question a date that is mostly blank, as a form's optional field is, if another is filled in."""
+    filled = len(table.sample(column))
+    fuller = [name for name in table.columns if len(table.sample(name)) > 2 * filled and not is_paperwork(name)]
+    if table.main and (fuller := [name for name in fuller if table.mostly(name, is_date)]):
+        raise _which_date(table, [*fuller, column])
+
+
+def year_and_month(table: Table) -> list[str]:
+    """Return the columns whose values are years and months, and whose names hold those words inside longer ones."""
+    years, months = _spelt_within(table, "year", range(1900, 2100)), _spelt_within(table, "month", range(1, 13))
+    return [*years, *months] if len(years) == len(months) == 1 else []
+
+
+def _spelt_within(table: Table, word: str, allowed: range) -> list[str]:
+    named = [name for name in table.columns if any(own in name_key(name) for own in [word, *spellings(word)])]
+    return [name for name in named if table.mostly(name, lambda cell: cell.isdecimal() and int(cell) in allowed)]
 
 
 def period_columns(table: Table) -> list[str]:

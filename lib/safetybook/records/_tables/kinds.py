@@ -15,7 +15,7 @@ from safetybook.records._tables.where import equals
 
 _MOST_KINDS = 30  # a column with more values describes each event, and does not class it
 _TELLING_SHARE = 0.05  # fewer such rows move a rate by much less than its interval, and get only a note
-_FILLER = any_of(
+FILLER = any_of(
     "is, was, were, there, did, an?, any, anyone, anybody, someone, person, people, personal, today, this, shift,"
     "occur(red)?, happen(ed)?, sustained, involved, flag, y, yes, n"
 )
@@ -49,7 +49,7 @@ def check_kinds(table: Table, events: pd.Series, noun: str, *classed_by: str | N
 
 @lru_cache(maxsize=16384)
 def _kind(column: str, text: str) -> str | None:
-    name, answer = " ".join(_FILLER.sub("", words_of(column)).split()), name_key(text)
+    name, answer = " ".join(FILLER.sub("", words_of(column)).split()), name_key(text)
     if _EXPLAINS.search(name):
         return None
     if (answer in _NO and name in _SAYS_HURT) or (answer in _YES and name in _SAYS_UNHURT):

@@ -7,13 +7,20 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError
+from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import is_named, names, sets
 from safetybook.records._tables.across import is_day_and_month
 from safetybook.records._tables.cells import is_date, words_of
 from safetybook.records._tables.clock import parse_time
 from safetybook.records._tables.dates import full_year
-from safetybook.records._tables.filing import check_not_paperwork, choose_date, period_columns
+from safetybook.records._tables.filing import (
+    check_filled,
+    check_not_paperwork,
+    choose_date,
+    period_columns,
+    year_and_month,
+)
 from safetybook.records._tables.financial import financial_periods
 from safetybook.records._tables.month_names import simplified
 from safetybook.records._tables.spelling import unmarked
@@ -32,9 +39,13 @@ def find_date(table: Table, given: str | None, required: bool = True) -> list[st
         return [table.column(name, "date_column") for name in table.split(given)]
     found = _by_name(table) or _year_month_day(table) or _by_values(table) or _yearless(table) or _period_columns(table)
     if len(found) == 1:
+        check_filled(table, found[0])
         check_not_paperwork(table, found[0])
     if found or not required:
         return found
+    if table.main and (parts := year_and_month(table)):
+        text = f"{table.name} has no dates. If {listed(map(quoted, parts))} are the year and month, name both."
+        raise asking("date_column", [",".join(parts)], text)
     if periods := period_columns(table):
         return _at_most_one(table, periods)
     return [table.require(["date"], None, "date_column" if table.main else "", "dates")]

@@ -13,6 +13,7 @@ from safetybook.records._tables.filtered_time import days_kept, filters_on_time,
 from safetybook.records._tables.table import Table
 
 _LEAST_DATES = 10  # fewer say too little of the usual gap between them
+_MANY_DATES = 100  # with fewer, a falling rate may leave an end as thin as stray dates do
 _LEAST_GAP = 90  # days: a shutdown or a holiday leaves a shorter one
 _CHANCE_GAP = 1e-5  # a steady rate leaves such a gap this rarely, so that a falling rate seldom does
 
@@ -163,6 +164,7 @@ def _warn_of_outliers(table: Table, days: np.ndarray, name: str) -> None:
     count = int(gaps[::-1][: _few(len(days))].argmax()) + 1
     gap, inner = gaps[-count], gaps[:-count]
     if gap < max(_LEAST_GAP, 0.1 * inner.sum(), 3 * inner.max()) or not inner.any():
+        _warn_of_thin_end(table, ordered, sign, name)
         return
     if (1 + gap / inner.sum()) ** -np.count_nonzero(inner) < _CHANCE_GAP:
         outer, edge = (np.datetime64(int(sign * ordered[place]), "D") for place in (-1, -count - 1))
@@ -170,6 +172,20 @@ def _warn_of_outliers(table: Table, days: np.ndarray, name: str) -> None:
             f"The window {name}s on {outer} only because of {counted(count, 'row')}, {counted(gap, 'day')} from all "
             f"the others, which {name} on {edge}. If the time between was not watched, set {name}, or correct the date."
         )
+
+
+def _warn_of_thin_end(table: Table, ordered: np.ndarray, sign: int, name: str) -> None:
+    """Warn if a few scattered dates take up more of the window than all the others."""
+    few, gaps = _few(len(ordered)), np.diff(ordered)
+    outer, inner = gaps[-few:], gaps[:-few]
+    if len(ordered) < _MANY_DATES or not inner.any() or outer.sum() < max(_LEAST_GAP, inner.sum()):
+        return
+    count = few - int((outer > inner.max()).argmax())
+    last, edge = (np.datetime64(int(sign * ordered[place]), "D") for place in (-1, -count - 1))
+    table.warn(
+        f"The window {name}s on {last} only because of {counted(count, 'scattered row')}: all the others {name} on "
+        f"{edge}. If the time between was not fully watched, set {name}."
+    )
 
 
 def _strays(days: np.ndarray, latest: bool) -> np.ndarray:

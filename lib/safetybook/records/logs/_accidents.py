@@ -7,7 +7,7 @@ from safetybook.records._tables.kinds import check_kinds
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
 from safetybook.records.logs._columns import Columns
-from safetybook.records.logs._incidents import number_accidents
+from safetybook.records.logs._incidents import check_unmerged, number_accidents
 from safetybook.records.logs._rows import Rows, has_times
 
 
@@ -30,6 +30,8 @@ def _merge(table: Table, rows: Rows, columns: Columns) -> tuple[pd.DataFrame, pd
             table.note(
                 "There are no times of day, so each row counts as one accident, even where several share a date."
             )
+            if not columns.reference:
+                check_unmerged(table, frame, columns.date)
         return frame, _severities(frame, rows)
 
     frame = frame.assign(accident=numbers)

@@ -9,6 +9,7 @@ from safetybook.records._tables.periods import find_end
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_date, find_time
 from safetybook.records.logs._count_column import check_rivals, judged_count, named_count
+from safetybook.records.logs._flags import check_flags
 from safetybook.records.logs._incidents import Reference, find_reference
 
 
@@ -56,10 +57,11 @@ def find_columns(
     reference = None
     if not count and (id_column or not ignore_times):
         reference = find_reference(table, id_column)
-    incident = reference.column if reference else None
-    table.load(*date, *time, site, severity, group, *count, period_end if count else incident, hours)
+    incident = table.several(reference.column, "id_column") if reference else []
+    table.load(*date, *time, site, severity, group, *count, *([period_end] if count else incident), hours)
     if not (count or count_column):
-        spoken_for = [group, incident, table.find(names("hours_worked"))]
+        check_flags(table)
+        spoken_for = [group, *incident, table.find(names("hours_worked"))]
         count = judged_count(table, date, spoken_for, one_event=bool(time or reference))
         table.use("count", *count)
     elif len(count) == 1 and not count_column:

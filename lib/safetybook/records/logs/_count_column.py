@@ -20,12 +20,13 @@ from safetybook.records._tables.window import as_days
 
 _COUNTING = (Sense.EVENTS, Sense.PEOPLE, Sense.RUNNING, Sense.UNKNOWN, Sense.HARMLESS)  # the likeliest first
 _PERIOD_WORD = re.compile(r"\b(week|month|quarter|year|period)\b")
-_DEATHS = re.compile("death|fatal|killed")
+_DEATHS = re.compile("death|(?<!non)(?<!non )fatal|killed")
 _VAGUE = re.compile("count|events|incidents")
 _CLASS_OF_CASE = re.compile("(is )?(lost time|medical|first aid|restricted work|minor|major|serious|re\\w+able|lti)")
 _LARGEST_TALLY = 20  # events on one row of a log
 _FULL_SHARE = 0.7  # of the days have a row in a register; events that dense would often share a day
 _EVEN_SHARE = 0.8  # of a table's periods have the same number of rows; a log's events fall unevenly
+_MANY_CODES = 6  # columns of small numbers under unknown names describe an event, and do not count
 _REGISTER_DAYS = 10  # fewer dates may lie close together by chance
 
 
@@ -124,6 +125,8 @@ def _rhythm(days: np.ndarray, unit: str, one_event: bool) -> Rhythm:
         period = "week"
     elif even and _is_daily(distinct):
         period = "day"
+    elif even and len(steps) >= _REGISTER_DAYS and (np.diff(distinct.astype("datetime64[M]")).astype(int) == 1).all():
+        period = "month"
     return Rhythm(period, even, one_event)
 
 
@@ -153,7 +156,8 @@ def _count_of_periods(table: Table, likely: list[str], rhythm: Rhythm) -> str:
     is_table = not rhythm.one_event and (rhythm.even or _is_bare(table, rhythm))
     if rivals or not is_table or _sense(column) in (Sense.UNKNOWN, Sense.HARMLESS):
         is_toll = _sense(column) is not Sense.EVENTS and not (rhythm.even and _is_no_toll(_numbers(table, column)))
-        raise _question(table, rhythm, likely, events_first=is_toll and not is_table)
+        is_coded = _sense(column) is Sense.UNKNOWN and len(likely) >= _MANY_CODES and not rhythm.even
+        raise _question(table, rhythm, likely, events_first=is_coded or (is_toll and not is_table))
     unknown = [name for name in likely if _sense(name) is Sense.UNKNOWN and _is_of_a_size(table, name, column)]
     if unknown and not total and not _adds_up(table, column, likely):
         _warn_of_rivals(table, column, unknown)

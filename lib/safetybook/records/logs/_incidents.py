@@ -13,6 +13,8 @@ from safetybook.records._tables.repeats import event_numbers
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.survey import is_narrow, is_small, unused_words
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.window import as_days
+from safetybook.records.logs._chance import check_pile, check_shared_places, merged_by_chance, share_dates
 
 _REFERENCE = re.compile(
     r"(.* )?(incident|accident|event|case|report|claim|ticket|occurrence|notification|mishap|log|ref|reference)"
@@ -35,15 +37,15 @@ _SOME_MERGED = 0.1
 
 
 class Reference(NamedTuple):
-    column: str
+    column: str  # or several with commas, if the user gave them
     basis: str  # "given" by the user, or found by its "name" or by its "values"
 
 
 def find_reference(table: Table, given: str | None) -> Reference | None:
     """Return the column of incident IDs. A row number is none, and nor is the ID of a person or a machine."""
     if given:
-        column = table.find([], given, "id_column")
-        return Reference(column, "given") if column else None
+        columns = table.several(given, "id_column")
+        return Reference(",".join(columns), "given") if columns else None
     if column := table.find(names("log_id")):
         return Reference(column, "name")
     if not is_narrow(table):
@@ -80,7 +82,9 @@ def _identifiers(table: Table, frame: pd.DataFrame, reference: Reference | None)
     if reference is None:
         return None
     column = reference.column
-    ids = table.mapped(column, label_key if reference.basis == "given" else _numbered).loc[frame.index]
+    if reference.basis == "given":
+        return _given_identifiers(table, table.several(column, "id_column")).loc[frame.index]
+    ids = table.mapped(column, _numbered).loc[frame.index]
     repeated = ids.duplicated() & (ids != "")
     if repeated.any() and (reference.basis == "values" or words_of(column) == "id"):
         elsewhere = repeated & ~frame[["first"]].assign(id=ids).duplicated()
@@ -88,6 +92,26 @@ def _identifiers(table: Table, frame: pd.DataFrame, reference: Reference | None)
             return None
     table.use("incident ID", column)
     return ids
+
+
+def _given_identifiers(table: Table, columns: list[str]) -> pd.Series:
+    """Return the IDs that some columns make together. A row with a blank in any of them has none."""
+    table.use("incident ID", *columns)
+    ids, *others = (table.mapped(column, label_key) for column in columns)
+    for part in others:
+        ids = (ids + "\n" + part).where((ids != "") & (part != ""), "")
+    return ids
+
+
+def check_unmerged(table: Table, frame: pd.DataFrame, date: list[str]) -> None:
+    """Question rows that have no ID or time to tell whether those of one date are one accident."""
+    days = as_days(frame["first"])
+    if not share_dates(days):
+        return
+    check_pile(table, days)
+    sites = [name for name, roles in table.roles.items() if "site" in roles]
+    if is_small(table) and (places := [*sites, *_other_places(table)]):
+        check_shared_places(table, days, date, {name: table.text(name).loc[frame.index] for name in places})
 
 
 def _numbered(text: str) -> str:
@@ -164,7 +188,8 @@ def _by_moment(table: Table, frame: pd.DataFrame, referenced: pd.Series) -> pd.S
         numbers = event_numbers(keys, timed)
     if numbers.is_unique:
         return None
-    _report_moments(table, numbers, "site" in frame or bool(places))
+    by_chance = merged_by_chance(keys[timed], numbers.duplicated())
+    _report_moments(table, numbers, "site" in frame or bool(places), by_chance)
     return numbers
 
 
@@ -185,7 +210,7 @@ def _other_places(table: Table) -> list[str]:
     ]
 
 
-def _report_moments(table: Table, numbers: pd.Series, placed: bool) -> None:
+def _report_moments(table: Table, numbers: pd.Series, placed: bool, by_chance: bool) -> None:
     merged = numbers.duplicated()
     table.note(
         f"Rows with the same date and time of day{' at one place' if placed else ''} are one accident, which merged "
@@ -200,9 +225,11 @@ def _report_moments(table: Table, numbers: pd.Series, placed: bool) -> None:
             and not _PERSON_OR_THING.search(words_of(name))
             and (table.text(name).groupby(numbers).nunique() > 1).any()
         ]
-    if merged.mean() > _MANY_MERGED or (differing and merged.sum() > 1):
+    if by_chance or merged.mean() > _MANY_MERGED or (differing and merged.sum() > 1):
         when = [name for name, roles in table.roles.items() if {"date", "time of day"} & set(roles)]
         despite = f", though they differ in {listed(map(quoted, differing))}" if differing else ""
+        if by_chance and not differing:
+            despite = ", though about as many would share them by chance"
         table.warn(
             f"{merged.mean():.0%} of the rows were merged into others with the same {listed(map(quoted, when))}"
             f"{despite}. If they are separate accidents, set time_column to none, or name their IDs with id_column."

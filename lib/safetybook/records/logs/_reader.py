@@ -119,7 +119,8 @@ def read_log(
     severity_column
         The class of each injury.
     id_column
-        The incident's ID: rows that share it are one accident. With ``none``, no column is taken for one.
+        The incident's ID, in one column or several with commas: rows that share it are one accident. With ``none``,
+        no column is taken for one.
     start, end
         The first and last day watched, or a month or year. By default, those of the records.
     by

@@ -30,6 +30,7 @@ from safetybook.records._tables.window import (
 )
 from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._running import RUNNING_TOTAL, running_totals
+from safetybook.records.logs._sums import check_sums
 from safetybook.records.logs._unfilled import drop_unfilled, read_counts
 
 _TWO_WORKING_WEEKS = 10
@@ -138,6 +139,7 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     table.note(f"Each row is a {unit}, with its number of events in {' + '.join(map(quoted, count))}.")
     whole = _whole_periods(table, rows, window, unit)
     _say_what_a_row_is(table, columns, whole.frame, unit)
+    check_sums(table, whole.frame)
     return whole
 
 
@@ -146,12 +148,19 @@ def _say_what_a_row_is(table: Table, columns: Columns, rows: pd.DataFrame, unit:
     if unit == "day" and len(np.unique(days)) >= _TWO_WORKING_WEEKS and np.is_busday(days).all():
         unit = "working day"
     if not rows["first"].is_unique:
-        unit += f" at one {columns.site}" if columns.site else ", or a share of one"
+        unit += f" at one {columns.site}" if _is_one_a_site(table, rows, columns.site) else ", or a share of one"
     count = " + ".join(columns.count)
     role = "its count"
     if any(RUNNING_TOTAL in table.roles[column] for column in columns.count):
         role = "a running total, whose rise is its count"
     table.each_row_is(f"one {unit}; {count} is {role}", int(rows["events"].count()))
+
+
+def _is_one_a_site(table: Table, rows: pd.DataFrame, site: str | None) -> bool:
+    if not site:
+        return False
+    sites = pd.Series(table.places(site, kept=True), table.rows).loc[rows.index].to_numpy()
+    return pd.Index(as_days(rows["first"]).astype(int) * (sites.max() + 1) + sites).is_unique
 
 
 def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> Rows:

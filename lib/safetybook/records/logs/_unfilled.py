@@ -10,6 +10,7 @@ from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.senses import is_running, is_target
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
+from safetybook.records.logs._flags import yes_as_one
 
 _MANY_BLANKS = 3  # one or two are more likely to have been forgotten
 _NOTHING = frozenset(["", "NA", "0", "0.0", "0.00", "0,0", "0,00"])
@@ -70,10 +71,13 @@ def read_counts(table: Table, count: list[str], periods: pd.DataFrame) -> dict[s
             f"No zero is written in {listed(map(quoted, sparse))}, so a blank was read as 0. If a blank means "
             "unknown, set skip_bad_rows to true."
         )
-    return {
-        column: table.counts(column, optional=True).fillna(0) if column in sparse else table.counts(column)
-        for column in count
-    }
+    return {column: _counts(table, column, column in sparse) for column in count}
+
+
+def _counts(table: Table, column: str, sparse: bool) -> pd.Series:
+    if (flags := yes_as_one(table, column)) is not None:
+        return flags
+    return table.counts(column, optional=True).fillna(0) if sparse else table.counts(column)
 
 
 def _leaves_zeros_blank(table: Table, column: str, periods: pd.DataFrame) -> bool:

@@ -1,0 +1,46 @@
+"""A column that says yes or no to whether its row had an event at all, as in a register of shifts."""
+
+import pandas as pd
+
+from safetybook._errors import asking
+from safetybook._words import quoted
+from safetybook.records._tables.cells import name_key, words_of
+from safetybook.records._tables.kinds import FILLER
+from safetybook.records._tables.survey import cells_of, is_narrow
+from safetybook.records._tables.table import Table
+
+_EVENT = {"incident", "accident", "event", "crash", "collision", "fall", "fire", "failure"}
+_ANSWERS = dict.fromkeys(["y", "yes", "true", "1"], 1) | dict.fromkeys(["n", "no", "false", "0"], 0)
+
+
+def _answer(cell: str) -> int | None:
+    return _ANSWERS.get(name_key(cell.removesuffix(".0")))
+
+
+def check_flags(table: Table) -> None:
+    """Ask if a column says of most rows that nothing happened."""
+    if not is_narrow(table):
+        return
+    for column in table.unused():
+        words = words_of(column)
+        subject = FILLER.sub("", words).strip()
+        # A bare "Fire" or "Accident" may be one of several kinds of event, ticked in a log.
+        if subject not in _EVENT or (subject == words and subject != "incident"):
+            continue
+        answers = [_answer(cell) for cell in cells_of(table, column)]
+        if None not in answers and answers.count(0) > answers.count(1) > 0:
+            text = (
+                f"{quoted(column)} says no in most rows of {table.name}, so a row may be no event. Set count_column "
+                f"to {quoted(column)} to count the rows that say yes, or to none if each row is one event."
+            )
+            raise asking("count_column", [column, "none"], text)
+
+
+def yes_as_one(table: Table, column: str) -> pd.Series | None:
+    """Return 1 for yes and 0 for no, if a column holds those words."""
+    if not table.mostly(column, lambda cell: cell.isalpha() and _answer(cell) is not None):
+        return None
+    counts = table.mapped(column, _answer, float)
+    table.reject(counts.isna(), column, "is neither yes nor no")
+    table.note(f"In {quoted(column)}, yes was counted as one event.")
+    return counts
