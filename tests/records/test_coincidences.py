@@ -133,5 +133,24 @@ def test_a_row_for_each_month_on_no_fixed_day(rng):
     frame = pd.DataFrame({"date": days, "Non-fatal slips": rng.poisson(2, 24)})
     with pytest.raises(InputError, match="'period start'"):
         read_log(frame)
-    log = read_log(frame.rename(columns={"date": "period start"}), count_column="Non-fatal slips")
+    log = read_log(frame.rename(columns={"date": "period start"}), count_column="Non-fatal slips", end="2023-12-31")
     assert log.timeline.events == frame["Non-fatal slips"].sum()
+
+
+def test_a_time_with_its_form_in_brackets():
+    frame = pd.DataFrame({"date": ["2024-01-05", "2024-01-05", "2024-02-09"], "Time (24hr)": [930, 930, 1715]})
+    assert read_log(frame).timeline.events == 2
+    assert read_log(frame.rename(columns={"Time (24hr)": "Time (days)"})).timeline.events == 3
+
+
+def test_victims_at_few_sites(rng):
+    accidents = pd.DataFrame({"date": dates(rng, 150), "site": rng.choice(["North", "South", "West"], 150)})
+    assert not warnings(accidents)
+    assert "far more than chance" in warnings(pd.concat([accidents, accidents[::2]], ignore_index=True))
+
+
+def test_a_skipped_count_among_sites(rng):
+    frame = by_month({name: rng.poisson(4, 24) for name in ("Ash", "Elm", "Yew")})
+    frame = frame.rename(columns={"territory": "site"}).astype({"accidents": object})
+    frame.loc[7, "accidents"] = "withheld"
+    assert read_log(frame, skip_bad_rows=True).timeline.events == frame["accidents"].drop(7).sum()

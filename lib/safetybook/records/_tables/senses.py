@@ -43,6 +43,7 @@ _MEASURE = any_of(
     "downtime, absence, off, age, experience, exper, tenure, service, costs?, paid, amount, value,"
     "usd, eur, gbp, loss, price,"
     "severity, level, class, category, type, grade, degree, score, rating, rank, priority, risk, likelihood, status,"
+    "conditions?,"
     "code, cd, zip, shift, line, floor, zone, area, unit, site, dept, department, crew, team, sex, gender,"
     "temp, temperature, speed, weight, height, depth, length, distance, km, miles, tonnes, tons, volume, output,"
     "production, employees, workers, staff, headcount, head count, fte, workforce, manpower, population,"

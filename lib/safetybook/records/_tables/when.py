@@ -30,6 +30,7 @@ from safetybook.records._tables.yearless import read_yearless
 _DATE_ROLES = ("event_date", "date", "period_start", "period_end", "year", "month", "quarter", "period")
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _NUMBERED_PERIOD = re.compile(r"(p|period ?)?\d\d?|q[1-4]", re.I)
+_CLOCK_FORM = re.compile(r"24|12|hh|\b(am|pm|local|utc|gmt)\b", re.I)
 DATE_NAMES = [name for role in _DATE_ROLES for name in names(role)]
 
 
@@ -160,7 +161,16 @@ def find_time(table: Table, given: str | None) -> list[str]:
         return [column] if column else []
     if column := table.find(names("time"), parameter="time_column"):
         return [column]
-    return table.find_set(sets("time"))
+    return table.find_set(sets("time")) or _annotated_time(table)
+
+
+def _annotated_time(table: Table) -> list[str]:
+    """Find a usual name that has the clock's form in brackets after it, as in "Time (24hr)"."""
+    for column in table.columns:
+        name, _, note = column.partition("(")
+        if _CLOCK_FORM.search(note) and is_named(name.strip(), "time"):
+            return [column]
+    return []
 
 
 def read_times(table: Table, columns: list[str], stamps: pd.Series) -> pd.Series:

@@ -9,13 +9,14 @@ from safetybook.records._tables.window import as_days
 
 _LEAST_ROWS = 10  # fewer coincidences say too little of their cause
 _TELLING_SHARE = 0.05  # of the rows: fewer move a rate by much less than its interval
-_BEYOND_CHANCE = 5  # times the pairs that chance gives: a storm or a bad week at one site gives fewer
+_BEYOND_CHANCE = 5  # times the odds that chance gives: a bad week at one site gives less
+_LEAST_EXCESS = 0.2  # of the pairs: where one site has nearly all the rows, the odds are too unsteady alone
 _PILE = 20  # rows on one date, and
 _PILE_OVER_NEXT = 5  # times those of the next fullest date
 
 
-def _pairs(days: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
-    """Return the pairs of rows that share a day and a label, and how many chance would give.
+def _agreement(days: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
+    """Return the share of one day's pairs of rows that have the same label, and the share that chance would give.
 
     Chance is measured between neighbouring days, so that it follows a mix of labels that changes over the years.
     """
@@ -23,8 +24,8 @@ def _pairs(days: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
     width = labels.max() + 1
     cells, per_cell = np.unique(ranks * width + labels, return_counts=True)
     _, earlier, later = np.intersect1d(cells + width, cells, assume_unique=True, return_indices=True)
-    agreement = (per_cell[earlier] @ per_cell[later]) / max(per_day[:-1] @ per_day[1:], 1)
-    return per_cell @ (per_cell - 1) / 2, agreement * (per_day @ (per_day - 1)) / 2
+    agreement = (per_cell[earlier] @ per_cell[later]) / max(int(per_day[:-1] @ per_day[1:]), 1)
+    return int(per_cell @ (per_cell - 1)) / max(int(per_day @ (per_day - 1)), 1), float(agreement)
 
 
 def _numbered(keys: pd.DataFrame) -> np.ndarray:
@@ -35,7 +36,7 @@ def merged_by_chance(keys: pd.DataFrame, merged: pd.Series) -> bool:
     """Say whether chance explains most of the rows that share their ``first`` day and all their other keys."""
     if merged.sum() < max(_LEAST_ROWS, _TELLING_SHARE * len(merged)):
         return False
-    seen, expected = _pairs(as_days(keys["first"]), _numbered(keys.drop(columns="first")))
+    seen, expected = _agreement(as_days(keys["first"]), _numbered(keys.drop(columns="first")))
     return bool(expected > seen / 2)
 
 
@@ -61,9 +62,10 @@ def check_pile(table: Table, days: np.ndarray) -> None:
 def check_shared_places(table: Table, days: np.ndarray, date: list[str], places: dict[str, pd.Series]) -> None:
     """Warn if the rows of one date share their place far too often to be separate accidents."""
     labels = _numbered(pd.DataFrame(places))
-    seen, expected = _pairs(days, labels)
+    seen, expected = _agreement(days, labels)
     repeats = int(pd.DataFrame({"day": days, "place": labels}).duplicated().sum())
-    if seen > _BEYOND_CHANCE * expected and repeats >= max(_LEAST_ROWS, _TELLING_SHARE * len(days)):
+    beyond_chance = seen * (1 - expected) > _BEYOND_CHANCE * expected * (1 - seen) and seen - expected > _LEAST_EXCESS
+    if beyond_chance and repeats >= max(_LEAST_ROWS, _TELLING_SHARE * len(days)):
         table.warn(
             f"{counted(repeats, 'row')} have the date and {listed(map(quoted, places))} of an earlier one, far more "
             f"than chance would give, so a row may be a person and no accident. Each was counted. To count the "

@@ -223,7 +223,7 @@ def _report_moments(table: Table, numbers: pd.Series, placed: bool, by_chance: b
             for name in _not_deciding(table)
             if (name in unused_words(table) or name in table.roles)
             and not _PERSON_OR_THING.search(words_of(name))
-            and (table.text(name).groupby(numbers).nunique() > 1).any()
+            and (table.text(name).groupby(numbers).nunique() > 1).sum() > _SOME_MERGED * merged.sum()
         ]
     if by_chance or merged.mean() > _MANY_MERGED or (differing and merged.sum() > 1):
         when = [name for name, roles in table.roles.items() if {"date", "time of day"} & set(roles)]

@@ -159,8 +159,9 @@ def _say_what_a_row_is(table: Table, columns: Columns, rows: pd.DataFrame, unit:
 def _is_one_a_site(table: Table, rows: pd.DataFrame, site: str | None) -> bool:
     if not site:
         return False
-    sites = pd.Series(table.places(site, kept=True), table.rows).loc[rows.index].to_numpy()
-    return pd.Index(as_days(rows["first"]).astype(int) * (sites.max() + 1) + sites).is_unique
+    rows = rows.dropna(subset="events")
+    sites = table.places(site, kept=True)[table.rows.get_indexer(rows.index)]
+    return pd.Index(as_days(rows["first"]).astype(int) * len(table.distinct(site)) + sites).is_unique
 
 
 def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> Rows:

@@ -23,7 +23,7 @@ def check_sums(table: Table, rows: pd.DataFrame) -> None:
     for column in table.columns:
         if "date" in table.roles.get(column, []) or table.mostly(column, is_value):
             continue
-        if doubt := _doubt(table, column, rows):
+        if doubt := _doubt(table, column, rows.dropna(subset="events")):
             table.warn(doubt)
             return
 
@@ -32,7 +32,7 @@ def _doubt(table: Table, column: str, rows: pd.DataFrame) -> str | None:
     codes, labels = pd.factorize(table.text(column).loc[rows.index])
     if len(labels) < 3:
         return None
-    events = np.nan_to_num(rows["events"].to_numpy(float))
+    events = rows["events"].to_numpy(float)
     periods = np.unique(as_days(rows["first"]), return_inverse=True)[1]
     largest = np.bincount(codes, events).argmax()
     marked = codes == largest
