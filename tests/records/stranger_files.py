@@ -28,12 +28,13 @@ class Sheet:
     name: str = "Sheet1"
     above: list = field(default_factory=list)  # the upper row of a header of two
     titles: list = field(default_factory=list)
+    units: list = field(default_factory=list)
     below: list = field(default_factory=list)
     merged: int | None = None  # the column in which a value is merged over the blanks below it
 
     def grid(self):
         top = [*self.titles, self.above] if self.above else self.titles
-        rows = [*top, self.header, *self.rows, *self.below]
+        rows = [*top, self.header, *filter(None, [self.units]), *self.rows, *self.below]
         return [[*row, *[None] * (len(self.header) - len(row))] for row in rows]
 
 
@@ -105,7 +106,7 @@ def _workbook(sheets, path):
             row = len(sheet.titles) + 1
             page.merge_cells(start_row=row, end_row=row, start_column=first + 1, end_column=last + 1)
         if sheet.merged is not None:
-            top = len(sheet.titles) + bool(sheet.above) + 2
+            top = len(sheet.titles) + bool(sheet.above) + bool(sheet.units) + 2
             column = sheet.merged + 1
             for first, last in _spans([row[sheet.merged] for row in sheet.rows]):
                 page.merge_cells(start_row=top + first, end_row=top + last, start_column=column, end_column=column)

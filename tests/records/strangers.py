@@ -48,6 +48,7 @@ class Case:
     answers: dict = field(default_factory=dict)
     truth: dict = field(default_factory=dict)
     forms: list = field(default_factory=list)
+    units: dict = field(default_factory=dict)
 
     def pick(self, choices):
         """Choose at random. A clean file has the first choice, which is the plainest."""
@@ -128,7 +129,10 @@ def _decorate(case, sheets, summed):
     titled, noted = case.has("title"), case.has("footnote", 0.15)
     totalled = summed and header[0] not in summed and case.has("total row")
     doubled = len(header) > 2 and case.has("two-row header", 0.2)
+    numbered = header[0] in REFERENCES and sheets[-1].rows[-1][0].isdecimal() and case.has("pre-numbered rows", 0.5)
     for sheet in sheets:
+        if numbered:
+            sheet.below += [[str(int(sheet.rows[-1][0]) + step)] for step in range(1, 6)]
         if titled:
             sheet.titles = [["Northern Castings Ltd"], ["Safety record (simulated)"], []]
         if doubled:
@@ -138,6 +142,8 @@ def _decorate(case, sheets, summed):
             sheet.below.append(["Total", *[sums.get(name) for name in header[1:]]])
         if noted:
             sheet.below += [[], ["Source: the site offices. Figures may be revised."]]
+        if case.units:
+            sheet.units = [case.units.get(name) for name in header]
 
 
 def events(case, path):
@@ -184,6 +190,11 @@ def _counts(case, periods, most):
         by_year = itertools.groupby(zip(periods, counts, strict=True), key=lambda pair: pair[0].year)
         running = [total for _, pairs in by_year for total in itertools.accumulate(n for _, n in pairs)]
         columns[case.form(RUNNING)] = running
+        if periods[1] - periods[0] < dt.timedelta(32) and case.has("no other count", 0.3):
+            columns.popitem()
+            del columns[count]
+            count = case.answers["count_column"] = f"{count} YTD"
+            columns[count] = running
     if case.has("days lost"):
         columns[case.form(LOST)] = [number * case.chance.randint(0, 9) for number in counts]
     if case.has("head count"):
@@ -223,6 +234,10 @@ def months(case, path):
         name = case.form(HOURS)
         unit = case.form(["", "", " (thousands)", " ('000)"])
         columns[name + unit] = thousands if unit else [1000 * number for number in thousands]
+        if not unit and case.has("durations", 0.2):
+            columns[name] = [f"{hours}:00:00" for hours in columns[name]]
+        elif not unit and case.forms[1] not in ("json", "frame") and case.has("row of units"):
+            columns[name], case.units = thousands, {name: case.form(["thousands", "'000", "(x 1,000)"])}
         case.given["exposure"] = case.answers["exposure"] = name + unit
     _save(case, path, columns, [day.year for day in periods], once, summed=[count])
 

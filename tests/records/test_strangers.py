@@ -11,6 +11,7 @@ from tests.records.strangers import invent
 SEEDS = range(300)
 MOST_ROUNDS = 4
 AT_ONCE, ASKED, WARNED = "right at once", "right after a question", "wrong, under a warning that names the column"
+SENT_BACK = "asked to fill in a lone blank date, which may as well have been forgotten"
 SUMMED = {
     records.read_incidents: "deaths",
     records.read_workforce: "accidents",
@@ -54,6 +55,13 @@ def outcome(case):
         except InputError as error:
             said.append(str(error))
             answers = replies(case, error.questions)
+            if (
+                "written once" in case.forms
+                and f"'{case.answers.get('date_column')}': the cell has no date" in said[-1]
+                and not answers
+                and "same goes" not in said[-1]
+            ):
+                return SENT_BACK, said
             if answers.items() <= given.items():
                 break
             given |= answers
@@ -92,7 +100,9 @@ def trials(tmp_path_factory):
 
 def test_every_file_gives_the_right_answer_or_says_where_to_look(trials):
     failures = [
-        (seed, case.forms, end, said) for seed, case, end, said in trials if end not in (AT_ONCE, ASKED, WARNED)
+        (seed, case.forms, end, said)
+        for seed, case, end, said in trials
+        if end not in (AT_ONCE, ASKED, WARNED, SENT_BACK)
     ]
     assert not failures
 
@@ -106,3 +116,4 @@ def test_a_clean_file_gets_no_question_and_no_warning(trials):
 def test_most_strange_files_are_right_at_once(trials):
     ends = collections.Counter(end for _, case, end, _ in trials if not case.clean)
     assert ends[AT_ONCE] > ends.total() / 2
+    assert ends[WARNED] + ends[SENT_BACK] < ends.total() / 20

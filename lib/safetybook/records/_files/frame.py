@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -13,6 +14,8 @@ from safetybook.records._files.grid import Cells, clean, typed_cells
 
 _CALENDAR_PERIODS = ("M", "Q-DEC", "Y-DEC")  # those whose usual labels say when they begin
 _FLOATS = (float, np.floating)
+_YEAR = re.compile(r"(19[5-9]|20[0-4])\d([-/]\d\d)?")
+_SAYS_WHEN = re.compile(r"date|year", re.I)
 
 
 class Frame:
@@ -80,6 +83,8 @@ def _heading(name: Any) -> str:
 
 def _index_columns(frame: pd.DataFrame) -> list[tuple[str, pd.Series]]:
     """Return the levels of the index that have a name or hold dates."""
+    if frame.index.name is None and _is_indexed_by_year(frame):
+        return [("year", pd.Series(frame.index))]
     if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
         return []
     has_date = any(_heading(name).strip().lower() == "date" for name in frame.columns)
@@ -91,6 +96,15 @@ def _index_columns(frame: pd.DataFrame) -> list[tuple[str, pd.Series]]:
         elif level.inferred_type in ("datetime64", "datetime", "date", "period"):
             found.append(("index" if has_date else "date", pd.Series(level)))
     return found
+
+
+def _is_indexed_by_year(frame: pd.DataFrame) -> bool:
+    """Tell years from the row numbers of a slice, whose rows have dates of their own."""
+    if not len(frame) or not all(_YEAR.fullmatch(str(label)) for label in frame.index):
+        return False
+    if isinstance(frame.index, pd.PeriodIndex):
+        return False
+    return not any(_SAYS_WHEN.search(_heading(name)) or values.dtype.kind == "M" for name, values in frame.items())
 
 
 def _cells(column: pd.Series) -> Cells:

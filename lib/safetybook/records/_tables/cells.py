@@ -24,6 +24,7 @@ _CHINESE_DATE = re.compile(r"[〇零一二三四五六七八九]{4}年\w{1,2}月
 _ID = re.compile(
     r"\b(id|ids|uuid|key|no|number|num|ref|reference|serial|record|row|index)$|rptid|gxid|^column \d+$|^unnamed"
 )
+_COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
 
 
@@ -32,6 +33,11 @@ def is_date(cell: str) -> bool:
     if _DATE.match(cell) or _CHINESE_DATE.match(cell):
         return True
     return bool(_DAY_AND_YEAR.match(cell)) and names_a_month(split_clock(cell)[0])
+
+
+def is_compact_date(cell: str) -> bool:
+    """Recognise 20240131, which only a whole column of its like tells from a number."""
+    return bool(_COMPACT_DATE.fullmatch(cell))
 
 
 @lru_cache(maxsize=16384)

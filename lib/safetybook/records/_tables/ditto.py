@@ -9,13 +9,14 @@ import numpy as np
 from safetybook.records._agencies import is_named
 from safetybook.records._files.sheet import Merge
 from safetybook.records._tables.across import is_year, unit_of
-from safetybook.records._tables.cells import is_date, is_id_name, is_value
+from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.dates import UnclearOrderError
 
 DITTO = frozenset(['"', "''", "〃", "”", "″", "ditto", "Ditto", "do.", "-do-", "同上"])
 _LABEL_ROLES = ("site", "place", "year", "region", "worker")
 _FEWEST_BLANK_DATES = 2  # one alone is as likely to have been forgotten
+_FEWEST_IN_A_DIARY = 15  # dates: fewer show no habit of writing each once
 _LEAST_BLANK_LABELS = 1 / 3  # as a share of the rows
 
 
@@ -25,7 +26,15 @@ def _mostly(sample: Sequence[str], test: Callable[[str], object]) -> bool:
 
 
 def _is_amount(cell: str) -> bool:
-    return is_value(cell) and not is_date(cell) and ":" not in cell and not unit_of(cell)
+    return is_value(cell) and ":" not in cell and not _is_dated(cell)
+
+
+def _is_dated(cell: str) -> bool:
+    return bool(is_date(cell) or is_compact_date(cell) or unit_of(cell))
+
+
+def holds_days(sample: Sequence[str]) -> bool:
+    return _mostly(sample, lambda cell: is_date(cell) or is_compact_date(cell))
 
 
 @lru_cache(maxsize=4096)
@@ -74,17 +83,33 @@ def blanks_repeat(name: str, column: Column, sample: Sequence[str], leading: boo
         return False
     if _mostly(sample, is_year):
         return leading or is_named(name, "year")
-    if _mostly(sample, lambda cell: is_date(cell) or unit_of(cell)):
+    if _mostly(sample, _is_dated):
         is_main = leading or is_named(name, "date") or is_named(name, "event_date")
         return is_main and blank.sum() >= _FEWEST_BLANK_DATES and _in_order(column, written)
     names_rows = is_label(name) or not _mostly(sample, is_value)
     return names_rows and blank.mean() >= _LEAST_BLANK_LABELS
 
 
+def may_be_written_once(dates: Column) -> bool:
+    """Say whether a column of dates is like a diary's: in order, and with no date written twice running."""
+    blank = dates.blank[dates.codes]
+    written = dates.codes[~blank]
+    return (
+        len(written) >= _FEWEST_IN_A_DIARY
+        and not blank[0]
+        and bool(np.diff(written).all())
+        and _in_order(dates, written)
+    )
+
+
 def _in_order(column: Column, written: np.ndarray) -> bool:
     """Say whether dates mostly run one way, as they do within each site of a diary."""
+    return any(_runs_one_way(column, written, order) for order in ("dmy", "mdy"))
+
+
+def _runs_one_way(column: Column, written: np.ndarray, order: str) -> bool:
     try:
-        days = column.dates("dmy", insist=False).days[written]
+        days = column.dates(order, insist=False).days[written]
     except UnclearOrderError:
         return False
     steps = np.sign(np.diff(days[~np.isnat(days)]).astype(int))

@@ -8,6 +8,7 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
+from safetybook.records._tables.across import unit_of
 from safetybook.records._tables.cells import is_date, name_key, words_of
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
 from safetybook.records._tables.senses import any_of
@@ -102,9 +103,14 @@ def _spelt_within(table: Table, word: str, allowed: range) -> list[str]:
 
 
 def period_columns(table: Table) -> list[str]:
-    """Return the columns that have a word such as month in their name, and a year in each cell."""
+    """Return the columns that have a word such as month in their name, and periods below it, or else any of months."""
     named = [name for name in table.columns if _PERIOD.search(words_of(name)) and table.sample(name)]
-    return [name for name in named if all(map(_YEAR.search, table.sample(name)))]
+    found = [name for name in named if table.mostly(name, lambda cell: bool(_YEAR.search(cell) or unit_of(cell)))]
+    return found or [name for name in table.columns if table.mostly(name, _is_month_or_quarter)]
+
+
+def _is_month_or_quarter(cell: str) -> bool:
+    return not cell.isdecimal() and bool(re.search(r"\d{4}|[^\W\d]{3}", cell)) and unit_of(cell) in ("month", "quarter")
 
 
 def _other_periods(table: Table, column: str) -> list[str]:

@@ -168,7 +168,8 @@ def _is_named_by_end(table: Table, found: Labels, month: int) -> bool:
         if window in ((min(years), max(years) + 1), (min(years) - 1, max(years))):
             return window[0] < min(years)
     side, other = ("end", "start") if found.says_financial else ("start", "end")
-    say = table.note if found.says_financial else table.warn
+    confirmed = _month_listed_first(found) == table.options.year_starts == month
+    say = table.note if found.says_financial or confirmed else table.warn
     say(
         f"The years in {quoted(found.column)} were taken to be named after the calendar year in which they {side}. "
         f"If it is that in which they {other}, give start and end of the whole record, or write them as 2014/15."

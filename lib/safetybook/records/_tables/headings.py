@@ -6,8 +6,9 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._arguments import split_list
-from safetybook.records._tables.cells import is_date, is_value, name_key, words_of
+from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, name_key, words_of
 from safetybook.records._tables.senses import is_target
+from safetybook.records._tables.shaping import year_above
 from safetybook.records._tables.tidy import Tidy
 from safetybook.records._tables.translation import in_any_order, is_foreign, translated
 
@@ -142,7 +143,14 @@ class Headings:
         return sum(map(test, cells)) > len(cells) / 2
 
     def dated_columns(self) -> list[str]:
-        return [column for column in self.columns if self.mostly(column, is_date)]
+        return [column for column in self.columns if self.mostly(column, is_date) or self._has_compact_dates(column)]
+
+    def _has_compact_dates(self, column: str) -> bool:
+        numbers = [cell for cell in self._source.samples[column] if cell.isdecimal()]
+        return all(map(is_compact_date, numbers)) and self.mostly(column, is_compact_date) and not is_id_name(column)
+
+    def year_in_title(self) -> int | None:
+        return year_above(self._source)
 
     def describe(self) -> str:
         return f"Its columns are {listed(map(quoted, self.columns), 25)}."

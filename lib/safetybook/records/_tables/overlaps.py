@@ -1,5 +1,6 @@
 """Records that stand in two of the sheets or files that are read as one."""
 
+import re
 from itertools import combinations
 from typing import NamedTuple
 
@@ -15,6 +16,10 @@ from safetybook.records._tables.tidy import SHEET, Doubt, Tidy, TidyRecords, sum
 
 _TELLING_COLUMNS = 3  # with fewer, two rows are often equal by chance
 _MOST_COMPARED = 30  # columns
+_NO_SITE = re.compile(
+    r"copy|kopie|backup|\(\d\)|\b(old|new|all|final|draft|v\d|log|data|export\w*|(sheet|tabelle|feuil|hoja) ?\d)\b",
+    re.I,
+)
 
 
 class _Part(NamedTuple):
@@ -93,6 +98,8 @@ def _compare(earlier: _Part, later: _Part, copies: dict[str, np.ndarray]) -> str
     found = f"{counted(equal.sum(), 'row')} of {later.label} ({listed(later.records.rows[equal])})"
     compared = min(shared.sum(), _within(earlier, later).sum())
     if equal.any() and equal.sum() >= (compared / 2 if len(columns) >= _TELLING_COLUMNS else compared):
+        if _may_be_sites(earlier, later, columns):
+            return Doubt(f"{found} are also in {earlier.label}. All were counted; if they are copies, set sheet.")
         copies[later.label] |= equal
         return Doubt(f"There is an overlap of {both}: {found} stand in both, and were counted once.")
     if later.days is None or earlier.days is None or _are_apart(ours, theirs):
@@ -105,6 +112,13 @@ def _compare(earlier: _Part, later: _Part, copies: dict[str, np.ndarray]) -> str
     note = f"The dates of {both} overlap, {span}. The rows of both were counted; delete any that are copies."
     named_apart = SHEET in later.names
     return note if named_apart and not (equal.any() and len(columns) >= _TELLING_COLUMNS) else Doubt(note)
+
+
+def _may_be_sites(earlier: _Part, later: _Part, columns: list[str]) -> bool:
+    """Say whether two sheets' names may be all that tells their rows apart."""
+    if SHEET not in later.names or _NO_SITE.search(earlier.label) or _NO_SITE.search(later.label):
+        return False
+    return not any(is_id_name(name) or is_named(name, "site") for name in columns)
 
 
 def _is_serial(part: _Part, name: str) -> bool:

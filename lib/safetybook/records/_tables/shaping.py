@@ -9,6 +9,7 @@ from safetybook.records._agencies import is_named
 from safetybook.records._tables.across import DAY_AND_MONTH, YEAR, is_day_and_month, is_year, unit_of
 from safetybook.records._tables.cells import is_date, name_key
 from safetybook.records._tables.column import Column
+from safetybook.records._tables.sections import with_sections
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.tidy import Rebuilt, Tidy, Wanted, column_of, stacked, texts_of, whole
 from safetybook.records._tables.wide import melted, periods_across
@@ -22,12 +23,22 @@ _PEOPLE = re.compile(
     re.I,
 )
 
+_LABELLED_YEAR = re.compile(r"\b(?:year|jahr|année|año|ano|anno|jaar)[: ]+((?:19|20)\d\d)(?![-/–\d])", re.I)
+_OTHER_YEAR = re.compile(
+    r"\b(rev|version|edition|form|print|export|generat|updat|issued|since|from|as (of|at)|act\b|regulation|iso|stand\b)"
+    r"|©|\d[-/.,: ]+(\w+,? )?\d{4}",
+    re.I,
+)
+_FINANCIAL = re.compile(r"financial|fiscal|\bfy|\bend(ed|ing)\b", re.I)
+
 
 def reshaped(source: Source, wanted: Wanted, title: str) -> Tidy:
     """Return the table that a reader wants. ``title`` is the name of its sheet or file, which may give the year."""
     if wanted.amount and (across := periods_across(source)):
-        return melted(source, across, wanted.amount, year_in(title) or year_in(source.title))
+        return melted(source, across, wanted.amount, year_in(title) or year_in(source.title), wanted.year_starts)
     table = _with_people_added(source, wanted)
+    if table is source:
+        table = with_sections(source)
     if year := year_in(title):
         return _with_year(table, year)
     return table
@@ -41,6 +52,19 @@ def year_in(title: str) -> str | None:
     """
     years = [year[0] for year in re.finditer(rf"(?<!\d){YEAR.pattern}(?!\d)", title, re.I)]
     return years[0] if len(years) == 1 and is_year(years[0]) else None
+
+
+def year_above(table: Tidy) -> int | None:
+    """Return the one calendar year that the titles give, other than that of a form's edition or of its printing."""
+    if not isinstance(table, Source):
+        return None
+    titles = " | ".join(table.titles)
+    years = set(_LABELLED_YEAR.findall(titles)) or {
+        year for title in table.titles if not _OTHER_YEAR.search(title) and (year := year_in(title))
+    }
+    if len(years) != 1 or _FINANCIAL.search(titles) or not (only := years.pop()).isdecimal():
+        return None
+    return int(only)
 
 
 def with_label(table: Tidy, name: str, text: str, notes: list[str]) -> Tidy:

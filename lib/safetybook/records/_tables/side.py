@@ -13,6 +13,7 @@ from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import unit_of
 from safetybook.records._tables.cells import is_value
 from safetybook.records._tables.column import Column
+from safetybook.records._tables.sections import SECTION
 from safetybook.records._tables.source import Records, Source
 from safetybook.records._tables.tidy import picked, sum_among, texts_of
 
@@ -24,7 +25,6 @@ _MEASURE = re.compile(
     re.I,
 )
 _OTHER_SCALE = 300  # rows whose values differ by this factor do not count the same thing
-_SECTION = "Section"
 
 
 @dataclass
@@ -54,8 +54,8 @@ def read_side(source: Source, records: Records, labels: list[str], periods: list
     notes = [*records.notes, *(remark for name in labels for remark in records.remarks(name))]
     heads = _section_heads(source, records, cells, periods)
     if texts and heads.any():
-        texts = {_SECTION: _sections(source, next(iter(texts.values())), heads, labels[0]), **texts}
-        notes.append(f"A name on a row of its own was read as the {quoted(_SECTION)} of the rows below it.")
+        texts = {SECTION: _sections(source, next(iter(texts.values())), heads, labels[0]), **texts}
+        notes.append(f"A name on a row of its own was read as the {quoted(SECTION)} of the rows below it.")
     totals = _totals(texts, [], len(cells))
     only_totals = totals[~heads].all()
     plain = ~heads & (~totals | only_totals)

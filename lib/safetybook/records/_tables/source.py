@@ -16,9 +16,11 @@ from safetybook.records._tables.column import Column
 from safetybook.records._tables.header import Header
 from safetybook.records._tables.store import ColumnStore, no_stored_values
 from safetybook.records._tables.tidy import Doubt
+from safetybook.records._tables.wrapped import wrapped_rows
 
 _TOTALS, _FOOTNOTES, _HEADERS = "of totals", "of notes below the table", "repeating the header"
 _NUMBERED = "with a serial number and nothing else"
+_WRAPPED = "carrying on the text of the row above"
 _EMPTY = "empty"
 _ROWS_SHOWN = 3
 
@@ -35,7 +37,8 @@ class Source:
         self.columns = _distinct_names(self.header)
         self.levels = dict(zip(self.columns, header.parts, strict=False))
         above = [index for index in range(header.top) if layout.filled(head[index])]
-        self.title = " ".join(layout.filled(head[above[-1]])) if above else ""
+        self.titles = [" ".join(layout.filled(head[index])) for index in above]
+        self.title = self.titles[-1] if above else ""
         self.notes = self.ignored("above the column names", above)
         if self.levels:
             rows = listed(map(self.number, range(header.top, header.bottom + 1)))
@@ -43,7 +46,8 @@ class Source:
         self.first = header.bottom + 1  # the first row that may be a record
         unit_row: list[str] = []
         if len(head) > self.first and units.is_units(head[self.first]):
-            unit_row = head[self.first]
+            if not units.is_lettering(head[self.first]):
+                unit_row = head[self.first]
             self.notes += self.ignored("of units", [self.first])
             self.first += 1
         if self.is_frame:
@@ -120,8 +124,9 @@ class Records:
         others |= _rows_inside_table(source, columns, end)
         if with_totals:
             others = {index: kind for index, kind in others.items() if kind != _TOTALS}
-        self.notes = []
-        for kind in (_FOOTNOTES, _TOTALS, _HEADERS, _NUMBERED):
+        wrapped, self.notes = wrapped_rows(source.grid, source.columns, source.first)
+        others |= dict.fromkeys(wrapped, _WRAPPED)
+        for kind in (_FOOTNOTES, _TOTALS, _HEADERS, _NUMBERED, _WRAPPED):
             self.notes += source.ignored(kind, sorted(index for index in others if others[index] == kind))
         empty = sorted(source.number(index) for index in others if others[index] == _EMPTY)
         if empty and source.is_frame:  # in a file it is spacing, but here it may be a record whose values were lost

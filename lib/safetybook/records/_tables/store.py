@@ -72,7 +72,8 @@ class ColumnStore:
 
     def _blanks_repeat(self, name: str, column: Column, places: np.ndarray) -> bool:
         place = self._names.index(name)
-        leading = not any(self._samples[other] for other in self._names[:place])
+        before = [self._samples[other] for other in self._names[:place]]
+        leading = not any(before) or (ditto.holds_days(self._samples[name]) and not any(map(ditto.holds_days, before)))
         if not ditto.blanks_repeat(name, column, self._samples[name], leading):
             return False
         # A row that lacks what every full row has further right may only carry on the text of the row above.

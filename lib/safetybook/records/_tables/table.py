@@ -13,6 +13,7 @@ from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
 from safetybook.records._tables.dates import Dates, UnclearOrderError, parse_dates
+from safetybook.records._tables.ditto import may_be_written_once
 from safetybook.records._tables.numbers import UnclearMarkError
 from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
@@ -47,7 +48,7 @@ class Table(Selection):
         amount: str | None = None,
     ) -> None:
         keys = in_every_language(frozenset(filter(None, known)))
-        wanted = Wanted(keys, parameter, amount or _AMOUNTS.get(parameter))
+        wanted = Wanted(keys, parameter, amount or _AMOUNTS.get(parameter), options.year_starts)
         super().__init__(open_file(data, parameter), options, wanted)
         self.main = parameter == "data"
 
@@ -166,6 +167,8 @@ class Table(Selection):
             self.note(f"Dates in {quoted(column)} were read {listed(dates.notes)}.")
         missing, undated = self._column(column).missing, np.isnat(dates.days)
         if not optional:
+            if missing.any() and not self.options.skip_bad_rows:
+                self._refuse_date_of_row_above(column)
             self._reject_texts(missing, column, "has no date", "Fill it in")
         codes = self._codes(column)
         if len(codes) > 1 and undated[codes].all() and not missing[codes].all():
@@ -180,6 +183,12 @@ class Table(Selection):
         self._reject_texts(undated & ~missing, column, "is not a date like the others")
         days = self._series(column, dates.days.astype("datetime64[s]"))
         return Moments(days, self._series(column, dates.seconds), dates.unit)
+
+    def _refuse_date_of_row_above(self, column: str) -> None:
+        """Do not offer to skip a row whose blank may stand for the date above it: that would lose a good record."""
+        rows = self.rows[self._column(column).blank[self._codes(column)]]
+        if len(rows) and may_be_written_once(self._column(column)):
+            raise InputError(f"{self.fault(rows, column, 'has no date')} Fill it in, even if it is the date above.")
 
     def _parse_dates(self, column: str, rewritten: list[str] | None) -> Dates:
         try:

@@ -19,6 +19,7 @@ class Wanted(NamedTuple):
     known: frozenset[str]  # the keys of the column names that it knows
     parameter: str  # the one that named the file
     amount: str | None  # what it sums over periods. Without one, periods across the columns stay there
+    year_starts: int | None = None
 
 
 class Doubt(str):

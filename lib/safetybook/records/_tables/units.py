@@ -29,6 +29,7 @@ _DURATION = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)
 _DATE_WORD = re.compile(r"date|datum|fecha|\bdata\b|\bday\b|when|month|week|period|occurred|start|\bend|日期", re.I)
 _DAY_NUMBER = re.compile(r"[1-5]\d{4}(\.\d+)?")
 _ZERO_1904 = datetime.datetime(1904, 1, 1)
+_ONLY_A_SCALE = re.compile(r"[(\[](in |en |x ?)?['’]?([a-z]{3,}\.?|(1[,. ]?)?000'?s?)[)\]]$", re.I)
 _LONGEST_UNIT = 30  # letters
 
 
@@ -78,6 +79,12 @@ def is_units(row: Sequence[str]) -> bool:
     return bool(cells) and all(_UNIT.fullmatch(cell) or _is_scale(cell) for cell in cells)
 
 
+def is_lettering(row: Sequence[str]) -> bool:
+    """Tell a form's column letters, in which (K) follows (J), from units."""
+    letters = {ord(cell[1]) for cell in row if re.fullmatch(r"\([A-Za-z]\)", cell)}
+    return any({letter + 1, letter + 2} <= letters for letter in letters)
+
+
 def _is_scale(cell: str) -> bool:
     return len(cell) < _LONGEST_UNIT and (cell == "000" or not is_value(cell)) and bool(power_of_ten(cell))
 
@@ -88,7 +95,7 @@ def conversion(name: str, unit: str, sample: list[str], counts_from_1904: bool =
         return None
     names_hours = bool(HOURS.search(name))
     power = power_of_ten(unit) if unit else 0
-    if names_hours:
+    if names_hours or _ONLY_A_SCALE.search(name):
         power = power or power_of_ten(name)
     if power:
         note = f"{quoted(name)} is in {_POWER_NAMES[power]}, and was multiplied by {10**power:,}."

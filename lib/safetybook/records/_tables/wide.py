@@ -14,6 +14,7 @@ from safetybook.records._tables.blanks import settle_blanks
 from safetybook.records._tables.cells import is_date, is_id_name, is_value
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.month_names import month_number
+from safetybook.records._tables.senses import Sense, sense_of
 from safetybook.records._tables.side import Side, read_side
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.tidy import Doubt, Rebuilt, column_of, picked, places, stacked, texts_of
@@ -47,17 +48,21 @@ def periods_across(source: Source) -> dict[str, Heading]:
     return found
 
 
-def melted(source: Source, across: dict[str, Heading], amount: str, year: str | None) -> Rebuilt:
+def melted(
+    source: Source, across: dict[str, Heading], amount: str, year: str | None, year_starts: int | None
+) -> Rebuilt:
     """Make a row of each cell. ``amount`` names the cells' column, unless the table names its own measures."""
     labels = _label_columns(source, across)
     records = source.records([*labels, *across], with_totals=True)
     side = read_side(source, records, labels, list(across))
+    across, grouping = _without_groups(across)
     cells = _cells(side, across, amount)
     values = stacked([*(side.values[name] for name in across), column_of(["0", ""])])
     cells["text"] = texts_of(values)[cells["cell"]]
     notes = [
         f"The periods run across the columns, from {quoted(next(iter(across)))} to {quoted(list(across)[-1])}, "
-        "so each cell was read as one row."
+        "so each cell was read as one row.",
+        *grouping,
     ]
     unit = next(iter(across.values())).unit
     keys = {name: texts[cells["row"]] for name, texts in side.labels.items()}
@@ -65,7 +70,7 @@ def melted(source: Source, across: dict[str, Heading], amount: str, year: str | 
     if year and unit in ("Month", "Quarter") and "Year" not in keys:
         keys["Year"] = np.full(len(cells), year, object)
         notes.append(f"The year {year} was taken from the name or title.")
-    notes += _place_financial_months(keys, source.name)
+    notes += _place_financial_months(keys, source.name, year_starts)
     left_out, zero, remarks = settle_blanks(keys, cells)
     notes += remarks
     cells.loc[zero, "cell"] = len(values.codes) - 2
@@ -101,9 +106,20 @@ def _label_columns(source: Source, across: dict[str, Heading]) -> list[str]:
         is_text = sum(map(is_value, sample)) <= len(sample) / 2
         names_row = not labels or is_id_name(name) or is_named(name, "site") or is_named(name, "month")
         is_amount = _SUMS.search(name) or units.HOURS.search(name)
-        if is_text or (place < first and not is_amount and (names_row or all(map(is_year, sample)))):
+        has_years = all(map(is_year, sample)) and (place < first or len(sample) > 1)
+        if is_text or (not is_amount and (has_years or (place < first and names_row))):
             labels.append(name)
     return labels
+
+
+def _without_groups(across: dict[str, Heading]) -> tuple[dict[str, Heading], list[str]]:
+    """Drop upper headings that only group the periods, as the seasons do: no period stands under two of them."""
+    groups = list(dict.fromkeys(heading.measure for heading in across.values() if heading.measure))
+    repeats = len({heading.period for heading in across.values()}) < len(across)
+    if len(groups) < 2 or repeats or any(sense_of(group) is not Sense.UNKNOWN for group in groups):
+        return across, []
+    doubt = Doubt(f"The periods under {listed(map(quoted, groups))} were read as one series. If not, set start or end.")
+    return {name: heading._replace(measure="") for name, heading in across.items()}, [doubt]
 
 
 def _cells(side: Side, across: dict[str, Heading], amount: str) -> pd.DataFrame:
@@ -132,7 +148,7 @@ def _add_periods(keys: dict[str, np.ndarray], periods: np.ndarray, unit: str) ->
     keys[_PERIOD_NAMES.get(unit, "Period")] = periods
 
 
-def _place_financial_months(keys: dict[str, np.ndarray], name: str) -> list[str]:
+def _place_financial_months(keys: dict[str, np.ndarray], name: str, year_starts: int | None) -> list[str]:
     """Put months that run from April to March, say, in their calendar years. Return any doubt."""
     if "Year" not in keys or "Month" not in keys:
         return []
@@ -141,7 +157,10 @@ def _place_financial_months(keys: dict[str, np.ndarray], name: str) -> list[str]
     if not (months and all(months) and all(years)):
         return []
     opens = months[0]
-    wraps = list(dict.fromkeys(months)) != sorted(set(months)) and len(set(months)) > 1
+    listed_order = list(dict.fromkeys(months))
+    wraps = listed_order != sorted(listed_order) and listed_order == sorted(
+        listed_order, key=lambda month: (month - opens) % 12
+    )
     spans = any(year and year[2] for year in years)
     if not wraps or (opens == 12 and not spans):  # from December, they may only be running backwards
         return []
@@ -156,7 +175,7 @@ def _place_financial_months(keys: dict[str, np.ndarray], name: str) -> list[str]
         f"The months of {name} begin with {quoted(first_month)}, so the year {quoted(first_year)} was taken to begin "
         f"in {keys['Period'][0]}. If it ends in that year, write it as {begun[0] - 1}/{begun[0] % 100:02}."
     )
-    return [Doubt(doubt)]
+    return [doubt if year_starts == opens else Doubt(doubt)]
 
 
 def _record_numbers(keys: dict[str, np.ndarray], cells: pd.DataFrame) -> np.ndarray:

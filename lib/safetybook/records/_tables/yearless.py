@@ -197,6 +197,9 @@ def _years_in_window(table: Table, column: str, places: np.ndarray, turns: np.nd
             room = 12 * _A_MONTH * (closes.year - year) + _place_in_year(closes.month, closes.day) - times.max()
             if 0 <= room < 12 * _A_MONTH:
                 return year + turns
+    if (turns is None or not turns.any()) and not table.options.year_starts and (titled := table.year_in_title()):
+        table.note(f"The year {titled} was taken from the title. If it is another, set year.")
+        return np.full(len(places), titled)
     raise asking(
         "year",
         [],

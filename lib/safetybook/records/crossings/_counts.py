@@ -8,7 +8,9 @@ import pandas as pd
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
 from safetybook.records._agencies import names, sets
-from safetybook.records._tables.counts import named_like_counts, tallies
+from safetybook.records._tables.counts import named_like_counts, tallies, whole_numbers
+from safetybook.records._tables.senses import may_count
+from safetybook.records._tables.survey import is_narrow
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
 from safetybook.records.crossings import _codes as layouts
@@ -16,19 +18,39 @@ from safetybook.records.crossings._coverage import in_years
 from safetybook.records.crossings._history import HOLDOUT, YEARS
 from safetybook.records.crossings._inputs import devices
 
+_MOST_AT_A_CROSSING = 20  # accidents in a few years
+
 
 def find_counts(table: Table, given: str | None) -> list[str]:
     if not given and (yearly := table.find_set(sets("past_accidents"))):
         return yearly
     if column := table.find(names("past_accidents"), given, "count_column"):
         return [column]
-    likely = [name for name in tallies(table, []) if re.search("accident|crash|collision|incident", name.lower())]
-    unused = named_like_counts(likely)
-    if unused and not given:
-        table.warn(
-            f"{listed(map(quoted, unused))} went unused. If that is the accident history, name it with count_column."
-        )
+    if not given and (unused := _named_like_history(table)):
+        _warn_unused(table, unused)
     return []
+
+
+def _named_like_history(table: Table) -> list[str]:
+    return named_like_counts(
+        name for name in tallies(table, []) if re.search("accident|crash|collision|incident", name.lower())
+    )
+
+
+def _warn_unused(table: Table, columns: list[str]) -> None:
+    table.warn(
+        f"{listed(map(quoted, columns))} went unused. If that is the accident history, name it with count_column."
+    )
+
+
+def check_no_history(table: Table) -> None:
+    """Warn of a column without a role whose values are like accident counts: small, and often 0."""
+    if not is_narrow(table):
+        return
+    values = {name: whole_numbers(table.sample(name)) for name in tallies(table, table.roles) if may_count(name)}
+    likely = [name for name, own in values.items() if min(own) == 0 < max(own) <= _MOST_AT_A_CROSSING]
+    if likely := [name for name in likely if name not in _named_like_history(table)]:
+        _warn_unused(table, likely)
 
 
 def own_history(table: Table, counts: list[str], years: str | None) -> pd.DataFrame:

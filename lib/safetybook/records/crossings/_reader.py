@@ -20,7 +20,13 @@ from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
 from safetybook.records.crossings import _codes as layouts
-from safetybook.records.crossings._counts import apply_upgrades, find_counts, own_history, upgrade_years
+from safetybook.records.crossings._counts import (
+    apply_upgrades,
+    check_no_history,
+    find_counts,
+    own_history,
+    upgrade_years,
+)
 from safetybook.records.crossings._coverage import in_years
 from safetybook.records.crossings._history import HOLDOUT, YEARS, Joined, join_accidents
 from safetybook.records.crossings._inputs import (
@@ -158,6 +164,8 @@ def read_crossings(
         raise InputError(f"{table.name} has column names but no crossings. Check the export.")
     upgraded, revised = _read_dates(table, extras)
     _account_for(table, columns, extras, counts)
+    if not counts and not count_column and accidents is None:
+        check_no_history(table)
 
     rows = Exclusions(table)
     check_status(table, extras, rows)

@@ -60,9 +60,19 @@ def find_columns(table: Table, given: dict[str, str | None], loss_to_yuan: float
             f"Not counted as deaths: {listed(map(quoted, unused))}. deaths_column can name one column, or several "
             "with commas."
         )
+    elif "deaths" not in columns and not given["deaths"]:
+        _check_no_deaths(table, [name for found in columns.values() for name in found])
     if "injuries" not in columns and not given["injuries"]:
         _check_no_injuries(table, [name for found in columns.values() for name in found])
     return columns
+
+
+def _check_no_deaths(table: Table, used: list[str]) -> None:
+    if likely := [name for name in tallies(table, used) if may_count(name)]:
+        table.warn(
+            f"No column is known to hold deaths, so none count toward the levels. If they are in "
+            f"{listed(map(quoted, likely), last='or')}, set deaths_column to it, and otherwise to none."
+        )
 
 
 def _check_no_injuries(table: Table, used: list[str]) -> None:
