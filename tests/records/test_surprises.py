@@ -106,6 +106,11 @@ def test_skipping_is_not_offered_for_what_may_be_the_date_above():
     assert not refusal.value.questions
 
 
+def test_numbered_empty_rows_from_any_number_under_dates_without_separators(write):
+    rows = [[10001 + row, f"{DAYS[row]:%Y%m%d}" if row < 12 else ""] for row in range(18)]
+    assert read_log(write(lines(["Lfd", "Date"], *rows))).timeline.events == 12
+
+
 def test_months_are_found_by_their_values():
     assert read_log(pd.DataFrame({"Mth": PERIODS, "Accidents": A})).timeline.counts.tolist() == A
 

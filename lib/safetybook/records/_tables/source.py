@@ -11,8 +11,10 @@ from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._files.sheet import marks_of
 from safetybook.records._tables import layout, units
+from safetybook.records._tables.across import is_year
 from safetybook.records._tables.cells import is_date, is_id_name
 from safetybook.records._tables.column import Column
+from safetybook.records._tables.ditto import holds_days
 from safetybook.records._tables.header import Header
 from safetybook.records._tables.store import ColumnStore, no_stored_values
 from safetybook.records._tables.tidy import Doubt
@@ -225,8 +227,8 @@ def _is_only_numbered(source: Source, row: list[str]) -> bool:
         return False
     name = source.columns[written[0]]
     numbers = [int(cell) for cell in source.samples[name] if cell.isdecimal() and len(cell) < 10]
-    counts_up = len(numbers) > 2 and numbers[0] < 1900 and bool((np.diff(numbers) == 1).all())
-    dated = any(is_date(sample[0]) for other, sample in source.samples.items() if sample and other != name)
+    counts_up = len(numbers) > 2 and not is_year(str(numbers[0])) and bool((np.diff(numbers) == 1).all())
+    dated = any(holds_days(sample[:1]) for other, sample in source.samples.items() if other != name)
     return dated and (counts_up or (is_id_name(name) and len(set(source.samples[name])) == len(source.samples[name])))
 
 
