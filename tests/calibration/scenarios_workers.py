@@ -33,6 +33,7 @@ def workforce(rng, events, records, truth):
     accidents, coming = rng.poisson(rates * years), rng.poisson(rates * HORIZON).sum()
     result = safetybook.worker_renewal(
         pd.DataFrame({"worker": np.arange(1, events + 1), "accidents": accidents, "years": years}),
+        workers=events,
         horizon_years=HORIZON,
         future_workers=events + events // 2,
         rate_reduction=0.25,
