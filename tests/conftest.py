@@ -7,7 +7,7 @@ from hypothesis import settings
 settings.register_profile("book", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("book")
 
-SLOW_FILES = {"test_calibration.py", "test_real_data.py"}
+SLOW_FILES = {"test_backtest.py", "test_calibration.py", "test_one_story.py", "test_real_data.py", "test_strangers.py"}
 
 
 @pytest.hookimpl(tryfirst=True)
