@@ -139,3 +139,15 @@ def test_many_coal_mines_are_above_average_and_few_unusual(real_data):
     explosion = groups[groups["group"].astype(int) == 4608436]
     assert not explosion["unusual"].item()
     assert explosion["scatter"].item() > 10 * groups["scatter"].median()
+
+
+def test_both_log_chapters_give_every_site_the_same_verdicts():
+    slopes = np.linspace(0, 0.9, 30)[:, None]  # so that some are borderline
+    counts = np.round((4 + 3 * slopes[::-1]) * (1 + slopes * np.linspace(-1, 1, len(MONTHS)))).astype(int)
+    indices, trends = (
+        analyse(monthly(counts, 200_000), by="site", exposure="hours").tables["groups"].set_index("group").sort_index()
+        for analyse in (safetybook.poisson_indices, safetybook.crow_amsaa)
+    )
+    verdicts = ["high_rate", "unusual", "trend"]
+    assert indices["trend"].nunique() == 2
+    assert indices[verdicts].equals(trends[verdicts])

@@ -35,10 +35,10 @@ def test_flags_are_benjamini_and_hochbergs(flag_trends):
     table = screened(np.column_stack([totals - late, late]), flag_trends=flag_trends)
     high_p = stats.binom.sf(totals - 1, totals.sum(), 1 / 82)
     assert table["high_rate_p"].tolist() == pytest.approx(high_p, rel=1e-9)
-    family = np.concatenate([high_p, table["trend_p"].dropna()]) if flag_trends else high_p
-    found = stats.false_discovery_control(family)[:82] <= 0.05
+    level = 0.05 * 2 / 3 if flag_trends else 0.05
+    found = stats.false_discovery_control(high_p) <= level
     assert table["high_rate"].tolist() == found.tolist()
-    assert (high_p < 0.05 / len(family)).sum() < found.sum() < (high_p < 0.05).sum()  # the rule matters here
+    assert (high_p < level / 82).sum() < found.sum() < (high_p < 0.05).sum()  # the rule matters here
     assert table["trend"][table["group"] < 3].tolist() == ["no clear trend", "worsening", "improving"]
 
 

@@ -19,6 +19,9 @@ from safetybook.methods.shrinkage import fit_gamma_poisson
 __all__ = ["screen_groups"]
 
 LEAST_FOR_TREND = 5  # events, for Laplace's score to be near normal
+#: A high rate and a trend are each tested at this share of the false-discovery rate. Half of the false trends are
+#: worsening ones, so the two flags together keep to the whole of it.
+SHARE_FOR_TWO_FLAGS = 2 / 3
 _LEAST_SCATTER = 0.01  # counts that never vary would otherwise make any difference certain
 
 
@@ -38,7 +41,7 @@ def screen_groups(
     exposure
         Each group's time at risk, indexed by its name. Groups without events belong here too.
     confidence
-        Of the intervals. The false-discovery rate of the flags is 1 - ``confidence``.
+        Of the intervals. The false-discovery rate of the flags is at most 1 - ``confidence``.
     flag_trends
         Flag a worsening trend as well as a high rate, and add each group's power-law ``beta``.
 
@@ -52,6 +55,13 @@ def screen_groups(
         ``spread`` their standard deviation over that mean, or 0 unless they plainly differ. ``high_rate_limit`` and
         ``unusual_limit`` are the counts, not whole, from which a group gets each verdict.
     """
+    return screen(events, exposure, confidence, flag_trends, SHARE_FOR_TWO_FLAGS if flag_trends else 1)
+
+
+def screen(
+    events: pd.DataFrame, exposure: pd.Series, confidence: float, flag_trends: bool, level_share: float
+) -> pd.DataFrame:
+    """Make the table of `screen_groups`, testing rates and trends at this share of the false-discovery rate."""
     alpha = 2 * tail(confidence)
     cells = _cells(events, len(exposure))
     totals, amounts = cells.totals, exposure.to_numpy(float)
@@ -64,9 +74,7 @@ def screen_groups(
 
     high_p = high_tail(totals)
     laplace, trend_p = _trends(cells, scatter)
-    high_level, trend_level = _level(high_p, alpha), _level(trend_p, alpha)
-    if flag_trends:  # one family for both flags, so that the rate of false ones holds for the two together
-        high_level = trend_level = _level(np.concatenate([high_p, trend_p]), alpha)
+    high_level, trend_level = _level(high_p, level_share * alpha), _level(trend_p, level_share * alpha)
     high, trending = _discoveries(high_p, high_level), _discoveries(trend_p, trend_level)
     worsening = trending & (laplace > 0)
     unusual, unusual_p, spread = _unusual(totals, amounts, scatter, high, alpha)

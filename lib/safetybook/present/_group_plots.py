@@ -14,6 +14,7 @@ from safetybook.present._text import level, number, shorten
 from safetybook.records.logs._terms import Terms
 
 _CROWD = 100  # groups, past which the dots shrink and the wildest small ones may lie off the plot
+_ENOUGH_FOR_A_RANGE = 10  # groups
 _MOST_NAMED = 8
 _NAME_ROOM = 0.3, 0.055  # the share of the plot's width and height that a name takes
 _LIMITS = {"high_rate_limit": ("Above average from here", GREY, "--"), "unusual_limit": ("Unusual from here", INK, ":")}
@@ -21,6 +22,13 @@ _LIMITS = {"high_rate_limit": ("Above average from here", GREY, "--"), "unusual_
 
 def verdicts(groups: pd.DataFrame) -> np.ndarray:
     return np.select([groups["unusual"], groups["high_rate"]], ["unusual", "above average"], "–")
+
+
+def too_few_to_tell(groups: pd.DataFrame) -> bool:
+    """Among few groups, one that stands apart looks like groups that differ anyway."""
+    if groups["unusual"].any() or not groups["high_rate"].any():
+        return False
+    return groups["unusual_p"].count() < _ENOUGH_FOR_A_RANGE
 
 
 def common_scatter(groups: pd.DataFrame) -> float:
@@ -55,7 +63,7 @@ def funnel(groups: pd.DataFrame, terms: Terms) -> Picture:
         "Funnel plot. Small groups scatter widely by chance, so the limits come down as the groups grow. They are "
         "the limits of the table's verdicts, and allow for the number of groups. Only high rates are flagged."
     )
-    if limits["unusual_limit"].min() >= top:
+    if limits["unusual_limit"].min() >= top and not too_few_to_tell(groups):
         caption += " The limit for an unusual group lies above the plot."
     if erratic.any():
         caption += f" A ringed group's {terms.events} come in bunches, so its own limits lie higher; see groups.csv."

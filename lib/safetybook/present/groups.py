@@ -6,7 +6,7 @@ from safetybook._digits import significant
 from safetybook._rounding import exceeds
 from safetybook._words import counted, listed
 from safetybook.present._blocks import Blocks, Hint, Table, paragraph, table
-from safetybook.present._group_plots import common_scatter, funnel, ranking, verdicts
+from safetybook.present._group_plots import common_scatter, funnel, ranking, too_few_to_tell, verdicts
 from safetybook.present._released import shown
 from safetybook.present._text import estimate, fixed, level, number, percent, plain, sentences, shorten, with_interval
 from safetybook.records import Log
@@ -15,7 +15,6 @@ from safetybook.records.logs._terms import Terms
 __all__ = ["show_groups"]
 
 _NAMED = 3
-_ENOUGH_FOR_A_RANGE = 10  # groups
 _SCATTER_WORTH_SAYING = 1.25
 _UNEQUAL_SIZES = 1.2  # the largest over the smallest, below which a funnel has no shape
 
@@ -58,20 +57,13 @@ def _rates_in_words(groups: pd.DataFrame) -> str:
     if above.empty:
         return "**none** is flagged for a rate above average."
     first = f"{_how_many(above)} above average{_names(above)}."
-    if _too_few_to_tell(groups):
+    if too_few_to_tell(groups):
         return first
     return f"{first} None is unusual, that is, beyond the range of the others."
 
 
-def _too_few_to_tell(groups: pd.DataFrame) -> bool:
-    """Among few groups, one that stands apart looks like groups that differ anyway."""
-    if groups["unusual"].any() or not groups["high_rate"].any():
-        return False
-    return groups["unusual_p"].count() < _ENOUGH_FOR_A_RANGE
-
-
 def _spread_in_words(groups: pd.DataFrame) -> str:
-    if _too_few_to_tell(groups):
+    if too_few_to_tell(groups):
         return "The groups are too few to tell whether any is unusual."
     if not groups["spread"].any():
         return ""
