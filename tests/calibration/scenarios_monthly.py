@@ -35,9 +35,9 @@ def shown_signals(result):
     return result.review.signals != ""
 
 
-def third_year(result):
-    yield fires(FALSE_ALARM, shown_signals(result)[24:36].any(), effect=False)
-    for method, signals in u_charts(result.review.periods, 24):
+def false_alarms(result, first=24):
+    yield fires(FALSE_ALARM, shown_signals(result)[first : first + 12].any(), effect=False)
+    for method, signals in u_charts(result.review.periods, first):
         yield fires(FALSE_ALARM, signals.any(), effect=False, method=method)
 
 
@@ -49,7 +49,7 @@ def steady(rng, chapter, events, records, truth):
         rate, per = events / table["hours"].sum(), 200_000
     result = analyse(table, target=rate * per, **parameters)
     review = result.review
-    yield from third_year(result)
+    yield from false_alarms(result)
     yield fires("This year against last", review.year_on_year.verdict != "no clear difference", effect=False)
     yield fires("Target met or missed", result._target_verdict() != "cannot tell", effect=False)
     year = review.rolling.iloc[rng.integers(len(review.rolling))]
@@ -76,7 +76,7 @@ def doubling(rng, events):
     table = pd.DataFrame({"month": MONTHS.astype(str), "accidents": counts})
     result = safetybook.poisson_indices(table, target=events / 3)
     review = result.review
-    yield from third_year(result)
+    yield from false_alarms(result)
     for method, signals in [("ours", shown_signals(result)[36:]), *u_charts(review.periods, 36)]:
         for months, when in DELAYS.items():
             yield fires(f"Control chart: a doubling, {when}", signals[:months].any(), effect=True, method=method)
@@ -88,6 +88,14 @@ def doubling(rng, events):
     yield fires("This year against last", review.year_on_year.verdict == "higher", effect=True)
     yield fires("Target met or missed", result._target_verdict() == "missed", effect=True)
     yield covers("Ratio of this year to last", review.year_on_year.comparison.interval, 2)
+
+
+def decade(rng, events):
+    """A chart has few runs to judge in its first years, so its false alarms are also counted in a tenth."""
+    months = pd.period_range("2015-01", "2024-12", freq="M")
+    counts = rng.poisson(events * months.days_in_month.to_numpy() / months.days_in_month.to_numpy().sum())
+    result = safetybook.poisson_indices(pd.DataFrame({"month": months.astype(str), "accidents": counts}))
+    yield from false_alarms(result, len(months) - 12)
 
 
 def scenario(simulate, chapter, truth, records, events):
@@ -103,3 +111,4 @@ SCENARIOS = [
         ("crow-amsaa", "overdispersed", MONTHLY, 1000),
     ]
 ] + [scenario(doubling, "poisson-indices", DOUBLES, MONTHLY, events) for events in (30, 100, 1000)]
+SCENARIOS.append(scenario(decade, "poisson-indices", "steady for ten years", MONTHLY, 100))

@@ -26,8 +26,8 @@ _LONGEST_MONTH = 35  # days, when it is made of weeks
 #: What is usual comes from this many periods, and from further back if they hold fewer than this many events.
 USUAL_PERIODS, USUAL_EVENTS = 36, 50
 #: How the false alarms are shared among the rules. Bad news gets more, since it is the more urgent. The rest is left
-#: for the periods that a report questions, which count as signals too.
-SHARES = {HIGH: 0.3, RISE: 0.3, LOW: 0.1, FALL: 0.15}
+#: for the periods that a report questions, which count as signals too. A rise also gets what the limits leave unused.
+SHARES = {HIGH: 0.3, RISE: 0.25, LOW: 0.1, FALL: 0.15}
 #: Variance over mean. Their prior weights are level on a log scale, as Student's t has it, with more for plain Poisson.
 _SCATTERS = np.array([1, 1.5, 2, 3, 5, 10, 20, 50, 150, 500])
 _SCATTER_WEIGHTS = np.append(1, np.gradient(np.log(_SCATTERS))[1:])
@@ -103,7 +103,18 @@ class _Usual:
         log_chances = self.log_chances(counts, ratios * exposure) + np.log(self.weights)
         mixed = np.logaddexp.reduce(log_chances, axis=-1)
         shifts = 2 * np.sqrt(worth) * np.abs(np.sqrt(ratios[:2]) - 1)  # a count's root has a variance of a quarter
-        return mixed[:2] - mixed[2] - _threshold(shifts, level * np.array([[SHARES[RISE]], [SHARES[FALL]]]))
+        shares = np.broadcast_arrays(SHARES[RISE] + _unused_share(np.sqrt(worth) * scatter, level), SHARES[FALL])
+        return mixed[:2] - mixed[2] - _threshold(shifts, level * np.array(shares))
+
+
+def _unused_share(deviation: np.ndarray, level: float) -> np.ndarray:
+    """Return the share of the false alarms that the limits leave unused, for counts with this standard deviation.
+
+    A limit is a whole count, so on average it lies half an event further out than it need. At z deviations from the
+    mean, that thins the tail by exp(-z / 2 / deviation).
+    """
+    z = -special.ndtri(level * SHARES[HIGH])
+    return (SHARES[HIGH] + SHARES[LOW]) * -np.expm1(-z / 2 / deviation)
 
 
 def _threshold(shift: np.ndarray, level: np.ndarray) -> np.ndarray:
