@@ -130,6 +130,14 @@ def test_a_target_is_judged_and_a_date_of_change_refused():
         crow_amsaa(table, change_date="700")
 
 
+def test_a_fleet_is_told_how_often_luck_would_meet_its_target():
+    result = crow_amsaa(fleet([*HOURS[::2], 1500], [*HOURS[1::2], 1500]), target=3, horizon_hours=500)
+    allowed, chances = result._section("target")
+    assert "allows at most 3 " in allowed.markdown
+    rows = list(zip(*(cells for _, cells in chances.columns), strict=True))
+    assert ("At the target", "65%", "35%") in rows  # 13 e ** -3, the Poisson chance of 3 or fewer
+
+
 @pytest.mark.notebook
 @pytest.mark.parametrize("data", [BOOK / "docs" / "templates" / "fleet.csv", fleet([100], [200])], ids=["some", "none"])
 def test_a_report_has_only_the_sections_of_a_fleet(data, tmp_path, no_pictures):

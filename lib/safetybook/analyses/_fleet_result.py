@@ -137,6 +137,7 @@ class FleetResult(Result):
             "rate": lambda: _fleet.mean_cumulative(fleet, fit),
             "trend": lambda: _fleet.trend(fleet, fit, outlook, self.tests),
             "forecast": lambda: _fleet.forecast(fleet, fit, outlook),
+            "target": lambda: _fleet.target(fleet, fit, outlook, self.target),
             "groups": lambda: _fleet.units(fleet, fit, outlook),
         }
 

@@ -21,6 +21,7 @@ from safetybook.present._fleet_findings import (
 from safetybook.present._fleet_plots import plot_mean_cumulative, plot_units
 from safetybook.present._growth_findings import beside_one
 from safetybook.present._style import canvas
+from safetybook.present._targets import luck
 from safetybook.present._text import estimate, level, number, p_phrase, span, two_places, with_interval
 from safetybook.present.growth import tests_table
 from safetybook.records import Fleet
@@ -97,6 +98,18 @@ def _allowances(fleet: Fleet, fit: FleetFit) -> str:
         f"The {fleet.terms.events} come in bunches, which gives their counts {number(fit.bunching.factor)} times the "
         "variance of chance alone. The intervals and the tests of trend allow for that."
     )
+
+
+def target(fleet: Fleet, fit: FleetFit, outlook: Outlook, aim: float | None) -> Blocks:
+    """Say how often luck alone would meet the target in the time that is forecast."""
+    if aim is None:
+        return
+    terms = fleet.terms
+    now = outlook.now.per(terms.base)
+    true_rates = {f"As it is now, {estimate(now.value, now.interval)} {terms.per_base}": now.value} if now.value else {}
+    when = f"If {who_goes_on(fleet)} goes on for another {coming(fleet, outlook.horizon)}"
+    exposure = outlook.horizon * fleet.running.sum()
+    yield from luck(terms, when, exposure / terms.base, aim, true_rates, fit.bunching.factor)
 
 
 def forecast(fleet: Fleet, fit: FleetFit, outlook: Outlook) -> Blocks:

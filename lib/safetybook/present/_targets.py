@@ -13,6 +13,7 @@ from safetybook.present._blocks import Blocks, Hint, paragraph, table
 from safetybook.present._prospect import coming_period
 from safetybook.present._text import as_given, chance, duration, level, short_number, with_interval
 from safetybook.records import Log
+from safetybook.records.logs._terms import Terms
 
 _DROPS = {"a quarter": 0.25, "a half": 0.5}
 _OFF_TARGET = {"A quarter under the target": 0.75, "At the target": 1, "A quarter over the target": 1.25}
@@ -100,15 +101,14 @@ def target_section(log: Log, review: Review, target: float | None) -> Blocks:
     if len(rows) > 1 and log.timeline.daily and pd.Timestamp(log.timeline.days[-1]).day != 1:
         caption += " The last of the twelve months is not yet whole."
     yield table(pd.DataFrame(rows, columns=["Time", log.terms.heading, f"Rate {unit.name}", "Target"]), caption)
-    yield from _luck(log, review, target)
+    yield from _luck_in_a_year(log, review, target)
 
 
 def _answer(part: Stretch) -> str:
     return "met, if the record is complete" if part.questioned and part.verdict == MET else part.verdict
 
 
-def _luck(log: Log, review: Review, target: float) -> Blocks:
-    """Say how often a year's count would meet the target, at the rate now and at rates near the target."""
+def _luck_in_a_year(log: Log, review: Review, target: float) -> Blocks:
     unit, prospect = _unit(log), review.prospect
     period, exposure = "a year like the latest", YEAR * log.pace
     if log.timeline.origin is None:
@@ -118,15 +118,17 @@ def _luck(log: Log, review: Review, target: float) -> Blocks:
     true_rates = {}
     if prospect.now.value and not _has_partial_exposure(log) and not review.ends_in_doubt:
         true_rates[f"As it is now, {unit.value(prospect.now)}"] = prospect.now.value * unit.per
+    yield from luck(log.terms, f"In {period}", exposure / unit.per, target, true_rates, prospect.model.scatter)
+
+
+def luck(terms: Terms, when: str, units: float, target: float, true_rates: dict[str, float], scatter: float) -> Blocks:
+    """Say how often the count in so much exposure would meet the target, at these rates and at some near it."""
     if target:
-        true_rates |= {name: share * target for name, share in _OFF_TARGET.items()}
-    units = exposure / unit.per
+        true_rates = true_rates | {name: share * target for name, share in _OFF_TARGET.items()}
     allowed = most_allowed(target, units)
-    most = f"at most {log.terms.count(allowed)}" if allowed else f"no {log.terms.event}"
-    yield paragraph(f"In {period}, the target allows {most}.")
-    meeting = {
-        name: chance_of_meeting(rate, target, units, prospect.model.scatter) for name, rate in true_rates.items()
-    }
+    most = f"at most {terms.count(allowed)}" if allowed else f"no {terms.event}"
+    yield paragraph(f"{when}, the target allows {most}.")
+    meeting = {name: chance_of_meeting(rate, target, units, scatter) for name, rate in true_rates.items()}
     if meeting:
         rows = [(name, chance(share), chance(1 - share)) for name, share in meeting.items()]
         yield table(
