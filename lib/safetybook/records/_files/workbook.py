@@ -7,12 +7,11 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 from safetybook import InputError
 from safetybook._words import listed, quoted, suggestion
-from safetybook.records._files import ods, xlsx
+from safetybook.records._files import ods, xls, xlsx
 from safetybook.records._files.grid import Grid
 from safetybook.records._files.sheet import Marks, Merge, Sheet
 
 ALL = "all"
-_XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"  # the date system's record, set, and the start of the next
 
 
 def open_sheets(data: bytes, name: str, wanted: str | None) -> tuple[dict[str, Grid], list[str]]:
@@ -20,9 +19,8 @@ def open_sheets(data: bytes, name: str, wanted: str | None) -> tuple[dict[str, G
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = named_sheets(wanted, book.sheet_names, name) or book.sheet_names
-        marks = xlsx.read_marks(data, name, titles) or ods.read_marks(data)
-        plain = Marks(counts_from_1904=not data.startswith(b"PK") and _XLS_1904 in data)
-        grids = {title: _grid(book.get_sheet_by_name(title), marks.get(title, plain)) for title in titles}
+        marks = xlsx.read_marks(data, name, titles) or ods.read_marks(data) or xls.read_marks(data, book.sheet_names)
+        grids = {title: _grid(book.get_sheet_by_name(title), marks.get(title, Marks())) for title in titles}
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # the reader is written in Rust, and its panics are no Exception
