@@ -29,6 +29,8 @@ class Layout:
         The columns that were settled before the accident, and those that were not though their names do not say so.
     coded, labels
         The columns whose numbers are codes, and the words for codes that count from 1.
+    plain_names
+        What to call the circumstances whose own names are codes.
     """
 
     name: str = ""
@@ -41,6 +43,11 @@ class Layout:
     afterwards: list[str] = field(default_factory=list)
     coded: list[str] = field(default_factory=list)
     labels: dict[str, list[str]] = field(default_factory=dict)
+    plain_names: dict[str, str] = field(default_factory=dict)
+
+    def plain_name(self, column: str) -> str:
+        """Return a column's name as a finding gives it: in words, with the file's own in brackets."""
+        return next((f"{text} ({column})" for name, text in self.plain_names.items() if among(column, [name])), column)
 
     def meaning(self, column: str) -> str:
         return next((text for name, text in self.meanings.items() if among(column, [name])), "")

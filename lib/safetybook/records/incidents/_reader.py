@@ -1,7 +1,7 @@
 """`read_incidents`, step by step."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
@@ -55,6 +55,8 @@ class Incidents:
         The volume in each month of the year.
     unit
         What a date names: a day, week, month, quarter or year.
+    plain_names
+        What a finding calls each predictor, which differs from its column's name where that is an agency's code.
     """
 
     table: pd.DataFrame
@@ -69,6 +71,7 @@ class Incidents:
     simulated: bool
     readings: tuple[Reading, ...]
     unit: str = "day"
+    plain_names: dict[str, str] = field(default_factory=dict)
 
     @property
     def days(self) -> np.ndarray | None:
@@ -249,6 +252,7 @@ def read_incidents(
         simulated=data is None,
         readings=(table.reading(), *readings),
         unit=unit,
+        plain_names={column: layout.plain_name(column) for column in cases.columns},
     )
 
 
