@@ -24,6 +24,11 @@ _EVERYDAY_LEADS = {*range(0xA1, 0xA4), *range(0xB0, 0xD8)}
 _LEAST_TRAIL = 0xA1
 _LAST_HANGUL_LEAD = 0xC8  # Korean text fills the same range up to here, and no further
 _ENOUGH_LETTERS = 12  # so many distinct Chinese ones would hardly all stay below that
+# What Windows-1252 would garble: the label, the language's letters, and a sign that is rare in Western text.
+_NEIGHBOURS = {
+    "cp1254": ("Windows-1254 (Turkish)", "çğıöşüâîûÇĞİÖŞÜÂÎÛ", "[ğışĞİŞ]"),
+    "cp1250": ("Windows-1250 (Polish)", "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ", "[ął][a-zó]"),
+}
 
 
 def to_utf8(data: bytes, name: str, encoding: str | None, notes: list[str]) -> bytes:
@@ -73,7 +78,7 @@ def _decode(data: bytes, encoding: str, name: str) -> str:
 
 
 def _legacy(data: bytes, first: int, name: str, notes: list[str]) -> str:
-    """Choose between GB18030 and Windows-1252, or refuse when the text looks like neither."""
+    """Choose among GB18030, Windows-1252 and its neighbours, or refuse when the text looks like none."""
     begin = data.rfind(b"\n", 0, first) + 1
     sample = data[begin : begin + _SAMPLE]
     if _is_chinese(sample):
@@ -82,6 +87,9 @@ def _legacy(data: bytes, first: int, name: str, notes: list[str]) -> str:
     elif _is_mostly_utf8(data[: begin + _SAMPLE]):
         label = "UTF-8 with some Windows-1252 letters"
         text = _STRAY.sub(_western, data.decode(errors="surrogateescape"))
+    elif neighbour := _neighbour(sample):
+        label = _NEIGHBOURS[neighbour][0]
+        text = data.decode(neighbour, errors="replace")
     elif _is_western(sample):
         label = "Windows-1252"
         text = data.decode("cp1252", errors="replace")
@@ -100,6 +108,15 @@ def _legacy(data: bytes, first: int, name: str, notes: list[str]) -> str:
 def _is_mostly_utf8(sample: bytes) -> bool:
     text = sample.decode(errors="surrogateescape")
     return len(_NOT_ASCII.findall(text)) >= 2 * len(_STRAY.findall(text))
+
+
+def _neighbour(sample: bytes) -> str | None:
+    """Return the encoding under which all the letters belong to one language that Windows-1252 cannot write."""
+    for encoding, (_, alphabet, sign) in _NEIGHBOURS.items():
+        text = sample.decode(encoding, errors="replace")
+        if re.search(sign, text) and set(filter(str.isalpha, _NOT_ASCII.findall(text))) <= set(alphabet):
+            return encoding
+    return None
 
 
 def _is_western(sample: bytes) -> bool:
