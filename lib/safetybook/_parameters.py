@@ -115,8 +115,8 @@ def _convert(name: str, value: Any) -> Any:
         value = list(value)
     if value is None or str(value).strip() in ("", "None"):
         return None
-    if name in ("skip_bad_rows", "blank_is_zero"):
-        return _switch(name, value)
+    if name in ("skip_bad_rows", "blank_is_zero", "running_total"):
+        return switch(name, value)
     if name in _NUMBERS:
         return _number(name, value)
     if name in ("date_order", "decimal"):
@@ -133,7 +133,7 @@ def _several_paths(text: str) -> list[str]:
     return paths if all(paths) and all(exist) else []
 
 
-def _switch(name: str, value: Any) -> bool:
+def switch(name: str, value: Any) -> bool:
     if str(value).lower() not in _SWITCH:
         raise InputError(f"{name} is {quoted(value)}. Give true or false.")
     return _SWITCH[str(value).lower()]

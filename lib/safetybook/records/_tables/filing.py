@@ -8,7 +8,7 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._tables.across import unit_of
-from safetybook.records._tables.cells import is_date, name_key, words_of
+from safetybook.records._tables.cells import is_date, is_id_name, name_key, words_of
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
 from safetybook.records._tables.senses import CLERICAL, any_of, is_paperwork
 from safetybook.records._tables.table import Table
@@ -19,6 +19,7 @@ _HAPPENED = any_of(
 )
 _PERIOD = any_of("year, yr, fy, month, quarter, period")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_PACKED_MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
 
 
 def _is_happening(column: str) -> bool:
@@ -92,7 +93,13 @@ def period_columns(table: Table) -> list[str]:
     """Return the columns that have a word such as month in their name, and periods below it, or else any of months."""
     named = [name for name in table.columns if _PERIOD.search(words_of(name)) and table.sample(name)]
     found = [name for name in named if table.mostly(name, lambda cell: bool(_YEAR.search(cell) or unit_of(cell)))]
-    return found or [name for name in table.columns if table.mostly(name, _is_month_or_quarter)]
+    found = found or [name for name in table.columns if table.mostly(name, _is_month_or_quarter)]
+    return found or [name for name in table.columns if _has_packed_months(table, name)]
+
+
+def _has_packed_months(table: Table, column: str) -> bool:
+    cells = table.sample(column)
+    return len(set(cells)) > 2 and all(map(_PACKED_MONTH.fullmatch, cells)) and not is_id_name(column)
 
 
 def _is_month_or_quarter(cell: str) -> bool:

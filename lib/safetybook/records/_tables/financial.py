@@ -52,6 +52,12 @@ def financial_periods(table: Table, columns: list[str]) -> list[str] | None:
     return periods
 
 
+def check_same_calendar(table: Table) -> None:
+    """Ask when financial years start, if they are to be matched with the true dates of another file."""
+    if table.leader is not None and bool(table.unplaced_years) != bool(table.leader.unplaced_years):
+        raise asking("year_starts", [], table.unplaced_years or table.leader.unplaced_years)
+
+
 def _refuse_label_as_bound(table: Table) -> None:
     for name, text in [("start", table.options.start), ("end", table.options.end)]:
         if text and financial_label(text.lower()):
@@ -110,10 +116,11 @@ def _first_month(table: Table, found: Labels, four_weekly: bool) -> int:
         table.note(f"The years in {name} were taken to start in {_named(opening)}, as start does.")
         return opening
     remedy = "Set year_starts to the month in which they start, from 1 to 12"
+    kind = "thirteen periods a year, which are not months," if four_weekly else "financial years,"
+    text = f"The column {name} of {table.name} has {kind} and nothing says when the years start. {remedy}."
     if any(label.part for label in found.readable) or _is_off_the_calendar(table):
-        kind = "thirteen periods a year, which are not months," if four_weekly else "financial years,"
-        text = f"The column {name} of {table.name} has {kind} and nothing says when the years start. {remedy}."
         raise asking("year_starts", [], text)
+    table.unplaced_years = text
     table.warn(
         f"{name} of {table.name} holds financial years, and nothing says when they start. Each was placed in the "
         f"calendar year that its label begins with, so the dates are some months out. {remedy}."

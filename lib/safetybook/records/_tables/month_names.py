@@ -28,7 +28,7 @@ tou tra uno vel wrz zar απρ αυγ δεκ ιαν ιου μαι μαρ νοε 
 """
 BEGINNINGS = frozenset(_BEGINNINGS.split())
 _WORD = re.compile(r"[^\W\d_]+")
-_JOINING = "of de del d du di le el il am den der dia em la las a as um om alle ore kl r roku г року года р"
+_JOINING = "of de del d du di le el il am den der dia em la las a as um om alle ore kl godz r roku г року года р"
 _ORDINAL = r"(?<=\d)(?:st|nd|rd|th|er|o|°|e|ste|го)(?![^\W\d_])"
 _FILLER = re.compile(
     rf"{_ORDINAL}|\b(?:{_JOINING.replace(' ', '|')})\b|-feira|['’]|\(?(?:星期|周)[一二三四五六日天]\)?"

@@ -9,10 +9,12 @@ from safetybook.records._agencies import is_named, names
 from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.dates import DAYS_IN, FOUR_WEEKS, MONTHS_IN, parse_bound, period_ends
 from safetybook.records._tables.reading import Options
+from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import as_days
 
+_ENDING = any_of("end, ends, ending, ended, w e, we, to")
 _PERIOD_COLUMNS = pd.Index(["first", "after"])
 
 
@@ -104,17 +106,19 @@ def _from_days(
 ) -> tuple[np.ndarray, np.ndarray, str]:
     """Work out which periods a column of plain dates stands for."""
     opens, closes = is_named(column, "period_start"), is_named(column, "period_end")
+    ending = closes or bool(_ENDING.search(words_of(column)))
     steps = np.diff(np.unique(days)).astype(int)
     if "week" in words_of(column).split() and (steps % 7).any() and np.median(steps) > 4:
         anchor = np.bincount(days.astype(int) % 7).argmax()
         table.note(f"Some dates in {quoted(column)} fall on another weekday, and were moved to the nearest week.")
-        return _of_length(days - ((days.astype(int) - anchor + 3) % 7 - 3), 7, closes)
+        return _of_length(days - ((days.astype(int) - anchor + 3) % 7 - 3), 7, ending)
     calendar = calendar_unit(days)
     if calendar and not ((opens or closes) and len(steps) and steps.max() > 1.2 * steps.min()):
         return calendar
     regular = len(steps) > 1 and steps.min() > 1 and not (steps % steps.min()).any()
     if regular and not (opens or (closes and np.ptp(steps))):
-        return _of_length(days, int(steps.min()), closes)
+        table.note(f"Each date in {quoted(column)} was taken as the {'last' if ending else 'first'} day of its period.")
+        return _of_length(days, int(steps.min()), ending)
     if not (opens or closes) or not len(steps):
         return days, days + 1, "day"
     return _end_to_end(table, column, days, opens, end if opens else start)

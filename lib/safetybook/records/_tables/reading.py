@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError
+from safetybook._parameters import switch
 from safetybook._words import counted, quoted
 from safetybook.records._tables.dates import ORDERS, parse_bound
 
@@ -25,6 +26,7 @@ class Options:
     skip_bad_rows: bool = False
     year: int | None = None
     year_starts: int | None = None
+    running_total: bool | None = None
     start: str | None = None  # the reader's own, which may say what year a date is in
     end: str | None = None
 
@@ -33,6 +35,8 @@ class Options:
             raise InputError(f"date_order is {quoted(self.date_order)}. Give dmy, mdy or ymd.")
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"decimal is {quoted(self.decimal)}. Give point or comma.")
+        if self.running_total is not None:
+            object.__setattr__(self, "running_total", switch("running_total", self.running_total))
         for name, allowed in [("year", range(1800, 2200)), ("year_starts", range(1, 13))]:
             if (value := getattr(self, name)) is None:
                 continue

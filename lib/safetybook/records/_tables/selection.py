@@ -15,12 +15,12 @@ from safetybook._words import counted, listed, quoted, suggestion
 from safetybook.records._tables.cells import is_value, label_key, name_key
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.headings import Headings
-from safetybook.records._tables.layout import SUMMARY
+from safetybook.records._tables.layout import SUMMARY, speaks_of_total
 from safetybook.records._tables.opened import OpenFile
 from safetybook.records._tables.reading import UNUSED, Options, Reading
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.store import no_stored_values
-from safetybook.records._tables.tidy import Doubt, Wanted
+from safetybook.records._tables.tidy import Doubt, SheetOfHours, Wanted
 from safetybook.records._tables.translation import spellings
 from safetybook.records._tables.where import COMPARE, Condition, TimeFilter, parse_where
 
@@ -183,7 +183,19 @@ class Selection(Headings):
                 self.note(
                     f"Not read as records: {counted(len(rows), 'row')} of totals in {quoted(name)} ({listed(rows)})."
                 )
+                self._check_parts_remain(name, totals, labels)
                 self.drop(rows)
+
+    def _check_parts_remain(self, column: str, totals: pd.Series, labels: list[str]) -> None:
+        """Warn of a subtotal that is its group's only row, as that of a region with a single site may be."""
+        for other in labels:
+            share = totals.groupby(self.text(other)).mean().drop("", errors="ignore")
+            alone = [label for label in share.index[share == 1] if not speaks_of_total(label)]
+            if alone and share.between(0, 1, inclusive="neither").any() and "date" not in self.roles.get(other, []):
+                self.warn(
+                    f"Nothing was counted for {listed(map(quoted, alone))} in {quoted(other)}, whose only rows are "
+                    f"totals in {quoted(column)}. If those add up no other rows, give them another name there."
+                )
 
     def repeats(self) -> pd.Index:
         """Return the rows that equal an earlier one in every column. A wide file is not searched."""
@@ -277,7 +289,8 @@ class Selection(Headings):
 
     def reading(self) -> Reading:
         remarks = [remark for name in self._consulted if name in self.roles for remark in self._records.remarks(name)]
-        of_file = dict.fromkeys([*self.file_notes, *self._source.notes, *self._records.notes, *remarks])
+        of_book = [note for note in self.file_notes if not isinstance(note, SheetOfHours)]
+        of_file = dict.fromkeys([*of_book, *self._source.notes, *self._records.notes, *remarks])
         doubts = [str(note) for note in of_file if isinstance(note, Doubt)]
         notes = [*map(str, of_file), *self.notes]
         if self._skipped:

@@ -29,8 +29,10 @@ _EVENTS = any_of(
     "accidents, incidents, mishaps, events, failures, crashes, collisions, cases, occurrences, claims, breakdowns,"
     "falls, infections, fires, spills, leaks, derailments, repairs, faults, outages, assaults,"
     "recordables?, reportables?, ltis?, mtis?, mtcs?, rwcs?, rwis?, fais?, facs?, lwdcs?, tris?, dafw, djtr, riddors?,"
-    "lost time, medical, first aids?, restricted work, minor, major, serious, slight, count, n, qty, quantity, tally"
+    "lost time, medical, first aids?, restricted work, minor, major, serious, slight"
 )
+_TALLY = any_of("count, n, qty, quantity, tally")
+_ANY_TALLY = any_of("totals?, actuals?, all, daily, weekly, monthly, quarterly, yearly, annual, \\d+")
 _PEOPLE = any_of("injuries, injured, illnesses, hurt, casualties, victims, deaths, fatalities, fatals?, killed")
 _HARMLESS = any_of("near ?(miss|misses|hits?), close calls?, observations?, hazards, unsafe, good catch(es)?, damage")
 _RUNNING = any_of("[fcqm]?ytd, cumulative, cumulated, cumul, cum, accumulated, running, to date, so far")
@@ -70,7 +72,7 @@ _NUMBER_OF = re.compile(r"\b(number|no|num|nr|count|total|sum) of ")
 _COUNT_OF_ROWS = re.compile(r"count of (.* )?(id|no|number|ref|date|description)")  # in a pivot table
 _QUALIFIER = re.compile(r" (of|to|in|from|for|with|by|due|at|this|during|last|past|over|\d\w*)( .*|$)")
 _PER_PERIOD = re.compile(r" per (shift|day|week|month|quarter|year|period)$")
-_SET_PHRASE = re.compile(r"\blost time\b|(?<=injured )(workers|employees|staff)$")
+_SET_PHRASE = re.compile(r"\blost time\b|(?:(?<=injured )|(?<=fatal )|(?<=killed ))(workers|employees|staff)$")
 _NO_PART = any_of(
     r"\w\w\w+ed, paid, totals?, all, overall, group, which, incl\w*, excl\w*, net, gross, new, open,"
     " company, firm, ours?, own, industry, sector, national, peers?"  # the whole, and those that it is compared with
@@ -157,6 +159,8 @@ def sense_of(name: str) -> Sense:
 def _sense_of_subject(subject: str) -> Sense:
     if _HARMLESS.search(subject):
         return Sense.HARMLESS
+    if _TALLY.search(subject) and not _MEASURE.search(_SET_PHRASE.sub("", subject)):
+        return _sense_of_tally(_TALLY.sub("", _ANY_TALLY.sub("", subject)).strip())
     last = subject.rpartition(" ")[2]
     ends_in_events = last.endswith("s") and _EVENTS.fullmatch(last)
     if _MEASURE.search(_SET_PHRASE.sub("", subject)) and not (ends_in_events or _PEOPLE.fullmatch(last)):
@@ -164,3 +168,11 @@ def _sense_of_subject(subject: str) -> Sense:
     if _PEOPLE.search(subject) and not ends_in_events:
         return Sense.PEOPLE
     return Sense.EVENTS if _EVENTS.search(subject) else Sense.UNKNOWN
+
+
+def _sense_of_tally(counted: str) -> Sense:
+    """A count is one of events if its name says so or says nothing more, which "Pallet count" does not."""
+    forms = [counted, f"{counted}s", f"{counted}es", f"{counted[:-1]}ies"]
+    if not counted or any(map(_EVENTS.search, forms)):
+        return Sense.EVENTS
+    return Sense.PEOPLE if any(map(_PEOPLE.search, forms)) else Sense.UNKNOWN

@@ -18,7 +18,7 @@ from safetybook.records._tables.cells import is_date, is_value, name_key
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
 from safetybook.records._tables.header import find_header
 from safetybook.records._tables.senses import is_paperwork
-from safetybook.records._tables.tidy import COUNTS, HOURS_WORKED, Doubt, Wanted
+from safetybook.records._tables.tidy import COUNTS, HOURS_WORKED, Doubt, SheetOfHours, Wanted
 
 _EMPTY, _TEXT, _VALUES, _KNOWN_VALUES = range(4)
 _FEWEST_DATES = 3  # a cover sheet has one or two
@@ -78,6 +78,13 @@ def choose_sheets(contents: Contents, wanted: Wanted, name: str) -> tuple[list[s
     notes = _read_and_not(parts, contents.titles)
     if unlike := [quoted(one.title) for one in rivals if one.title not in parts]:
         notes.append(Doubt(f"Not read, as the columns differ: sheet {listed(unlike)}. To add one, name it in sheet."))
+    if wanted.amount == COUNTS and (hours := [one.title for one in sheets if one.is_hours and one.title not in parts]):
+        notes.append(
+            SheetOfHours(
+                f"Sheet {quoted(hours[0])} was not used, but may hold the exposure. Set exposure to {name}#{hours[0]} "
+                "for rates that allow for it, or to none for rates a year."
+            )
+        )
     return parts, notes
 
 

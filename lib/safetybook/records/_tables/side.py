@@ -88,7 +88,7 @@ def _among_periods(texts: dict[str, np.ndarray], size: int) -> np.ndarray:
     marks = np.zeros(size, bool)
     for own in texts.values():
         other = np.array([not (read_heading(text) or may_count(text)) for text in own], bool)
-        rest = [text for text in own[~other] if text and not _is_total(text)]
+        rest = [text for text in own[~other] if text and not layout.speaks_of_total(text)]
         if len(rest) > 1 and all(map(unit_of, rest)):
             marks |= other
     return marks
@@ -103,10 +103,6 @@ def _targets(labels: list[np.ndarray], size: int) -> np.ndarray:
     return marks
 
 
-def _is_total(text: str) -> bool:
-    return bool(layout.SUMMARY.fullmatch(text) or re.search(r"^(grand |sub-?)?totals?\b|\btotals?$", text, re.I))
-
-
 def _is_measure(text: str) -> bool:
     return bool(_MEASURE.search(text) or units.HOURS.search(text))
 
@@ -114,7 +110,7 @@ def _is_measure(text: str) -> bool:
 def _totals(texts: dict[str, np.ndarray], measures: list[str], size: int) -> np.ndarray:
     """Mark the rows that add up others. Among measures, "Total hours" is one more."""
     marks = [
-        [_is_total(text) and not (name in measures and _is_measure(text)) for text in own]
+        [layout.speaks_of_total(text) and not (name in measures and _is_measure(text)) for text in own]
         for name, own in texts.items()
     ]
     return np.array(marks, int).reshape(len(texts), size).sum(axis=0) > 0

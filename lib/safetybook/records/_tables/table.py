@@ -54,10 +54,14 @@ class Table(Selection):
         wanted = Wanted(keys, parameter, amount or _AMOUNTS.get(parameter), options.year_starts, filtered)
         super().__init__(open_file(data, parameter), options, wanted)
         self.main = parameter == "data"
+        self.leader: Table | None = None  # the table whose `companion` this is
+        self.unplaced_years = ""  # the question to ask, if financial years were put on the calendar's by default
 
     def companion(self, data: File, known: Iterable[str | None], parameter: str) -> "Table":
         """Open a second file, such as hours worked, with the options that are not about this one alone."""
-        return Table(data, replace(self.options, sheet=None, where=None), known, parameter)
+        table = Table(data, replace(self.options, sheet=None, where=None), known, parameter)
+        table.leader = self
+        return table
 
     def select(self, condition: Condition) -> None:
         """Keep the rows that meet a condition, which here may be a comparison."""
@@ -175,7 +179,8 @@ class Table(Selection):
         if not optional:
             if missing.any() and not self.options.skip_bad_rows:
                 self._refuse_date_of_row_above(column)
-            self._reject_texts(missing, column, "has no date", "Fill it in")
+            if missing.any():
+                self._reject_texts(missing, column, "has no date", self._remedy_for_blank_dates(column))
         codes = self._codes(column)
         if len(codes) > 1 and undated[codes].all() and not missing[codes].all():
             row = self.missing(column).idxmin()
@@ -191,6 +196,16 @@ class Table(Selection):
         self._reject_texts(undated & ~missing, column, "is not a date like the others")
         days = self._series(column, dates.days.astype("datetime64[s]"))
         return Moments(days, self._series(column, dates.seconds), dates.unit)
+
+    def _remedy_for_blank_dates(self, column: str) -> str:
+        """Name the file's other dates that are never blank. They are no suggestion, since they may mean other days."""
+        if not self.main or "date" not in self.roles.get(column, []):
+            return "Fill it in"
+        others = self.written([name for name in self.dated_columns() if name != column])
+        full = [quoted(name) for name, cells in others.items() if not cells.missing.any()]
+        if not full:
+            return "Fill it in"
+        return f"Fill it in or, if that date will serve, set date_column to {listed(full, last='or')}"
 
     def _drop_longer_periods(self, column: str, dates: Dates) -> None:
         """In a table of sums, leave out a quarter's or a year's row that stands among its own months."""

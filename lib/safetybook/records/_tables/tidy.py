@@ -30,6 +30,12 @@ class Doubt(str):
     __slots__ = ()
 
 
+class SheetOfHours(str):
+    """A note on a sheet of hours worked, which is reported only if no exposure was given."""
+
+    __slots__ = ()
+
+
 class TidyRecords(Protocol):
     rows: np.ndarray  # each record's number, as the user would look for it
     misshapen: dict[tuple[str, str], list[int]]  # the numbers of the rows with each fault and remedy

@@ -21,8 +21,8 @@ from safetybook.records._tables.filing import (
     period_columns,
     year_and_month,
 )
-from safetybook.records._tables.financial import financial_periods
-from safetybook.records._tables.month_names import simplified
+from safetybook.records._tables.financial import check_same_calendar, financial_periods
+from safetybook.records._tables.month_names import month_meanings, simplified
 from safetybook.records._tables.period_names import is_half_year
 from safetybook.records._tables.spelling import unmarked
 from safetybook.records._tables.table import Moments, Table
@@ -84,6 +84,8 @@ def _yearless(table: Table) -> list[str]:
 def _period_columns(table: Table) -> list[str]:
     year = table.find(names("year")) or _own_year(table)
     part = table.find([*names("month"), *names("quarter"), "week", *filter(is_half_year, table.columns)])
+    if year and not part:
+        part = next((name for name in table.unused() if _names_months(table, name)), None)
     if year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
         return [year, part]
     numbered = table.find(["period"])
@@ -91,6 +93,11 @@ def _period_columns(table: Table) -> list[str]:
         return [year, numbered]
     column = table.find(names("period")) or part or table.find(names("year"))
     return [column] if column else []
+
+
+def _names_months(table: Table, column: str) -> bool:
+    cells = set(table.sample(column))
+    return len(cells) > 2 and all(map(month_meanings, cells))
 
 
 def _own_year(table: Table) -> str | None:
@@ -113,7 +120,9 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> Mome
     if len(columns) > 1:
         table.fill_down(columns[0])
     table.note(f"Dates come from {listed(map(quoted, columns))}.")
-    return moments_in(table, columns, optional)
+    moments = moments_in(table, columns, optional)
+    check_same_calendar(table)
+    return moments
 
 
 def moments_in(table: Table, columns: list[str], optional: bool) -> Moments:

@@ -188,11 +188,12 @@ def _count_of_periods(table: Table, likely: list[str], rhythm: Rhythm) -> str:
     is_table = not rhythm.one_event and (rhythm.even or _is_bare(table, rhythm))
     if rivals or not is_table or _sense(column) in (Sense.UNKNOWN, Sense.HARMLESS):
         answers = _answers(table, column, likely, rhythm, is_table)
-        peers = _peers(table, [name for name in likely if name in best]) if rivals else []
-        if len(peers) > 1 and answers[:1] == likely[:1]:
-            raise _ask_about_parts(table, rhythm, peers, likely)
-        if rivals and answers[:1] == likely[:1] and _are_variants(table, best):
-            answers = []
+        if rivals and answers[:1] == likely[:1]:
+            peers = _peers(table, [name for name in likely if name in best])
+            if peers and are_parts(peers) and not any(_may_include(table, *pair) for pair in permutations(peers, 2)):
+                raise _ask_about_parts(table, rhythm, peers, likely)
+            if len(peers) > 1 or _are_variants(table, best):
+                answers = []
         raise _question(table, rhythm, likely, answers)
     unknown = [name for name in likely if _sense(name) is Sense.UNKNOWN and _is_of_a_size(table, name, column)]
     if unknown and not total and not _adds_up(table, column, likely):
@@ -220,15 +221,14 @@ def _is_target_or_total(table: Table, column: str) -> bool:
 
 
 def _ask_about_parts(table: Table, rhythm: Rhythm, peers: list[str], likely: list[str]) -> InputError:
-    """Suggest the sum, if the names say that they are parts, and the numbers do not say that one includes another."""
+    """Suggest the sum of columns whose names say that they are parts, and of which none seems to include another."""
     together = ",".join(name for name in table.columns if name in peers)
     text = (
         f"{table.name} has its rows by {rhythm.period}, so it seems to hold counts. Set count_column to "
         f"{quoted(together, 2000)} to add these up, if each is one site or other part of the whole, or to the one "
         f"column that holds them ({listed(map(quoted, likely), last='or')}), or to none if each row is one event."
     )
-    is_plain = are_parts(peers) and not any(_may_include(table, *pair) for pair in permutations(peers, 2))
-    return asking("count_column", [together, *likely, "none"] if is_plain else [], text)
+    return asking("count_column", [together, *likely, "none"], text)
 
 
 def _may_include(table: Table, column: str, other: str) -> bool:
@@ -283,7 +283,7 @@ def _answers(table: Table, column: str, likely: list[str], rhythm: Rhythm, is_ta
 def _question(table: Table, rhythm: Rhythm, likely: list[str], answers: list[str]) -> InputError:
     holder = f"the column that holds them ({listed(map(quoted, likely), last='or')})"
     if len(likely) > 1:
-        holder += ", or to several with commas, which are added"
+        holder += ", or to several with commas if no event is in two of them"
     choices = [holder, "none if each row is one event"]
     if answers[:1] == ["none"]:
         choices.reverse()

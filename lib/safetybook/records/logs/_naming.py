@@ -14,7 +14,7 @@ from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import is_id_name, is_value, words_of
 from safetybook.records._tables.counts import whole_numbers
-from safetybook.records._tables.senses import Sense, any_of, are_parts, is_target, may_count, sense_of
+from safetybook.records._tables.senses import Sense, any_of, are_parts, may_count, sense_of
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.units import HOURS, conversion, power_of_ten
 from safetybook.records.logs._terms import (
@@ -105,7 +105,7 @@ def _counted_in(column: str) -> str | None:
     if re.search(r"\b(and|or)\b|[&+]", column, re.I):
         return "events"
     words = re.sub(r" (of|with|from|at|on|to|by|due|during|reported|recorded)\b.*", "", _bare(column.split(" in ")[0]))
-    if words.endswith("killed"):
+    if re.search(r"killed$|^(fatal|killed) (workers|employees|staff)$", words):
         return "deaths"
     if short := _ABBREVIATED.fullmatch(singular(words).rpartition(" ")[2]):
         return short[0].upper()
@@ -156,7 +156,7 @@ def like_exposure(table: Table) -> list[str]:
         for name in table.unused()
         if (names_exposure(table, name) or _is_large_and_steady(table, name))
         and not (
-            is_target(name)
+            sense_of(name) in (Sense.TARGET, Sense.PEOPLE)
             or _NO_EXPOSURE.search(_bare(name))
             or _EVENT.search(words_of(name))
             or _COUNTED.search(words_of(name))

@@ -21,7 +21,7 @@ from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.tidy import COUNTS
+from safetybook.records._tables.tidy import COUNTS, SheetOfHours
 from safetybook.records._tables.when import DATE_NAMES
 from safetybook.records._tables.window import as_days
 from safetybook.records.fleets._suspicion import check_dated_log, refuse_fleet_without_dates
@@ -80,6 +80,7 @@ class Log:
     groups: Groups | None = None
     terms: Terms = field(default_factory=Terms)
     classes: Classes | None = None
+    _unplaced_years: str = ""  # what to ask before a true date can be placed among financial years
 
     def __post_init__(self) -> None:
         if self.timeline.origin is None and self.terms == Terms():  # built by hand, as released code may
@@ -100,6 +101,8 @@ class Log:
         """
         if self.timeline.origin is None:
             return parse_hours(as_text(when), "change_date")
+        if self._unplaced_years:
+            raise asking("year_starts", [], self._unplaced_years)
         return float((parse_bound(as_text(when), "change_date", None) - self.timeline.origin).astype(int))
 
     @property
@@ -171,7 +174,7 @@ def read_log(
         With ``none``, no column is suspected of naming the machines of a fleet.
     **options
         About the file itself: ``sheet``, ``where``, ``date_order``, ``decimal``, ``encoding``, ``skip_bad_rows``,
-        ``year``, ``year_starts``.
+        ``year``, ``year_starts``, ``running_total``.
 
     Examples
     --------
@@ -227,6 +230,7 @@ def read_log(
         groups=groups,
         terms=terms,
         classes=injuries,
+        _unplaced_years=table.unplaced_years,
     )
 
 
@@ -246,6 +250,10 @@ def _hours(
         raise asking("exposure", exposure_choices(table, unused), text)
     if unused:
         _ask_about(table, unused)
+    elif not declined:
+        for note in table.file_notes:
+            if isinstance(note, SheetOfHours):
+                table.warn(note)
     return None
 
 

@@ -32,7 +32,7 @@ from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._count_column import check_not_rates, no_counts
 from safetybook.records.logs._hours import added_hours
 from safetybook.records.logs._running import RUNNING_TOTAL, check_not_rolling, running_totals
-from safetybook.records.logs._sums import check_sums
+from safetybook.records.logs._sums import without_sums
 from safetybook.records.logs._unfilled import drop_unfilled, read_counts
 
 _TWO_WORKING_WEEKS = 10
@@ -138,10 +138,10 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
         )
     table.note(f"Each row is a {unit}, with its number of events in {' + '.join(map(quoted, count))}.")
     whole = _whole_periods(table, rows, window, unit)
+    whole = replace(whole, frame=without_sums(table, whole.frame))
     _say_what_a_row_is(table, columns, whole.frame, unit)
     check_not_rates(table, count)
     check_not_rolling(table, count, unit)
-    check_sums(table, whole.frame)
     return whole
 
 

@@ -1,15 +1,19 @@
 """Rows of counts that add up other rows under a name that does not say so, such as a country's among its regions'."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, quoted
 from safetybook.records._tables.cells import is_value
+from safetybook.records._tables.layout import speaks_of_total
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.where import equals
 from safetybook.records._tables.window import as_days
 
 _LEAST_MATCHES = 3  # of sums that are large enough: small counts agree by chance
+_SURE_MATCHES = 10  # so many exact ones are no chance
 _LEAST_SUM = 3
 _MATCHING_SHARE = 0.75  # a typed total has the odd slip
 _UNCLASSED = 0.01  # of a large total may belong to none of its parts
@@ -18,45 +22,65 @@ _OTHER_SCALE, _LEAST_EXPOSURE = 20, 100  # times the other rows together, and in
 _WITHHELD = 0.2  # of a total may be missing from its parts, where small cells are not published
 
 
-def check_sums(table: Table, rows: pd.DataFrame) -> None:
-    """Warn if the largest label of some column seems to stand for the sum of the others, or for another measure."""
+class _Largest(NamedTuple):
+    """The label of a column that has most events."""
+
+    label: str
+    others: int  # labels
+    marked: np.ndarray  # its rows
+    whole: np.ndarray  # its events in each period
+    parts: np.ndarray  # those of the other labels
+    runs: tuple[np.ndarray, np.ndarray]
+
+
+def without_sums(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    """Leave out a label's rows if they are plainly the sums of the others. Warn if they only seem to be."""
     if rows["first"].is_unique:
-        return
+        return rows
     for column in table.columns:
         if "date" in table.roles.get(column, []) or table.mostly(column, is_value):
             continue
-        if doubt := _doubt(table, column, rows.dropna(subset="events")):
+        known = rows.dropna(subset="events")
+        codes, labels = pd.factorize(table.text(column).loc[known.index])
+        if len(labels) < 2:
+            continue
+        largest = _largest(known, codes, list(labels))
+        subject = f"{counted(largest.marked.sum(), 'row')} with {quoted(largest.label)} in {quoted(column)}"
+        if largest.others > 1 and (_are_sums(largest.whole, largest.parts) or _are_sums(*largest.runs)):
+            remedy = _only(table, column, largest.label)
+            table.warn(f"The {subject} add up other rows, so they were left out as totals. {remedy}.")
+            table.drop(known.index[largest.marked])
+            rows = rows.drop(known.index[largest.marked])
+        elif doubt := _doubt(table, column, largest, subject):
             table.warn(doubt)
-            return
+            break
+    return rows
 
 
-def _doubt(table: Table, column: str, rows: pd.DataFrame) -> str | None:
-    codes, labels = pd.factorize(table.text(column).loc[rows.index])
-    if len(labels) < 2:
-        return None
+def _largest(rows: pd.DataFrame, codes: np.ndarray, labels: list[str]) -> _Largest:
     events = rows["events"].to_numpy(float)
     periods = np.unique(as_days(rows["first"]), return_inverse=True)[1]
-    largest = np.bincount(codes, events).argmax()
-    marked = codes == largest
+    code = np.bincount(codes, events).argmax()
+    marked = codes == code
     whole, parts = np.bincount(periods, events * marked), np.bincount(periods, events * ~marked)
-    subject = f"{counted(marked.sum(), 'row')} with {quoted(labels[largest])} in {quoted(column)}"
+    order = np.argsort(periods, kind="stable")
+    return _Largest(labels[code], len(labels) - 1, marked, whole, parts, _runs(events[order], marked[order]))
+
+
+def _doubt(table: Table, column: str, largest: _Largest, subject: str) -> str | None:
+    whole, parts = largest.whole, largest.parts
     if whole.sum() > _OTHER_SCALE * parts.sum() > 0 and (whole > _LEAST_EXPOSURE).all():
         return (
             f"The {subject} are over {_OTHER_SCALE} times as large as all the others, and were counted as events. If "
             "they measure something else, such as the work done, set where to leave them out."
         )
-    if len(labels) == 2:
-        return None
-    if _mostly_equal(whole, parts) or (len(labels) > _MANY_PARTS and _just_above(whole, parts)):
-        name, _, _ = equals(column, "x").rpartition("=")
-        value = equals("x", labels[largest]).partition("=")[2]
-        where = ";".join(filter(None, [table.options.where, f"{name}={value}"]))
+    adds_up = largest.others > 1 and _mostly_equal(whole, parts)
+    if adds_up or speaks_of_total(largest.label) or (largest.others >= _MANY_PARTS and _just_above(whole, parts)):
         return (
-            f"The {subject} seem to add up the others, and were counted too, which would double the events. "
-            f"To count only them, set where to {quoted(where, 200)}, or write != to count only the others."
+            f"The {subject} seem to add up the others, and were counted too, so events count more than once. "
+            f"{_only(table, column, largest.label)}, or write != to count only the others."
         )
-    order = np.argsort(periods, kind="stable")
-    if _close_their_runs(events[order], marked[order]):
+    if largest.others > 1 and _mostly_equal(*largest.runs):
         return (
             f"Most of the {subject} add up the rows above them, and were counted too, so events count more than "
             "once. Set where to keep only the totals or only their parts."
@@ -64,17 +88,25 @@ def _doubt(table: Table, column: str, rows: pd.DataFrame) -> str | None:
     return None
 
 
+def _only(table: Table, column: str, label: str) -> str:
+    where = ";".join(filter(None, [table.options.where, equals(column, label)]))
+    return f"To count only them, set where to {quoted(where, 200)}"
+
+
 def _mostly_equal(whole: np.ndarray, parts: np.ndarray) -> bool:
     equal = np.isclose(whole, parts, rtol=_UNCLASSED)[np.maximum(whole, parts) >= _LEAST_SUM]
     return bool(equal.sum() >= _LEAST_MATCHES and equal.mean() >= _MATCHING_SHARE)
+
+
+def _are_sums(whole: np.ndarray, parts: np.ndarray) -> bool:
+    return bool((whole == parts).all() and (whole >= _LEAST_SUM).sum() >= _SURE_MATCHES)
 
 
 def _just_above(whole: np.ndarray, parts: np.ndarray) -> bool:
     return bool(parts.any() and (whole >= parts).all() and parts.sum() >= (1 - _WITHHELD) * whole.sum())
 
 
-def _close_their_runs(events: np.ndarray, marked: np.ndarray) -> bool:
-    """Say whether the marked rows are subtotals: each the sum of the rows since the last."""
+def _runs(events: np.ndarray, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the events of the marked rows, and of the rows above each since the last, which a subtotal equals."""
     runs = np.cumsum(marked) - marked
-    above = np.bincount(runs, events * ~marked)[: marked.sum()]
-    return _mostly_equal(events[marked], above)
+    return events[marked], np.bincount(runs, events * ~marked)[: marked.sum()]
