@@ -15,6 +15,7 @@ class Cells(NamedTuple):
     codes: np.ndarray
     texts: np.ndarray
     stored: np.ndarray | None = None  # the value of each text that was stored as a number, and NaN for the others
+    plain: np.ndarray | None = None  # each text's value, if all are known to be empty or as bare as -12.5
 
 
 class Grid(Protocol):

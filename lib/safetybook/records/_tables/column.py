@@ -29,14 +29,18 @@ class Column:
     Results have one value for each distinct text. ``codes`` gives each record's place among the texts.
     """
 
-    def __init__(self, codes: np.ndarray, texts: np.ndarray, stored: np.ndarray | None = None) -> None:
+    def __init__(
+        self, codes: np.ndarray, texts: np.ndarray, stored: np.ndarray | None = None, plain: np.ndarray | None = None
+    ) -> None:
         self.codes, self.texts = codes, texts
-        self.stored = stored
+        self.stored, self.plain = stored, plain
         self._results: dict[Hashable, Any] = {}
 
     @classmethod
     def cleaned(cls, cells: Cells) -> "Column":
         """Strip the texts, and write every spelling of a missing value as ""."""
+        if cells.plain is not None:
+            return cls(*cells)
         texts = written = cells.texts.tolist()
         joined = "".join(texts)
         if not joined.isascii() or any(space in joined for space in " \t\r\n"):
@@ -70,7 +74,7 @@ class Column:
 
     @cached_property
     def marked_number(self) -> str | None:
-        return first_marked(self.texts.tolist())
+        return first_marked(self.texts.tolist()) if self.plain is None else None
 
     @cached_property
     def keys(self) -> Keys:
@@ -103,6 +107,8 @@ class Column:
         """Return what `parse_numbers` does. A value that was stored as a number stays that number."""
 
         def parse() -> np.ndarray:
+            if self.plain is not None and (given or usual) == ".":
+                return self.plain
             if self.stored is None:
                 return parse_numbers(self.texts.tolist(), given, usual, whole)
             written = np.isnan(self.stored)

@@ -105,7 +105,8 @@ class Selection(Headings):
         return self._records.column(name)
 
     def _codes(self, column: str) -> np.ndarray:
-        return self._column(column).codes[self._places]
+        codes = self._column(column).codes
+        return codes if len(self) == len(codes) else codes[self._places]
 
     def _series(self, column: str, by_text: Any) -> pd.Series:
         """Spread a value for each distinct text over the rows."""

@@ -287,7 +287,10 @@ def _rows_inside_table(source: Source, columns: dict[str, Column], end: int) -> 
     for name, column in columns.items():
         if blank.any():
             blank &= column.blank[column.codes]
-        suspect = layout.may_be_no_record(column.texts, source.header[source.columns.index(name)])
+        heading = source.header[source.columns.index(name)]
+        if column.plain is not None and any(map(str.isalpha, heading)):
+            continue  # a bare number is neither a total's label nor that heading
+        suspect = layout.may_be_no_record(column.texts, heading)
         if suspect.any():
             odd |= suspect[column.codes]
     kinds = {}
