@@ -36,7 +36,7 @@ def test_one_answer_settles_counts_and_hours_to_date():
 
 
 def test_a_total_from_which_a_case_was_withdrawn():
-    frame = monthly(Accidents=COUNTS.cumsum() - (np.arange(24) >= 7))
+    frame = monthly(Injuries=COUNTS.cumsum() - (np.arange(24) >= 7))
     assert list(questions(read_log, frame)) == ["running_total"]
     with pytest.raises(InputError, match="but falls"):
         read_log(frame, running_total=True)

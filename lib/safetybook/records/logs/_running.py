@@ -147,8 +147,10 @@ def _is_running(table: Table, column: str, values: pd.Series, within: pd.Series,
 
 def _question(table: Table, column: str, within: pd.Series, is_likely: bool) -> None:
     """Ask about a column that hardly falls. One with a usual name, and no steps like counts, gets only a warning."""
-    doubt = f"{quoted(column)} {'hardly ever' if (within < 0).any() else 'never'} falls"
+    falls = (within < 0).any()
+    like_counts = not falls and within.var() >= _EVEN_STEPS
+    doubt = f"{quoted(column)} {'hardly ever' if falls else 'never'} falls"
     remedy = "Set running_total to true if it is the total so far, or to false if it is each period's own number."
-    if not (is_named(column, "hours_worked") or (is_named(column, "count") and within.var() < _EVEN_STEPS)):
+    if not (is_named(column, "hours_worked") or (is_named(column, "count") and not like_counts)):
         raise asking("running_total", ["true", "false"] if is_likely else [], f"In {table.name}, {doubt}. {remedy}")
     table.warn(f"{doubt}, but was read as each period's own number. {remedy}")
