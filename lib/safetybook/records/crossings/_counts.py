@@ -92,7 +92,8 @@ def check_no_history(table: Table) -> None:
 
 
 def own_history(table: Table, counts: list[str], years: str | None) -> pd.DataFrame:
-    history = pd.DataFrame(0.0, table.rows, ["past_accidents", "history_years", *SINCE_UPGRADE, *HOLDOUT])
+    columns = ["past_accidents", "history_years", *SINCE_UPGRADE, *HOLDOUT]
+    history = pd.DataFrame(np.zeros((len(columns), len(table))).T, table.rows, columns, copy=False)
     if not counts:
         return history
     values = np.array([table.floats(column, whole=True).to_numpy() for column in counts])
