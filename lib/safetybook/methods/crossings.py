@@ -37,6 +37,8 @@ DEVICES = ("passive", "lights", "gates")
 #: from FRA's own predictions, and so were the upgrades' effects; no publication of either was seen.
 CONSTANTS = {"1987": (0.8644, 0.8887, 0.8131), "2013": (0.5086, 0.3106, 0.4846)}
 EFFECTIVENESS = np.array([[0, 0.70, 0.83], [0, 0, 0.69], [0, 0, 0]])  # from the row's device to the column's
+#: For a crossing scored with another device than its own, whose formula may need an input that was left blank.
+USUAL_ROAD = {"paved": 1, "lanes": 2}
 _NEW_HAMPSHIRE = np.array([1.0, 0.6, 0.1])  # that index's weight for each device
 # Table 3-1, with a row for each device. The guide prints -0.59666 for paving; FRA computes with -0.5966.
 _COEFFICIENTS = np.array(

@@ -2,7 +2,7 @@
 
 from safetybook.records.crossings._defaults import Assumption as Assumption
 from safetybook.records.crossings._defaults import written as written
-from safetybook.records.crossings._inputs import NO_FAULT as NO_FAULT
+from safetybook.records.crossings._exclusions import NO_FAULT as NO_FAULT
 from safetybook.records.crossings._reader import LEAST_FOR_BACK_TEST as LEAST_FOR_BACK_TEST
 from safetybook.records.crossings._reader import Inventory, read_crossings
 from safetybook.records.crossings._vintage import Source as Source

@@ -8,40 +8,41 @@ from safetybook.records._arguments import named_numbers
 
 _EXAMPLE_COSTS, _EXAMPLE_BUDGET = "150000,300000,200000", 3_000_000
 _UPGRADES = ["passive_to_lights", "passive_to_gates", "lights_to_gates"]
+_CONSTANTS_WANTED = "1987, 2013, recalibrate, or three numbers for passive, lights and gates"
+_COSTS_WANTED = (
+    "three amounts without thousands separators, for passive to lights, passive to gates and lights to gates, such as "
+    + _EXAMPLE_COSTS
+)
 
 
 def read_choices(
     constants: str | None, costs: str | None, budget: float | None, example: bool, has_remedies: bool
 ) -> dict[str, Any]:
-    name = str(constants or ("1987" if example else "2013")).lower()
-    values: tuple[float, ...]
-    if name.startswith("recalibrat"):
-        name, values = "recalibrate", CONSTANTS["2013"]
-    elif name in CONSTANTS:
-        values = CONSTANTS[name]
-    else:
-        name, values = (
-            "own",
-            named_numbers(
-                name, "constants", DEVICES, "1987, 2013, recalibrate, or three numbers for passive, lights and gates"
-            ),
-        )
-    wanted = (
-        "three amounts without thousands separators, for passive to lights, passive to gates and lights to "
-        "gates, such as " + _EXAMPLE_COSTS
-    )
-    if has_remedies and budget is None and not example:
+    """Return the fields of `Inventory` that come from the parameters, and not from the file."""
+    name, values = _constants(str(constants or ("1987" if example else "2013")).lower())
+    illustrative = example and not costs
+    if example:
+        costs = costs or _EXAMPLE_COSTS
+        budget = _EXAMPLE_BUDGET if budget is None else budget
+    if has_remedies and budget is None:
         raise InputError("remedies needs a budget, in the same money as its costs.")
-    if not example and not has_remedies and (budget is None) != (costs is None):
+    if not has_remedies and (budget is None) != (costs is None):
         raise InputError(
-            f"budget and costs go together. As costs, give {wanted}. Or give a table of remedies in place of costs."
+            f"budget and costs go together. As costs, give {_COSTS_WANTED}. Or give a table of remedies in place of "
+            "costs."
         )
-    prices = named_numbers(costs or _EXAMPLE_COSTS, "costs", _UPGRADES, wanted) if costs or example else None
-    spend = _EXAMPLE_BUDGET if example and budget is None else budget
     return {
         "constants": values,
         "constants_name": name,
-        "costs": prices,
-        "budget": spend,
-        "illustrative_costs": example and not costs,
+        "costs": named_numbers(costs, "costs", _UPGRADES, _COSTS_WANTED) if costs else None,
+        "budget": budget,
+        "illustrative_costs": illustrative,
     }
+
+
+def _constants(text: str) -> tuple[str, tuple[float, ...]]:
+    if text.startswith("recalibrat"):
+        return "recalibrate", CONSTANTS["2013"]
+    if text in CONSTANTS:
+        return text, CONSTANTS[text]
+    return "own", named_numbers(text, "constants", DEVICES, _CONSTANTS_WANTED)

@@ -127,7 +127,7 @@ def crossing_key(text: str) -> str:
 
 def crossing_keys(ids: pd.Series) -> pd.Series:
     """Return `crossing_key` of each ID. A file whose IDs are all in FRA's form is spared the loop."""
-    return ids if re.fullmatch(r"(?:\d{6}[A-Z]\n)*+", "\n".join([*ids.tolist(), ""])) else ids.map(crossing_key)
+    return ids if re.fullmatch(r"(?:[0-9]{6}[A-Z]\n)*+", "\n".join([*ids.tolist(), ""])) else ids.map(crossing_key)
 
 
 def month_installed(text: str) -> str:

@@ -7,12 +7,12 @@ from statistics import median
 
 from safetybook import InputError
 from safetybook._words import listed, quoted
-from safetybook.records._agencies import names, sets
+from safetybook.records._agencies import meaning, names, sets
 from safetybook.records._tables.cells import is_value, name_key, words_of
 from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.survey import cells_of, is_narrow, unused_words
 from safetybook.records._tables.table import Table
-from safetybook.records.crossings._codes import INPUTS, TRACK_PARTS, TRAIN_PARTS
+from safetybook.records.crossings._codes import EXTRAS, INPUTS, TRACK_PARTS, TRAIN_PARTS
 
 Columns = dict[str, list[str]]  # for each role that the file fills, its column or those that add up to it
 
@@ -52,7 +52,7 @@ def find_columns(table: Table, given: Mapping[str, str | None], stated: Collecti
     for role in ("id", "device", *INPUTS):
         if not given.get(role) and (found := _usual(table, role, named.values())):
             columns[role] = found
-    _drop_surplus(table, columns, named)
+    _drop_surplus(columns, named)
     for role, found in columns.items():
         table.use("crossing ID" if role == "id" else role.replace("_", " "), *found)
     known = {*columns, *stated}
@@ -63,6 +63,25 @@ def find_columns(table: Table, given: Mapping[str, str | None], stated: Collecti
         what = "all trains a day, nor two for the through trains by day and by night"
         table.require(["trains", "train movements"], "none", "trains_column", what)
     return columns
+
+
+def find_extras(table: Table) -> dict[str, str]:
+    """Find the columns beyond the formula's inputs, among those that have no role yet."""
+    extras = {}
+    for role in EXTRAS:
+        column = table.find(names(role))
+        if not column or column in table.roles or (role == "edited" and "revised" in extras):
+            continue
+        cells = table.sample(column)
+        if role == "public" and cells and not any(meaning(role, column, cell) for cell in cells):
+            table.warn(
+                f"{quoted(column)} went unused, as {quoted(cells[0])} says neither public nor private. If it marks "
+                "crossings that are not public, leave them out with where."
+            )
+            continue
+        extras[role] = column
+        table.use(role.replace("_", " "), column)
+    return extras
 
 
 def _free(role: str, taken: Collection[str]) -> list[str]:
@@ -92,7 +111,7 @@ def _check_shared(table: Table, named: Mapping[str, str]) -> None:
         table.warn(f"{both}, which was read as both. If the file lacks one of them, give that in defaults.")
 
 
-def _drop_surplus(table: Table, columns: Columns, named: Mapping[str, str]) -> None:
+def _drop_surplus(columns: Columns, named: Mapping[str, str]) -> None:
     """Of a total and all its parts, one is not needed. The user's own choices stay."""
     for total, *parts in _SUMS:
         if not columns.keys() >= {total, *parts}:

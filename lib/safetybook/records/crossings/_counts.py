@@ -13,9 +13,12 @@ from safetybook.records._tables.counts import named_like_counts, tallies, whole_
 from safetybook.records._tables.senses import may_count
 from safetybook.records._tables.survey import cells_of, is_narrow
 from safetybook.records._tables.table import Table
-from safetybook.records.crossings._history import HOLDOUT, SINCE_UPGRADE, YEARS
 
+YEARS = 5  # of history, as the guide advises
+SINCE_UPGRADE = ["accidents_since", "years_since"]
+HOLDOUT = ["earlier", "earlier_years", "later", "later_years"]
 _MOST_AT_A_CROSSING = 20  # accidents in a few years
+_IMPOSSIBLE = 1000  # accidents at one crossing: more is a code, or another quantity
 _LONGEST = 50  # years of history
 _YEAR = r"(?:19|20)\d\d"
 _ACCIDENTS = "(?:accidents?|crash(?:es)?|collisions?)"
@@ -92,21 +95,21 @@ def check_no_history(table: Table) -> None:
 
 
 def own_history(table: Table, counts: list[str], years: str | None) -> pd.DataFrame:
+    """Return the history that the ``counts`` give. ``years`` is the column with its length, if there is one."""
     columns = ["past_accidents", "history_years", *SINCE_UPGRADE, *HOLDOUT]
     history = pd.DataFrame(np.zeros((len(columns), len(table))).T, table.rows, columns, copy=False)
     if not counts:
         return history
     values = np.array([table.floats(column, whole=True).to_numpy() for column in counts])
-    values[(values < 0) | (values % 1 > 0) | (values > 1000)] = np.nan
+    values[(values < 0) | (values % 1 > 0) | (values > _IMPOSSIBLE)] = np.nan
     history["past_accidents"] = values.sum(axis=0)
     if (this_year := pd.Timestamp.today().year) in named_years(counts) and not years:
         table.warn(f"{quoted(counts[0])} reaches into {this_year}, which is not over, but was counted as a whole year.")
     if len(counts) > 1:
-        later = 2 if len(counts) == YEARS else 1
+        held_out = 2 if len(counts) == YEARS else 1
         history["history_years"] = float(len(counts))
-        history[HOLDOUT] = np.column_stack(
-            np.broadcast_arrays(values[later:].sum(axis=0), len(counts) - later, values[:later].sum(axis=0), later)
-        )
+        history["earlier"], history["earlier_years"] = values[held_out:].sum(axis=0), float(len(counts) - held_out)
+        history["later"], history["later_years"] = values[:held_out].sum(axis=0), float(held_out)
         table.note(
             f"The inventory's accident counts are {quoted(counts[0])} (the latest year) to {quoted(counts[-1])}."
         )

@@ -34,6 +34,10 @@ def in_years(days: np.ndarray) -> np.ndarray:
     return 1970 + (months.astype(float) + (days - months) / length) / 12
 
 
+def year_of(day: np.datetime64) -> float:
+    return in_years(np.array([day]))[0]
+
+
 def month_of(year: float) -> str:
     """Write the month in which a time lies.
 
@@ -75,6 +79,6 @@ def _inferred_start(first: float, yearly: float) -> float:
 def _inferred_end(last: float, yearly: float) -> float:
     """A thin file covers its last year as far as that has gone, and a dense one shows the month in which it ends."""
     if yearly * (np.ceil(last) - last) < TELLING:
-        this_month = in_years(np.array([np.datetime64("today", "M")], "datetime64[D]"))[0]
+        this_month = year_of(np.datetime64("today", "M").astype("datetime64[D]"))
         return min(np.ceil(last), max(last, this_month))
     return np.ceil(last * 12 - NOISE) / 12

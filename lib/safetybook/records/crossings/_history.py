@@ -17,17 +17,15 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import DATE_NAMES, find_date, find_time, read_dates, read_times
 from safetybook.records._tables.window import Window, as_days, find_window
 from safetybook.records.crossings._codes import crossing_key
-from safetybook.records.crossings._coverage import NOISE, TELLING, Coverage, find_coverage, in_years, month_of
+from safetybook.records.crossings._counts import SINCE_UPGRADE, YEARS, own_history
+from safetybook.records.crossings._coverage import NOISE, TELLING, Coverage, find_coverage, in_years, month_of, year_of
 
-YEARS = 5
 _NATIONAL = 45  # a file with accidents in this many states is taken to cover them all
 _COVERED_FOR_EACH_HELD_OUT = 2.5  # years, so that five are cut into three and two
-SINCE_UPGRADE = ["accidents_since", "years_since"]
-HOLDOUT = ["earlier", "earlier_years", "later", "later_years"]
 
 
 @dataclass(frozen=True)
-class Joined:
+class AccidentFile:
     """``history`` has ``past_accidents``, ``history_years``, SINCE_UPGRADE and HOLDOUT for the crossings covered."""
 
     history: pd.DataFrame
@@ -36,6 +34,40 @@ class Joined:
     span: tuple[float, float]  # the history's first and last moment, in years
     stretch: str  # the same in words, with any gaps
     reading: Reading
+
+
+def read_history(
+    table: Table,
+    accidents: File | None,
+    counts: list[str],
+    extras: dict[str, str],
+    keys: pd.Series,
+    upgraded: pd.Series,
+) -> tuple[pd.DataFrame, np.ndarray, AccidentFile | None]:
+    """Return each crossing's history, whether its upgrade date lies within that or since, and any join that gave it."""
+    history = own_history(table, counts, extras.get("history_years"))
+    last_day = table.options.last_day
+    years_ago = year_of(np.datetime64("today") if last_day is None else last_day + 1) - upgraded
+    if "history_years" in extras:  # a history no longer than the time since the upgrade is all after it
+        after = ~(history["history_years"] > years_ago + 1)
+        history.loc[after, SINCE_UPGRADE] = history.loc[after, ["past_accidents", "history_years"]].to_numpy()
+    if accidents is None:
+        if not counts:
+            table.note(
+                "There are no accident counts, so the predictions rest on the inventory alone. Give a file with "
+                "accidents."
+            )
+        return history, (years_ago < YEARS).to_numpy(), None
+    states = table.mapped(extras["state"], label_key) if "state" in extras else ""
+    crossings = pd.DataFrame({"key": keys, "state": states, "upgraded": upgraded})
+    match = _join_accidents(table, accidents, crossings, table.options.start, table.options.end)
+    covered = history.index.isin(match.history.index)
+    if counts:
+        table.note("The accident file takes the place of the inventory's own counts, in the states that it covers.")
+    history.loc[match.history.index] = match.history
+    history.loc[covered & upgraded.isna(), SINCE_UPGRADE] = 0.0
+    history.loc[~covered, "earlier_years"] = 0
+    return history, match.upgraded.to_numpy(), match
 
 
 def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[pd.DataFrame, Window, set[str]]:
@@ -68,7 +100,9 @@ def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[p
     return rows[~repeated], window, states
 
 
-def join_accidents(inventory: Table, path: File, crossings: pd.DataFrame, start: str | None, end: str | None) -> Joined:
+def _join_accidents(
+    inventory: Table, path: File, crossings: pd.DataFrame, start: str | None, end: str | None
+) -> AccidentFile:
     """``crossings`` has every row's ``key``, ``state`` and the year it was ``upgraded`` (NaN if never)."""
     table = inventory.companion(path, [*names("crossing_id"), *DATE_NAMES], "accidents")
     rows, window, named_states = _read_accidents(table, start, end)
@@ -99,7 +133,7 @@ def join_accidents(inventory: Table, path: File, crossings: pd.DataFrame, start:
     by_key = history[~elsewhere].set_axis(distinct["key"][~elsewhere])
     covered = crossings["key"][crossings["key"].isin(by_key.index)]
     by_row = by_key.loc[covered].set_axis(covered.index)
-    return Joined(by_row, crossings["upgraded"] > first, summary, (first, last), stretch, table.reading())
+    return AccidentFile(by_row, crossings["upgraded"] > first, summary, (first, last), stretch, table.reading())
 
 
 def _places(table: Table, keys: pd.Series, inventory: Table, listed_keys: pd.Series) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The formula's inputs from an inventory, and the reason for leaving out each row that cannot be scored."""
+"""The formula's inputs, as an inventory gives them."""
 
 import re
 from collections.abc import Mapping
@@ -12,95 +12,26 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
-from safetybook.records._agencies import meaning
 from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.table import Table
-from safetybook.records.crossings import _codes as layouts
+from safetybook.records.crossings import _codes
 from safetybook.records.crossings._columns import Columns
 from safetybook.records.crossings._defaults import Arrays, Completion
+from safetybook.records.crossings._exclusions import Exclusions, read_flag
 
-#: The reasons for leaving a row out that are no fault of its inputs.
-NO_FAULT = (
-    "closed",
-    "not public",
-    "not at grade",
-    "not a road crossing",
-    "an older row for its crossing",
-    "repeats another row",
-)
 _FAST, _RARELY = 90, 0.05  # in miles an hour, few lines with road crossings are faster
 
 
-class Exclusions:
-    """The reason for leaving out each row. The first one found stands."""
-
-    def __init__(self, table: Table) -> None:
-        self._table, self.kept = table, np.ones(len(table), bool)
-        self._parts: list[pd.DataFrame] = []
-
-    def leave_out(self, marked: Any, reason: str, column: str | None = None) -> None:
-        new = np.asarray(marked) & self.kept
-        if new.any():
-            values = self._table.text(column)[new] if column else ""
-            self._parts.append(
-                pd.DataFrame({"reason": reason, "column": column or "", "value": values}, self._table.rows[new])
-            )
-            self.kept &= ~new
-
-    def listed(self, ids: pd.Series) -> pd.DataFrame:
-        rows = (
-            pd.concat(self._parts).sort_index()
-            if self._parts
-            else pd.DataFrame(columns=["reason", "column", "value"], index=ids.index[:0])
-        )
-        rows.insert(0, "crossing_id", ids[rows.index])
-        return rows.reset_index()
-
-
-def _flag(table: Table, role: str, column: str) -> np.ndarray:
-    """Return 1 for yes, 0 for no, and NaN for a cell that says neither."""
-    values = {"yes": 1.0, "no": 0.0, None: np.nan}
-    return table.mapped(column, lambda text: values[meaning(role, column, text)], float).to_numpy()
-
-
 def devices(table: Table, column: str, own: Mapping[str, int]) -> np.ndarray:
-    return table.mapped(column, partial(layouts.device, column, own), int).to_numpy()
-
-
-def _says_closed(role: str, column: str, text: str) -> bool:
-    return meaning(role, column, text) in ("yes", "closed")
-
-
-def check_status(table: Table, extras: dict[str, str], rows: Exclusions) -> None:
-    for role in ("closed", "status", "reason"):
-        if column := extras.get(role):
-            rows.leave_out(table.mapped(column, partial(_says_closed, role, column), bool), "closed", column)
-    for role, words in [("public", "public"), ("at_grade", "at grade")]:
-        if column := extras.get(role):
-            flag = _flag(table, role, column)
-            rows.leave_out(flag == 0, f"not {words}", column)
-            rows.leave_out(np.isnan(flag), f"not known to be {words}", column)
-    if column := extras.get("road"):
-        rows.leave_out(_flag(table, "road", column) == 0, "not a road crossing", column)
-    unknown = [
-        word
-        for word, roles in [
-            ("open", ["closed", "reason", "status"]),
-            ("public", ["public"]),
-            ("at grade", ["at_grade"]),
-        ]
-        if not extras.keys() & roles
-    ]
-    if unknown:
-        table.note(f"No column says otherwise, so every crossing is taken to be {listed(unknown)}.")
+    return table.mapped(column, partial(_codes.device, column, own), int).to_numpy()
 
 
 def read_devices(table: Table, column: str, own: Mapping[str, int], rows: Exclusions) -> np.ndarray:
     """Return each crossing's device, and say how the words for them were read."""
     device = devices(table, column, own)
     texts = sorted(filter(None, table.text(column)[rows.kept].unique()))
-    kinds = {text: layouts.device(column, own, text) for text in texts}
-    is_fras = layouts.is_fras(column, "device")
+    kinds = {text: _codes.device(column, own, text) for text in texts}
+    is_fras = _codes.is_fras(column, "device")
     worded = [
         f"{quoted(text)} as {DEVICES[kind]}"
         for text, kind in kinds.items()
@@ -131,8 +62,8 @@ def find_speed_unit(table: Table, columns: Columns, stated: str | None) -> str |
     column = columns["speed"][0] if "speed" in columns else ""
     own = _own_speed_unit(table, column) if column else None
     if stated is None:
-        return own or ("mph" if layouts.is_fras(column, "speed") else None)
-    unit = layouts.speed_unit_in(stated)
+        return own or ("mph" if _codes.is_fras(column, "speed") else None)
+    unit = _codes.speed_unit_in(stated)
     if not unit:
         raise InputError(f"speed_unit is {quoted(stated)}. Give mph or km/h.")
     if own and own != unit:
@@ -142,8 +73,8 @@ def find_speed_unit(table: Table, columns: Columns, stated: str | None) -> str |
 
 def _own_speed_unit(table: Table, column: str) -> str | None:
     """Return the unit in a column's name, its row of units, or its cells, which are then read without it."""
-    in_cells = {layouts.speed_unit_in(text) for text in table.distinct(column) if text[-1:].isalpha()} - {None}
-    named = layouts.speed_unit_in(f"{column} {table.unit(column)}")
+    in_cells = {_codes.speed_unit_in(text) for text in table.distinct(column) if text[-1:].isalpha()} - {None}
+    named = _codes.speed_unit_in(f"{column} {table.unit(column)}")
     has_bare = any(text[-1:].isdigit() for text in table.distinct(column))
     if len(in_cells) == 1 and (not has_bare or named in in_cells):
         table.combine([column], _without_unit)
@@ -155,7 +86,16 @@ def _without_unit(text: str) -> str:
     return re.sub(r"(?<=\d) ?(km/?h|kph|mph)$", "", text, flags=re.I)
 
 
-def doubt_miles(table: Table, column: str, speeds: np.ndarray) -> None:
+def note_speeds(table: Table, columns: Columns, given: Arrays, unit: str | None) -> None:
+    if unit == "km/h":
+        table.note("Speeds are in km/h, and were converted to miles an hour for the formula and in the tables.")
+    elif unit:
+        table.note("Speeds are in miles an hour.")
+    elif "speed" in columns:
+        _doubt_miles(table, columns["speed"][0], given["speed"])
+
+
+def _doubt_miles(table: Table, column: str, speeds: np.ndarray) -> None:
     """Warn if speeds of no stated unit look like kilometres an hour."""
     metric = [name for name in table.columns if re.search(r"\b(km|kmh|kph|kilomet\w+)\b", words_of(name))]
     if np.sum(speeds > _FAST) > _RARELY * np.sum(speeds > 0):
@@ -172,17 +112,17 @@ def doubt_miles(table: Table, column: str, speeds: np.ndarray) -> None:
 def read_given(table: Table, columns: Columns, few_trains: str | None, formula: np.ndarray, rows: Exclusions) -> Arrays:
     """Read the file's inputs, with NaN for a blank. A row with an unreadable one that it needs is left out."""
     given = {"formula": formula}
-    for role in layouts.RANGES:
+    for role in _codes.RANGES:
         if role in columns:
             given[role] = _read_amount(table, role, columns[role], _needing(role, formula), rows)
-    for role in layouts.FLAGS:
+    for role in _codes.FLAGS:
         for column in columns.get(role, []):
-            given[role] = _flag(table, role, column)
+            given[role] = read_flag(table, role, column)
             unreadable = np.isnan(given[role]) & ~table.missing(column).to_numpy()
             rows.leave_out(unreadable & _needing(role, formula), _missing(role), column)
     if few_trains:
-        given["few_trains"] = _flag(table, "few_trains", few_trains) == 1
-        for role in given.keys() & layouts.TRAIN_PARTS:
+        given["few_trains"] = read_flag(table, "few_trains", few_trains) == 1
+        for role in given.keys() & _codes.TRAIN_PARTS:
             given[role] = np.where(given["few_trains"] & np.isnan(given[role]), 0, given[role])
     return given
 
@@ -222,32 +162,32 @@ def _read_amount(table: Table, role: str, columns: list[str], needed: Any, rows:
 
 
 def _out_of_range(role: str, values: np.ndarray) -> np.ndarray:
-    least, most = layouts.RANGES[role]
+    least, most = _codes.RANGES[role]
     return (values < least) | (values > most)
 
 
 def check_inputs(given: Arrays, done: Completion, columns: Columns, rows: Exclusions) -> None:
     """Leave out the rows with a blank that no default fills, and those whose inputs do not fit together."""
-    for role in layouts.INPUTS:
+    for role in _codes.INPUTS:
         if role in given and role not in done.used:
             rows.leave_out(np.isnan(given[role]) & _needing(role, given["formula"]), _missing(role), columns[role][0])
     if "speed" in columns:
         rows.leave_out(_out_of_range("speed", done.inputs["speed"]), "speed impossible", columns["speed"][0])
-    for total, parts in [("trains", layouts.TRAIN_PARTS), ("tracks", layouts.TRACK_PARTS)]:
+    for total, parts in [("trains", _codes.TRAIN_PARTS), ("tracks", _codes.TRACK_PARTS)]:
         negative = reduce(np.minimum, (done.inputs[part] for part in parts)) < 0
         rows.leave_out(negative, f"fewer {total} in all than of one kind", columns.get(total, [None])[0])
 
 
 def note_trains(table: Table, given: Arrays, done: Completion, columns: Columns, kept: np.ndarray) -> None:
     """Say what was done where the daily counts of through and switching trains are not the whole story."""
-    trains = sum(done.inputs[part] for part in layouts.TRAIN_PARTS)
+    trains = sum(done.inputs[part] for part in _codes.TRAIN_PARTS)
     if "transit_trains" in given and (count := np.sum((given["transit_trains"] > 0) & kept)):
         table.note(
             f"The transit trains in {quoted(columns['transit_trains'][0])} were counted as through trains, at "
             f"{counted(count, 'crossing')}. The formula has no term of its own for them."
         )
     if "weekly_trains" in given:
-        daily = sum(given.get(role, 0) for role in (*layouts.TRAIN_PARTS, "trains", "transit_trains"))
+        daily = sum(given.get(role, 0) for role in (*_codes.TRAIN_PARTS, "trains", "transit_trains"))
         if count := np.sum((daily == 0) & (given["weekly_trains"] > 0) & kept):
             table.note(
                 f"With no daily trains listed, a seventh of {quoted(columns['weekly_trains'][0])} was taken as the "
@@ -257,24 +197,6 @@ def note_trains(table: Table, given: Arrays, done: Completion, columns: Columns,
         table.note(
             f"Scored with no trains, so that their road traffic counts for nothing: {counted(count, 'crossing')}."
         )
-
-
-def keep_one_row_each(frame: pd.DataFrame, keys: pd.Series, revised: pd.Series | None, rows: Exclusions) -> None:
-    """Of several rows for one crossing keep the latest. Without dates, keep one only if they all agree."""
-    if keys.is_unique:
-        return
-    shared = keys.duplicated(keep=False) & (keys != "")
-    some = frame[shared].assign(crossing_id=keys, scored=rows.kept[shared])
-    if revised is not None:
-        stale = revised[shared] < revised[shared].groupby(keys[shared]).transform("max")
-        rows.leave_out(frame.index.isin(some.index[stale]), "an older row for its crossing")
-        some = some[~stale]
-    rows.leave_out(frame.index.isin(some.index[some.duplicated()]), "repeats another row")
-    some = some.drop_duplicates()
-    rows.leave_out(
-        frame.index.isin(some.index[some.duplicated("crossing_id", keep=False)]),
-        "conflicts with another row of the same ID",
-    )
 
 
 def add_places(table: Table, frame: pd.DataFrame, extras: dict[str, str], kept: np.ndarray) -> None:

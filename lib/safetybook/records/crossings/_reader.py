@@ -12,20 +12,17 @@ from safetybook._brief import brief
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
 from safetybook.methods.upgrades import Remedy
-from safetybook.records._agencies import meaning, names
 from safetybook.records._arguments import with_text_arguments
 from safetybook.records._asking import asking_everything
-from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
-from safetybook.records.crossings import _codes as layouts
+from safetybook.records.crossings import _codes
 from safetybook.records.crossings._choices import read_choices
-from safetybook.records.crossings._columns import Columns, check_unused, find_columns, input_names
-from safetybook.records.crossings._counts import check_no_history, find_counts, own_history
-from safetybook.records.crossings._coverage import in_years
+from safetybook.records.crossings._columns import Columns, check_unused, find_columns, find_extras, input_names
+from safetybook.records.crossings._counts import HOLDOUT, check_no_history, find_counts
+from safetybook.records.crossings._coverage import year_of
 from safetybook.records.crossings._defaults import (
-    Arrays,
     Assumption,
     Completion,
     all_defaults,
@@ -33,16 +30,13 @@ from safetybook.records.crossings._defaults import (
     stated_defaults,
     written,
 )
-from safetybook.records.crossings._history import HOLDOUT, SINCE_UPGRADE, YEARS, Joined, join_accidents
+from safetybook.records.crossings._exclusions import Exclusions, account_for, check_status, keep_one_row_each
+from safetybook.records.crossings._history import read_history
 from safetybook.records.crossings._inputs import (
-    NO_FAULT,
-    Exclusions,
     add_places,
     check_inputs,
-    check_status,
-    doubt_miles,
     find_speed_unit,
-    keep_one_row_each,
+    note_speeds,
     note_trains,
     read_devices,
     read_given,
@@ -59,7 +53,6 @@ from safetybook.records.crossings._upgraded import (
 from safetybook.records.crossings._vintage import Vintage, find_vintage
 
 LEAST_FOR_BACK_TEST = 20
-_FEW_UNSCORED = 0.1  # of the crossings that the formula is for
 
 
 @brief
@@ -197,12 +190,12 @@ def read_crossings(
     }
     example = data is None
     choices = read_choices(constants, costs, budget, example, has_remedies=remedies is not None)
-    stated, own_devices = stated_defaults(defaults), layouts.own_devices(devices)
+    stated, own_devices = stated_defaults(defaults), _codes.own_devices(devices)
     table = open_table(data, Options(start=start, end=end, **options), [*named.values(), count_column])
     columns = find_columns(table, named, stated)
     counts = find_counts(table, count_column)
     table.use("past accidents", *counts)
-    extras = _find_extras(table)
+    extras = find_extras(table)
     group = table.column(by, "by") if by else None
     table.load(*(column for found in columns.values() for column in found), *extras.values(), *counts, group)
     if not len(table):
@@ -216,9 +209,9 @@ def read_crossings(
     check_status(table, extras, rows)
     ids = table.text(columns["id"][0])
     rows.leave_out(table.blank(columns["id"][0]), "no crossing ID")
-    keys = layouts.crossing_keys(ids)
+    keys = _codes.crossing_keys(ids)
     device = read_devices(table, columns["device"][0], own_devices, rows)
-    history, recent, match = _read_history(table, accidents, counts, extras, keys, upgraded)
+    history, recent, match = read_history(table, accidents, counts, extras, keys, upgraded)
     upgrades = Upgrades(device, recorded_devices(table, extras, own_devices), upgraded.notna().to_numpy(), recent)
     previous = upgrades.previous(stated.get("previous_device", "same"))
 
@@ -240,11 +233,11 @@ def read_crossings(
     add_places(table, frame, extras, rows.kept)
     if group:
         frame["group"] = table.groups(group)
-    left_out = _left_out(table, rows, ids)
+    left_out = account_for(table, rows, ids)
     scored = frame[rows.kept]
     note_trains(table, given, done, columns, rows.kept)
     note_upgrades(table, upgrades, previous, history, extras, rows.kept)
-    _note_speeds(table, columns, given, unit)
+    note_speeds(table, columns, given, unit)
     used = {name: marked for name, marked in done.used.items() if name != "speed_unit" or not unit}
     assumed = [
         *assumptions(given, values, stated, used, rows.kept, table.rows),
@@ -268,34 +261,6 @@ def read_crossings(
     )
 
 
-def _find_extras(table: Table) -> dict[str, str]:
-    """Find the columns beyond the formula's inputs, among those that have no role yet."""
-    extras = {}
-    for role in layouts.EXTRAS:
-        column = table.find(names(role))
-        if not column or column in table.roles or (role == "edited" and "revised" in extras):
-            continue
-        cells = table.sample(column)
-        if role == "public" and cells and not any(meaning(role, column, cell) for cell in cells):
-            table.warn(
-                f"{quoted(column)} went unused, as {quoted(cells[0])} says neither public nor private. If it marks "
-                "crossings that are not public, leave them out with where."
-            )
-            continue
-        extras[role] = column
-        table.use(role.replace("_", " "), column)
-    return extras
-
-
-def _note_speeds(table: Table, columns: Columns, given: Arrays, unit: str | None) -> None:
-    if unit == "km/h":
-        table.note("Speeds are in km/h, and were converted to miles an hour for the formula and in the tables.")
-    elif unit:
-        table.note("Speeds are in miles an hour.")
-    elif "speed" in columns:
-        doubt_miles(table, columns["speed"][0], given["speed"])
-
-
 def _note_defaults(
     table: Table, columns: Columns, named: dict[str, str | None], stated: Collection[str], assumed: list[Assumption]
 ) -> None:
@@ -309,77 +274,17 @@ def _note_defaults(
     check_unused(table, [role for role in ours if role not in columns and not named.get(role)])
 
 
-def _year_of(day: np.datetime64) -> float:
-    return in_years(np.array([day]))[0]
-
-
 def _read_dates(table: Table, extras: dict[str, str]) -> tuple[pd.Series, pd.Series | None]:
     """Return the year of each crossing's upgrade, and the day on which its row was revised."""
     upgraded = upgrade_years(table, extras.get("upgraded"))
     revised = table.dates(extras["revised"], optional=True).days if "revised" in extras else None
     upgraded = upgraded[table.rows]
-    if planned := int((upgraded > _year_of(np.datetime64("today"))).sum()):
+    if planned := int((upgraded > year_of(np.datetime64("today"))).sum()):
         table.warn(
             f"The upgrade date of {counted(planned, 'crossing')}, in {quoted(extras['upgraded'])}, is still to come, "
             "but the device listed was taken as in place."
         )
     return upgraded, revised
-
-
-def _read_history(
-    table: Table,
-    accidents: File | None,
-    counts: list[str],
-    extras: dict[str, str],
-    keys: pd.Series,
-    upgraded: pd.Series,
-) -> tuple[pd.DataFrame, np.ndarray, Joined | None]:
-    """Return each crossing's history, whether its upgrade date lies within that or since, and any join that gave it."""
-    history = own_history(table, counts, extras.get("history_years"))
-    last_day = table.options.last_day
-    years_ago = _year_of(np.datetime64("today") if last_day is None else last_day + 1) - upgraded
-    if "history_years" in extras:  # a history no longer than the time since the upgrade is all after it
-        after = ~(history["history_years"] > years_ago + 1)
-        history.loc[after, SINCE_UPGRADE] = history.loc[after, ["past_accidents", "history_years"]].to_numpy()
-    if accidents is None:
-        if not counts:
-            table.note(
-                "There are no accident counts, so the predictions rest on the inventory alone. Give a file with "
-                "accidents."
-            )
-        return history, (years_ago < YEARS).to_numpy(), None
-    states = table.mapped(extras["state"], label_key) if "state" in extras else ""
-    crossings = pd.DataFrame({"key": keys, "state": states, "upgraded": upgraded})
-    match = join_accidents(table, accidents, crossings, table.options.start, table.options.end)
-    covered = history.index.isin(match.history.index)
-    if counts:
-        table.note("The accident file takes the place of the inventory's own counts, in the states that it covers.")
-    history.loc[match.history.index] = match.history
-    history.loc[covered & upgraded.isna(), SINCE_UPGRADE] = 0.0
-    history.loc[~covered, "earlier_years"] = 0
-    return history, match.upgraded.to_numpy(), match
-
-
-def _left_out(table: Table, rows: Exclusions, ids: pd.Series) -> pd.DataFrame:
-    left_out = rows.listed(ids)
-    if len(left_out):
-        table.note(
-            "Not scored: "
-            f"{listed((f'{count:,} ({reason})' for reason, count in left_out['reason'].value_counts().items()), 8)}."
-        )
-    if not rows.kept.any():
-        raise InputError(
-            f"No crossing in {table.name} can be scored. {table.notes[-1]} Check the columns and their codes. "
-            "defaults can fill blank cells."
-        )
-    faulty = left_out[~left_out["reason"].isin(NO_FAULT)]
-    wanted = len(faulty) + int(rows.kept.sum())
-    if len(faulty) > _FEW_UNSCORED * wanted:
-        table.warn(
-            f"The ranking lacks {len(faulty):,} of the {wanted:,} crossings, for a missing or impossible input, and "
-            "the worst may be among them. Correct them, or fill blank inputs with defaults."
-        )
-    return left_out
 
 
 def _if_enough(holdout: pd.DataFrame, needed: bool) -> pd.DataFrame | None:
@@ -395,7 +300,7 @@ def _if_enough(holdout: pd.DataFrame, needed: bool) -> pd.DataFrame | None:
 
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
-    known = [*(name for role in ("id", "device", *layouts.INPUTS) for name in input_names(role)), *named]
+    known = [*(name for role in ("id", "device", *_codes.INPUTS) for name in input_names(role)), *named]
     if data is not None:
         return Table(data, options, known)
     table = Table(data_file("dot-crossings/simulated-county.csv"), options, known)

@@ -15,7 +15,7 @@ from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.where import parse_where
-from safetybook.records.crossings import _codes as layouts
+from safetybook.records.crossings import _codes
 
 _NEEDED = {
     "remedy": ["remedy", "name", "upgrade", "measure", "treatment", "countermeasure"],
@@ -87,8 +87,8 @@ class _Sites:
 
     def __init__(self, inventory: Table, scored: pd.DataFrame, device_column: str, own: Mapping[str, int]) -> None:
         self._inventory, self._devices = inventory, scored["device"]
-        self._keys = layouts.crossing_keys(scored["crossing_id"])
-        has_four = inventory.mapped(device_column, layouts.is_four_quadrant, bool)[scored.index]
+        self._keys = _codes.crossing_keys(scored["crossing_id"])
+        has_four = inventory.mapped(device_column, _codes.is_four_quadrant, bool)[scored.index]
         self._has_four_quadrants = has_four & (scored["device"] == "gates")
         self._own = own
 
@@ -96,14 +96,14 @@ class _Sites:
         place = f"Row {table.locate(row)} of {table.name}"
         chosen = self._devices.isin(self._kinds(cells["device"], place))
         if cells["crossing"]:
-            keys = [layouts.crossing_key(text.strip()) for text in re.split("[,;]", cells["crossing"])]
+            keys = [_codes.crossing_key(text.strip()) for text in re.split("[,;]", cells["crossing"])]
             named = self._keys.isin(keys)
             if absent := sorted(set(keys) - set(self._keys[named])):
                 table.note(f"{place} names {listed(map(quoted, absent))}, which is not among the scored crossings.")
             chosen &= named
         if cells["where"]:
             chosen &= chosen.index.isin(self._meeting(cells["where"], place))
-        if layouts.is_four_quadrant(cells["remedy"]) and (have := np.sum(chosen & self._has_four_quadrants)):
+        if _codes.is_four_quadrant(cells["remedy"]) and (have := np.sum(chosen & self._has_four_quadrants)):
             table.note(f"{quoted(cells['remedy'])} is not offered to the {counted(have, 'crossing')} with such gates.")
             chosen &= ~self._has_four_quadrants
         return chosen.index[chosen]
@@ -111,7 +111,7 @@ class _Sites:
     def _kinds(self, text: str, place: str) -> list[str]:
         if text.lower() in ("", "any", "all"):
             return list(DEVICES)
-        kinds = [layouts.device("", self._own, word.strip()) for word in re.split(r"[,;/|+]| or | and ", text)]
+        kinds = [_codes.device("", self._own, word.strip()) for word in re.split(r"[,;/|+]| or | and ", text)]
         if min(kinds) < 0:
             raise InputError(
                 f"{place} is for {quoted(text)}. Write passive, lights, gates or any, or several with commas."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, quoted
-from safetybook.methods.crossings import DEVICES
+from safetybook.methods.crossings import DEVICES, USUAL_ROAD
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
 from safetybook.records.crossings._codes import month_installed
@@ -109,5 +109,4 @@ def assumed_devices(
 
 
 def _as_upgraded(upgrades: Upgrades, history: pd.DataFrame, road: pd.DataFrame, assumed: str) -> pd.DataFrame:
-    """Another device's formula may need an input that is blank, which is then taken as a paved road of two lanes."""
-    return road.fillna({"paved": 1, "lanes": 2}).assign(**with_upgrades(history, upgrades.previous(assumed)))
+    return road.fillna(USUAL_ROAD).assign(**with_upgrades(history, upgrades.previous(assumed)))

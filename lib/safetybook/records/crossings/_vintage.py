@@ -10,8 +10,8 @@ import pandas as pd
 
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.table import Table
-from safetybook.records.crossings._counts import named_years
-from safetybook.records.crossings._history import YEARS, Joined
+from safetybook.records.crossings._counts import YEARS, named_years
+from safetybook.records.crossings._history import AccidentFile
 
 
 class Years(NamedTuple):
@@ -42,7 +42,7 @@ def find_vintage(
     extras: Mapping[str, str],
     revised: pd.Series | None,
     counts: list[str],
-    match: Joined | None,
+    match: AccidentFile | None,
     history: pd.DataFrame,
     kept: np.ndarray,
 ) -> Vintage:
@@ -95,7 +95,7 @@ def _own_stretch(counts: list[str], made: np.ndarray) -> str:
     return stretch
 
 
-def _compare(table: Table, column: str, rows: Years, match: Joined) -> None:
+def _compare(table: Table, column: str, rows: Years, match: AccidentFile) -> None:
     """Warn if the inventory and the accident file describe different times."""
     first, last = match.span
     if rows.last + 1 < first:
