@@ -102,13 +102,23 @@ def _is_table(value: Any) -> bool:
 def _convert(name: str, value: Any) -> Any:
     if isinstance(value, Unchosen):
         return None
-    if name in FILE_PARAMETERS and isinstance(value, str):
+    if name in FILE_PARAMETERS:
+        return _files(name, value)
+    return _setting(name, value)
+
+
+def _files(name: str, value: Any) -> Any:
+    if isinstance(value, str):
         value = _several_paths(value) or value
-    if name in FILE_PARAMETERS and isinstance(value, list | tuple):
+    if isinstance(value, list | tuple):
         files = [os.fspath(file) if isinstance(file, os.PathLike) else file for file in value]
         return files[0] if len(files) == 1 and isinstance(files[0], str) else files
-    if name in FILE_PARAMETERS and not isinstance(value, str | os.PathLike | numbers.Number):
-        return value  # records in memory, which the reader takes or refuses
+    if isinstance(value, str | os.PathLike | numbers.Number):
+        return _setting(name, value)
+    return value  # records in memory, which the reader takes or refuses
+
+
+def _setting(name: str, value: Any) -> Any:
     if _is_table(value) and value.ndim > 1:
         raise InputError(f"{name} is a table. Only a parameter that names a file takes one.")
     if _is_table(value):

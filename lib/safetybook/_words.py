@@ -30,9 +30,14 @@ def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def printable(value: object) -> str:
+    """Put a space in place of each line break or control character."""
+    return "".join(letter if letter.isprintable() else " " for letter in str(value))
+
+
 def quoted(value: object, most: int = 60) -> str:
     """Quote a value from a file, on one line and without control characters."""
-    text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: most + 1])
+    text = printable(str(value)[: most + 1])
     return f"'{text[:most]}...'" if len(text) > most else f"'{text}'"
 
 

@@ -5,7 +5,6 @@ without a stated reason is an error, and so is a reason given for a number that 
 hardly have failed is not counted as an agreement, and has a verdict that says why.
 """
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -16,7 +15,7 @@ import pandas as pd
 import yaml
 
 from safetybook import _verdicts, data_file
-from safetybook._catalog import find_chapter, tags
+from safetybook._catalog import find_chapter, source_of, tags
 from safetybook._rounding import denoised, exceeds, falls_short
 from safetybook._verdicts import Verdict
 from safetybook.present import _ledger
@@ -247,14 +246,14 @@ def recompute(chapter: str) -> Ledger:
     chapter
         The chapter's name, such as "crow-amsaa".
     """
-    cells = json.loads(find_chapter(chapter).path.read_text(encoding="utf-8"))["cells"]
+    cells = find_chapter(chapter).notebook["cells"]
     code = [cell for cell in cells if cell["cell_type"] == "code" and not tags(cell) & {"exercise", "book"}]
     namespace: dict[str, Any] = {}
     with silenced():
         for cell in code:
             if "ledger" in namespace and "study" not in tags(cell):
                 break
-            exec("".join(cell["source"]), namespace)
+            exec(source_of(cell), namespace)
     return namespace["ledger"]
 
 

@@ -6,6 +6,7 @@ import shlex
 import subprocess
 
 from safetybook._errors import InputError, proposed_answers, with_next_step
+from safetybook._words import printable
 
 
 def with_command(error: InputError, arguments: argparse.Namespace) -> InputError:
@@ -26,5 +27,4 @@ def with_command(error: InputError, arguments: argparse.Namespace) -> InputError
     for formats in getattr(arguments, "also", []):
         words += ["--also", formats]
     command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
-    printable = "".join(letter if letter.isprintable() else " " for letter in command)
-    return InputError(with_next_step(error.questions, f"run: {printable}"))
+    return InputError(with_next_step(error.questions, f"run: {printable(command)}"))

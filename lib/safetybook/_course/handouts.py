@@ -5,7 +5,7 @@ from typing import Any
 
 from safetybook._catalog import CHAPTERS
 from safetybook._course import pages
-from safetybook._course.lesson import Lesson, glossary, sentences_of
+from safetybook._course.lesson import Lesson, glossary
 
 
 def handout(lesson: Lesson) -> str:
@@ -14,9 +14,8 @@ def handout(lesson: Lesson) -> str:
     terms = "".join(pages.blocks(f"**{term}.** {meanings[term]}") for term in lesson.outline["terms"])
     parts = [f'<div class="ideas">{ideas}</div>', f'<h2>Words</h2><div class="terms">{terms}</div>']
     if lesson.name in CHAPTERS:
-        questions = [sentence for sentence in sentences_of(lesson.opening) if sentence.endswith("?")]
         parts = [
-            f'<p class="questions">{pages.inline(" ".join(questions))}</p>',
+            f'<p class="questions">{pages.inline(" ".join(lesson.questions))}</p>',
             *parts,
             f"<h2>What the study teaches</h2>{pages.blocks(lesson.verdict)}",
             f"<h2>On your own records</h2>{pages.blocks(lesson.under(lesson.title, 'command')[0])}",

@@ -103,6 +103,10 @@ class Lesson:
         return next(text for text in self.under(self.title) if not text.startswith("*"))
 
     @property
+    def questions(self) -> list[str]:
+        return [sentence for sentence in sentences_of(self.opening) if sentence.endswith("?")]
+
+    @property
     def verdict(self) -> str:
         """What the ledger says matters most about the study."""
         label = "**What matters most.**"

@@ -24,10 +24,10 @@ class Slide(NamedTuple):
 
 
 def deck(lesson: Lesson) -> str:
-    slides = [_title(lesson), *_from_outline(lesson)]
+    slides = list(_from_outline(lesson))
     if lesson.name in CHAPTERS:
-        slides[1:1] = _opening(lesson)
-        slides += [*_answer(lesson), *_exercises(lesson)]
+        slides = [*_opening(lesson), *slides, *_answer(lesson), *_exercises(lesson)]
+    slides.insert(0, _title(lesson))
     written = (_written(slide, f"{place} / {len(slides)}") for place, slide in enumerate(slides, 1))
     return pages.page(f"Slides: {lesson.title}", "".join(written), "slides")
 
@@ -49,11 +49,10 @@ def _title(lesson: Lesson) -> Slide:
 
 def _opening(lesson: Lesson) -> list[Slide]:
     sentences = sentences_of(lesson.opening)
-    questions = [sentence for sentence in sentences if sentence.endswith("?")]
-    scene = sentences[: sentences.index(questions[0])]
+    scene = sentences[: sentences.index(lesson.questions[0])]
     return [
         Slide(lesson.title, "The situation", pages.bullets(scene[:-1]) + _line(lesson.outline)),
-        Slide(lesson.title, scene[-1].rstrip("."), pages.bullets(questions)),
+        Slide(lesson.title, scene[-1].rstrip("."), pages.bullets(lesson.questions)),
         Slide(lesson.title, "After this session you can", pages.blocks(lesson.under(lesson.title, "points")[0])),
     ]
 

@@ -9,11 +9,13 @@ from matplotlib.axes import Axes
 
 from safetybook._paths import data_file
 from safetybook.analyses._result import Result, Sections, Tables
+from safetybook.methods._common_seasons import common_seasons
 from safetybook.methods._prospect import Prospect
 from safetybook.methods._review import Review
 from safetybook.methods._spells import Spell
 from safetybook.methods.changes import Change
 from safetybook.methods.growth import back_test
+from safetybook.methods.screening import SHARE_FOR_TWO_FLAGS, screen
 from safetybook.present import _classes, _control, _prospect, _targets, _years, logs
 from safetybook.present._blocks import Block, as_simulated, mark_simulated
 from safetybook.present._half_page import Aside
@@ -64,6 +66,16 @@ class LogResult(Result):
     def trials(self) -> pd.DataFrame:
         return back_test(self.log.basis, self.prospect.horizon, self.confidence, self.seed)
 
+    def _screened_groups(self, flag_trends: bool = False) -> pd.DataFrame | None:
+        """Both chapters give a group the same verdicts. They differ only in whether a trend is reason for a flag."""
+        groups = self.log.groups
+        if groups is None:
+            return None
+        events = groups.events
+        if groups.together is not None:
+            events = events.assign(season=common_seasons(groups.together)[events["position"]])
+        return groups.complete(screen(events, groups.exposure, self.confidence, flag_trends, SHARE_FOR_TWO_FLAGS))
+
     def _doubts(self) -> list[str]:
         return _prospect.doubts(self.log, self.prospect)
 
@@ -93,7 +105,7 @@ class LogResult(Result):
         return {"control": f"Should I react to this {noun(self.review.periods)}?"}
 
     def _shared_numbers(self, changes: list[Change]) -> dict[str, Any]:
-        timeline, prospect = self.log.timeline, self.prospect
+        timeline, classes, prospect = self.log.timeline, self.log.classes, self.prospect
         edges, other = places(timeline), prospect.forecast_without_lulls
         return {
             "simulated": self.simulated,
@@ -109,7 +121,8 @@ class LogResult(Result):
             "forecast_without_questioned_interval": None if other is None else other.interval,
             "event_name": self.log.terms.event,
             **self._exposure_numbers(),
-            **self._class_numbers(),
+            "injury_rates": self._injury_rates().set_index("name").to_dict("index") if classes else None,
+            "injury_classes": classes.mapping().to_dict("records") if classes else None,
             "days_since_last_event": self._days_since_last_event(),
             "target_verdict": self._target_verdict(),
         }
@@ -132,14 +145,6 @@ class LogResult(Result):
             return dict.fromkeys(names)
         return dict(zip(names, [rate.value, rate.interval, terms.base, terms.units], strict=True))
 
-    def _class_numbers(self) -> dict[str, Any]:
-        if self.log.classes is None:
-            return {"injury_rates": None, "injury_classes": None}
-        return {
-            "injury_rates": self._injury_rates().set_index("name").to_dict("index"),
-            "injury_classes": self.log.classes.mapping().to_dict("records"),
-        }
-
     def _injury_rates(self) -> pd.DataFrame:
         assert self.log.classes
         cases, unit = self.log.classes.rates, logs.unit_of(self.log)
@@ -150,7 +155,7 @@ class LogResult(Result):
         return pd.DataFrame(rows, columns=["name", "cases", "unclear", "rate", "rate_low", "rate_high", "rate_unit"])
 
     def _closing(self, edges: Any) -> Any:
-        """A period of days is named by its last day, which is the one before its edge."""
+        """Return where periods end: with dates, on the day before the closing edge."""
         return edges - 1 if self.dated else edges
 
     def _first_and_last(self, spell: Spell) -> list[Any]:

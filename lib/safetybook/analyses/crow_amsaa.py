@@ -8,7 +8,6 @@ import pandas as pd
 from safetybook.analyses._entry import analyse, with_parameters_of
 from safetybook.analyses._fleet_result import FleetResult, between_numbers
 from safetybook.analyses._log_result import LogResult
-from safetybook.analyses._logs import screened_groups
 from safetybook.analyses._result import Result, Sections, Tables
 from safetybook.methods._prospect import look_ahead
 from safetybook.methods._review import Review
@@ -27,6 +26,7 @@ from safetybook.present._growth_findings import NamedDate
 from safetybook.present._log_plots import places
 from safetybook.records import Fleet, Log
 
+_HORIZONS_IN_A_RECORD = 5  # on a clock of operating hours, unless the user sets one
 _DIRECTIONS = {"worsening": "rising", "improving": "falling"}
 
 
@@ -60,17 +60,17 @@ class CrowAmsaa(LogResult):
         self.clock = found.rhythm.levelled  # time at risk, with weekends and seasons evened out
         horizon = parameters["horizon_days"]
         if not self.dated:
-            horizon = parameters["horizon_hours"] or self.clock.span / 5
+            horizon = parameters["horizon_hours"] or self.clock.span / _HORIZONS_IN_A_RECORD
         self.prospect = look_ahead(found.current, found.rhythm, horizon, self.confidence, found.leading_curve)
         self.named = self._compare(parameters["change_date"]) if parameters["change_date"] else None
         self.review = Review(log.basis, found.rhythm, self.prospect, parameters["year_starts"])
         self.spikes = self._find_spikes(found.periods())
-        self.groups = screened_groups(log, self.confidence, flag_trends=True)
+        self.groups = self._screened_groups(flag_trends=True)
         direction = "" if found.cusps else _DIRECTIONS.get(found.trend, "")  # one slope through steps is no trend
         self.hindsight = Hindsight(found.cusps, direction, tuple(self.spikes["bin"]))
 
     def _find_spikes(self, periods: Timeline) -> pd.DataFrame:
-        """A month must also pass the control chart's limit, which is the warier of scatter."""
+        """Find the months that are too high both for the fit and for the control chart, which allows more scatter."""
         spikes = find_spikes(without_bounds(periods, *self.log.inferred), self.confidence)
         spikes = spikes.assign(events=periods.counts[spikes["bin"]])
         if spikes.empty or not self.dated or self.review.chart is None:
@@ -79,8 +79,9 @@ class CrowAmsaa(LogResult):
 
     def _compare(self, date: str) -> NamedDate:
         position = self.log.position(date)
-        terms = self.clock, position, self.confidence, self.growth.dispersion.allowance(self.confidence)
-        return NamedDate(position, compare_at(*terms), find_bad_spell(*terms))
+        scatter = self.growth.dispersion.allowance(self.confidence)
+        comparison = compare_at(self.clock, position, self.confidence, scatter)
+        return NamedDate(position, comparison, find_bad_spell(self.clock, position, self.confidence, scatter))
 
     @cached_property
     def tests(self) -> dict[str, TestResult | None]:
@@ -141,12 +142,12 @@ class CrowAmsaa(LogResult):
         return dict(zip(names, [fit.beta, self.growth.beta_interval, fit.unbiased_beta, fit.scale], strict=True))
 
     def _named_date_numbers(self) -> dict[str, Any]:
-        plain = fair = dates = None
-        if self.named:
-            plain = self.named.comparison
-        if self.named and self.named.bad_spell:
-            fair, dates = self.named.bad_spell.comparison, self._first_and_last(self.named.bad_spell.spell)
-        return {**_ratio("rate_ratio", plain), "bad_spell": dates, **_ratio("rate_ratio_without_spell", fair)}
+        bad = self.named.bad_spell if self.named else None
+        return {
+            **_ratio("rate_ratio", self.named.comparison if self.named else None),
+            "bad_spell": self._first_and_last(bad.spell) if bad else None,
+            **_ratio("rate_ratio_without_spell", bad.comparison if bad else None),
+        }
 
     def _clock_name(self) -> str:
         return "days" if self.dated and not self.log.worked else self.log.terms.exposure

@@ -17,7 +17,8 @@ from safetybook.present import _crossing_doubts as doubts
 from safetybook.present import _crossing_plan as spending
 from safetybook.present import _crossing_plots as plots
 from safetybook.present import crossings
-from safetybook.present._blocks import Blocks, mark_simulated
+from safetybook.present._blocks import Blocks, mark_simulated, paragraph
+from safetybook.present._crossing_findings import TOP_FIFTH, coverage, findings
 from safetybook.records import Inventory
 from safetybook.records.crossings import written
 
@@ -112,7 +113,7 @@ class GradeCrossings(Result):
         return {budget: self._best_upgrades(budget)["prevented"].sum() for budget in budgets}
 
     def _findings(self) -> list[str]:
-        return crossings.findings(self.inventory, self.ranked, self.reasons, self.shares, self.plan, self.doubts)
+        return findings(self.inventory, self.ranked, self.reasons, self.shares, self.plan, self.doubts)
 
     def _numbers(self) -> dict[str, Any]:
         inventory, ranked, plan = self.inventory, self.ranked, self.plan
@@ -124,7 +125,7 @@ class GradeCrossings(Result):
             "predicted_accidents": ranked["accidents"].sum(),
             "predicted_fatal_accidents": ranked["fatal_accidents"].sum(),
             "predicted_casualty_accidents": ranked["casualty_accidents"].sum(),
-            "back_test_top_fifth": None if self.shares is None else self.shares.iloc[crossings.TOP_FIFTH].to_dict(),
+            "back_test_top_fifth": None if self.shares is None else self.shares.iloc[TOP_FIFTH].to_dict(),
             "upgrade_cost": None if plan is None else plan["cost"].sum(),
             "accidents_prevented": None if plan is None else plan["prevented"].sum(),
             "top": leaders(len(ranked)),
@@ -154,7 +155,7 @@ class GradeCrossings(Result):
 
     def _how_it_was_read(self) -> Blocks:
         yield from super()._how_it_was_read()
-        yield from crossings.years_covered(self.inventory, self.ranked)
+        yield paragraph(coverage(self.inventory, self.ranked))
         yield from crossings.left_out(self.inventory)
 
     def _sections(self) -> Sections:

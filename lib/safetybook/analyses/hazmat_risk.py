@@ -16,7 +16,7 @@ from safetybook.methods.regions import cluster_regions
 from safetybook.methods.severity import assess_severity, severity_by_group
 from safetybook.present import _disasters, incidents, severity, trees
 from safetybook.present._blocks import mark_simulated
-from safetybook.present._incident_findings import findings_with_outlook
+from safetybook.present._incident_findings import findings
 from safetybook.records import Incidents
 
 _SAME_LENGTH = 0.01  # years = 10 stands for a window of 3,652 days
@@ -56,35 +56,34 @@ class HazmatRisk(Result):
         if records.regions is not None:
             self.clustering = cluster_regions(records.regions, records.region_accidents, confidence, seed)
         if "deaths" in table:
-            terms = records.years, records.criterion, parameters["least_deaths"], confidence
-            self.severity = assess_severity(table["deaths"], *terms, records.elapsed)
+            years, criterion, least = records.years, records.criterion, parameters["least_deaths"]
+            self.severity = assess_severity(table["deaths"], years, criterion, least, confidence, records.elapsed)
             if "group" in table and len(table):
-                self.groups = severity_by_group(table["deaths"], table["group"], *terms)
-            if records.years:
-                self.outlook = with_fitted_line(self._look_ahead(records.years, parameters), self.severity.tail)
+                self.groups = severity_by_group(table["deaths"], table["group"], years, criterion, least, confidence)
+            if years:
+                self.outlook = with_fitted_line(self._look_ahead(years, parameters), self.severity.tail)
 
     def _look_ahead(self, years: float, parameters: dict[str, Any]) -> Outlook:
         """Follow the rate through time, if there are dates and ``years`` is the window's length."""
         records = self.incidents
         deaths, record, days = records.table["deaths"].to_numpy(int), records.timeline, records.days
-        terms = parameters["least_deaths"] or least_recorded(deaths), parameters["horizon_years"], self.confidence
+        least, horizon = parameters["least_deaths"] or least_recorded(deaths), parameters["horizon_years"]
         if (
             not records.window
             or record is None
             or days is None
             or not np.isclose(record.span / YEAR, years, rtol=_SAME_LENGTH)
         ):
-            return steady_outlook(deaths, years, *terms)
+            return steady_outlook(deaths, years, least, horizon, self.confidence)
         if not parameters["years"] and record.events:
             self.gaps = find_gaps(record, self.confidence)
-        return moving_outlook(deaths, days, record, self.gaps, records.window.inferred, *terms)
+        return moving_outlook(deaths, days, record, self.gaps, records.window.inferred, least, horizon, self.confidence)
 
     def _doubts(self) -> list[str]:
         return _disasters.gap_doubts(self.incidents, self.gaps)
 
     def _findings(self) -> list[str]:
-        found = self.severity, self.causes, self.clustering, self.outlook
-        return findings_with_outlook(self.incidents, *found, self._doubts())
+        return findings(self.incidents, self.severity, self.causes, self.clustering, self.outlook, self._doubts())
 
     def _numbers(self) -> dict[str, Any]:
         table = self.incidents.table

@@ -6,7 +6,6 @@ import numpy as np
 
 from safetybook.analyses._entry import analyse, with_parameters_of
 from safetybook.analyses._log_result import LogResult
-from safetybook.analyses._logs import screened_groups
 from safetybook.analyses._result import Result, Sections, Tables
 from safetybook.methods._prospect import look_ahead
 from safetybook.methods._review import Review
@@ -46,9 +45,9 @@ class PoissonIndices(LogResult):
     def __init__(self, log: Log, parameters: dict[str, Any]) -> None:
         super().__init__(log, parameters)
         self.verdict = assess_poisson(log.basis, self.confidence, self.seed)
-        self.prospect = look_ahead(self.verdict.current, self.verdict.rhythm, 365, self.confidence)
+        self.prospect = look_ahead(self.verdict.current, self.verdict.rhythm, poisson.HORIZON, self.confidence)
         self.daily = self.prospect.now.per(log.pace)
-        self.groups = screened_groups(log, self.confidence)
+        self.groups = self._screened_groups()
         self.review = Review(log.basis, self.verdict.rhythm, self.prospect, parameters["year_starts"])
         self.hindsight = Hindsight(self.verdict.changes, self._direction())
 

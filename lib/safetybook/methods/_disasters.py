@@ -12,9 +12,9 @@ from scipy import special
 
 from safetybook.methods._fatal_trend import LEAST_EVENTS, YEAR, Trend, fit_trend
 from safetybook.methods._spells import Spell, without
-from safetybook.methods._tolls import Tolls, evident_starts, share_limits
+from safetybook.methods._tolls import share_limits
 from safetybook.methods.drift import MovingRate, fit_moving_rate
-from safetybook.methods.fn import TailFit
+from safetybook.methods.fn import TailFit, evident_least
 from safetybook.methods.rates import Interval, Rate, estimate_rate
 from safetybook.methods.timeline import Timeline, without_bounds
 
@@ -58,7 +58,7 @@ def least_recorded(deaths: np.ndarray) -> int:
     """Return the toll from which a table seems complete. One that has harmless incidents is no list of disasters."""
     if not len(deaths) or deaths.min() == 0:
         return 1
-    return int(evident_starts(Tolls.count(deaths))[0])
+    return evident_least(deaths)
 
 
 def steady_outlook(deaths: np.ndarray, years: float, least: int, horizon: float, confidence: float) -> Outlook:

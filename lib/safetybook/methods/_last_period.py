@@ -1,6 +1,6 @@
 """A back-test for a workforce: its last period, forecast from the record before it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -50,10 +50,10 @@ def try_last_period(periods: pd.DataFrame, confidence: float) -> Trial | None:
     if stayed.sum() < 2 or not accidents[stayed].any():
         return None
     model = fit_gamma_poisson(accidents, exposure)
-    earlier = Outlook(accidents, exposure, stayed, model, None, None, confidence)
+    earlier = Outlook(accidents, exposure, stayed, model, None, None, confidence, pace=coming)
     workers = pd.DataFrame(
         {"earlier": accidents, "earlier_rate": accidents / exposure, "actual": periods["last_accidents"].to_numpy(int)}
     )
     for way, rates in zip(WAYS, (accidents / exposure, model.shrunk(accidents, exposure), 1.0), strict=True):
         workers[way] = rates * coming / np.sum(rates * coming) * workers["actual"].sum()
-    return Trial(replace(earlier, pace=coming).forecast(1), workers[stayed])
+    return Trial(earlier.forecast(1), workers[stayed])

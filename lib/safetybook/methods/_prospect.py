@@ -1,6 +1,6 @@
 """A log's average rate, its rate now and its coming count. Both chapters on logs take them from here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -73,6 +73,18 @@ def _cut_short(timeline: Timeline, lulls: list[Spell]) -> Timeline:
     if lulls[-1].end == timeline.edges[-1]:
         last = int(np.searchsorted(timeline.edges, lulls[-1].start))
     return timeline.part(first, last)
+
+
+def class_rate(timeline: Timeline, model: MovingRate, cases: np.ndarray, confidence: float) -> Rate:
+    """Return the average rate of some cases, given for each bin of the timeline that ``model`` was fitted to.
+
+    A share of the events takes that share of their extra scatter. Cases that outnumber the events, as when one
+    accident hurts many, have a scatter of their own.
+    """
+    if (cases > timeline.counts).any():
+        return fit_moving_rate(replace(timeline, counts=cases, times=None)).average_rate(confidence)
+    total = int(cases.sum())
+    return model.past_rate(total, timeline.total, confidence, total / timeline.events if total else 0)
 
 
 def missed_too_often(inside: np.ndarray, confidence: float) -> bool:

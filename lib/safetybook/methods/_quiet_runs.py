@@ -35,7 +35,7 @@ class QuietRuns:
 
     def chances(self, lengths: np.ndarray) -> np.ndarray:
         """Return each run's chance of lasting so many days or more. Days to come have the latest year's exposure."""
-        record, running = self.record, np.append(0, np.cumsum(self.record.counts))
+        record, running = self.record, np.cumulative_sum(self.record.counts, include_initial=True)
         firsts = usual_from(running, self.starts, _USUAL_DAYS)
         ends = self.starts + lengths.astype(int)
         beyond = np.maximum(ends - len(record), 0)

@@ -94,7 +94,7 @@ def _about_own_trend(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     lateness = (edges[:, :-1] + edges[:, 1:]) / 2 - 0.5
     totals = np.maximum(counts.sum(axis=1), TINY)
     used = widths > _LEAST_WIDTH
-    pearson = np.sum(used * counts**2 / np.maximum(widths, _LEAST_WIDTH), axis=1) / totals - totals
+    pearson = np.sum(np.where(used, counts**2, 0) / np.maximum(widths, _LEAST_WIDTH), axis=1) / totals - totals
     line = np.vecdot(counts, lateness) ** 2 / totals / np.maximum(np.vecdot(widths, lateness**2), _LEAST_WIDTH)
     df = np.where(cells.totals > 1, np.maximum(used.sum(axis=1) - 2, 0), 0)
     return np.where(df > 0, np.maximum(pearson - line, 0), 0), df
@@ -119,7 +119,7 @@ def _pool(cells: Cells, own: np.ndarray, df: np.ndarray) -> tuple[float, float]:
     """Return the scatter that the groups share, leaving out any with a disaster, and its degrees of freedom."""
     inside = df > 0
     for _ in range(_POOLING_ROUNDS):
-        others = _of_the_others(own, df * inside, cells.totals)
+        others = _of_the_others(own, np.where(inside, df, 0), cells.totals)
         p_values = special.chdtrc(np.maximum(df, 1), own * df / others)
         erratic = (p_values < _ERRATIC) | (cells.add(_spikes(cells, others)) > 0)
         if not (inside & erratic).any() or not (inside & ~erratic).any():

@@ -55,7 +55,7 @@ def _usual_counts(steps: Timeline) -> np.ndarray:
     starts = np.clip(middles - YEAR / 2, steps.edges[0], steps.edges[-1] - YEAR)
 
     def in_the_year(values: np.ndarray) -> np.ndarray:
-        running = np.concatenate([[0], np.cumsum(values)])
+        running = np.cumulative_sum(values, include_initial=True)
         return np.interp(starts + YEAR, steps.edges, running) - np.interp(starts, steps.edges, running)
 
     share = np.divide(steps.exposure, in_the_year(steps.exposure), out=np.zeros(len(steps)), where=steps.exposure > 0)

@@ -53,7 +53,7 @@ def without(timeline: Timeline, spells: list[Spell]) -> Timeline:
 
 
 def _chance_of_so_few(spell: Timeline, usual: Timeline, dispersion: float = 1.0) -> float:
-    """Given both counts together, the spell's is binomial if they share one rate."""
+    """Return the chance of so few events in the spell at the usual rate. Given the total, it is binomial."""
     if not usual.events:
         return 1.0
     share = spell.total / (spell.total + usual.total)
@@ -109,7 +109,7 @@ def _incomplete_end(periods: Timeline, level: float) -> Spell | None:
     later_half = np.arange((len(periods) + 1) // 2, len(periods))
     firsts = later_half[periods.edges[-1] - periods.edges[later_half] <= _LONGEST_END]
     year_before = _edge_before(periods, firsts)
-    events, clock = np.append(0, np.cumsum(periods.counts)), periods.clock
+    events, clock = np.cumulative_sum(periods.counts, include_initial=True), periods.clock
     # Each side of the comparison is a count times the other's exposure, since either exposure may be zero.
     late = (events[-1] - events[firsts]) * (clock[firsts] - clock[year_before])
     usual = (events[firsts] - events[year_before]) * (clock[-1] - clock[firsts])

@@ -111,7 +111,7 @@ def _tail_at_one_edge(evidence: float, dispersion: Dispersion) -> float:
 def _profile(timeline: Timeline, edge: int, smooth: bool) -> np.ndarray:
     """Return twice the log-likelihood of a step at each edge, up to a constant."""
     allowed = _allowed(timeline)
-    before = np.concatenate([[0], np.cumsum(timeline.counts)])
+    before = np.cumulative_sum(timeline.counts, include_initial=True)
     share = timeline.clock / timeline.total
     at = np.flatnonzero(timeline.counts)
 

@@ -148,6 +148,7 @@ def _steepness(tolls: Tolls, least: np.ndarray, confidence: float) -> np.ndarray
 
 
 def _settle(improve: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:
+    """Improve the values until they stop changing."""
     for _ in range(_MOST_STEPS):
         previous = values
         values = improve(previous)

@@ -12,8 +12,6 @@ from safetybook._brief import brief
 from safetybook._rounding import exceeds
 from safetybook.methods import _cramer_von_mises
 from safetybook.methods._grouped_power_law import grouped_beta
-from safetybook.methods._grouped_power_law import grouped_betas as grouped_betas
-from safetybook.methods._grouped_power_law import refitted_shares as refitted_shares
 from safetybook.methods._inputs import checked
 from safetybook.methods._quantiles import count_quantile, predictive_cdf
 from safetybook.methods.rates import Forecast, Interval, Rate, tail

@@ -143,7 +143,7 @@ def _wave(totals: np.ndarray, shares: np.ndarray) -> np.ndarray:
 
 
 def _test_pattern(factors: np.ndarray, parameters: int, counts: np.ndarray, expected: np.ndarray) -> TestResult:
-    """A pattern must explain more than chance would, and more than what is left over could."""
+    """Test a seasonal pattern against both Poisson scatter and the scatter left over, and keep the larger p-value."""
     plain = expected * counts.sum() / expected.sum()
     seasonal = plain * factors
     explained = float(np.sum((seasonal - plain) ** 2 / plain))

@@ -8,8 +8,7 @@ from scipy import special
 
 from safetybook import InputError
 from safetybook._brief import brief
-from safetybook.methods._gamma_poisson import Units, distinct_rows, fit_groups, rate_moments
-from safetybook.methods._gamma_poisson import updated_rate as updated_rate
+from safetybook.methods._gamma_poisson import Units, distinct_rows, fit_groups, rate_moments, updated_rate
 from safetybook.methods._inputs import checked
 from safetybook.methods._monte_carlo import simulated_p
 from safetybook.methods.rates import Interval, Rate, checked_counts, tail

@@ -9,12 +9,13 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._rounding import denoised, exceeds, largest_first, whole_part
 from safetybook.methods._inputs import checked, in_order_of
-from safetybook.methods.crossings import DEVICES, EFFECTIVENESS, device_codes, predict
+from safetybook.methods.crossings import DEVICES, EFFECTIVENESS, USUAL_ROAD, device_codes, predict
 
 __all__ = ["UPGRADES", "choose_upgrades"]
 
 UPGRADES = ("passive to lights", "passive to gates", "lights to gates")
 _CHANGES = ((0, 1), (0, 2), (1, 2))  # the device before and after each
+EFFECTS = tuple(EFFECTIVENESS[change] for change in _CHANGES)
 # The solver's tolerances are absolute, so the dearest step and the largest gain are scaled to these sizes.
 _COST_SCALE = 1000
 _GAIN_SCALE = 1e4
@@ -73,8 +74,8 @@ def standard_remedies(devices: pd.Series, costs: Sequence[float]) -> list[Remedy
     if ((codes < 0) & devices.notna()).any():
         raise InputError("A crossing's device must be passive, lights or gates.")
     return [
-        Remedy(name, price, EFFECTIVENESS[before, after], devices.index[codes == before])
-        for name, price, (before, after) in zip(UPGRADES, prices, _CHANGES, strict=True)
+        Remedy(name, price, effect, devices.index[codes == before])
+        for name, price, effect, (before, _) in zip(UPGRADES, prices, EFFECTS, _CHANGES, strict=True)
     ]
 
 
@@ -166,7 +167,7 @@ def _possible_counts(costs: list[np.ndarray], gains: list[np.ndarray], budget: f
         best = net.max(axis=0)
         for step in range(1, len(net)):
             loss_with, loss_without = best - net[step:].max(axis=0), best - net[:step].max(axis=0)
-            losses = loss_without.sum() + np.append(0, np.cumsum(loss_with - loss_without))
+            losses = loss_without.sum() + np.cumulative_sum(loss_with - loss_without, include_initial=True)
             ranges.append(np.flatnonzero(losses <= slack)[[0, -1]])
     least, most = np.transpose(ranges)
     return least, most
@@ -175,9 +176,10 @@ def _possible_counts(costs: list[np.ndarray], gains: list[np.ndarray], budget: f
 def _solve(
     gains: list[np.ndarray], prices: np.ndarray, later_steps: np.ndarray, lead: np.ndarray, budget: float
 ) -> np.ndarray:
-    """Return what to add to each step's least count. Each of the ``later_steps`` starts with a ``lead`` of 0 or less.
+    """Return what to add to each step's least count.
 
-    The variables are those additions, and then how much of each crossing's gain is taken.
+    The ``later_steps`` are all but each ladder's first. ``lead`` is each one's least count less that of the step before
+    it. The variables are those additions, and then how much of each crossing's gain is taken.
     """
     from scipy import optimize, sparse
 
@@ -214,7 +216,7 @@ def fall_on_rescoring(crossings: pd.DataFrame, upgrades: pd.Series, constants: S
     after = pd.Series(None, upgrades.index, object)
     for name, (old, new) in zip(UPGRADES, _CHANGES, strict=True):
         after[(upgrades == name) & (now["device"] == DEVICES[old])] = DEVICES[new]
-    now = now[after.notna()].fillna({"paved": 1, "lanes": 2})
+    now = now[after.notna()].fillna(USUAL_ROAD)
     later = now.assign(device=after[now.index], previous_device=now["device"], past_accidents=0, history_years=0)
     return (predict(now, constants)["accidents"] - predict(later, constants)["accidents"]).reindex(upgrades.index)
 
@@ -223,6 +225,6 @@ def falls_without_history(constants: Sequence[float]) -> dict[str, tuple[float, 
     """Return each upgrade's effect, and the share by which rescoring lowers a crossing that has no history."""
     scale = in_order_of(constants, DEVICES)
     return {
-        name: (EFFECTIVENESS[old, new], 1 - (1 - EFFECTIVENESS[old, new]) * scale[new] / scale[old])
-        for name, (old, new) in zip(UPGRADES, _CHANGES, strict=True)
+        name: (effect, 1 - (1 - effect) * scale[new] / scale[old])
+        for name, effect, (old, new) in zip(UPGRADES, EFFECTS, _CHANGES, strict=True)
     }

@@ -21,7 +21,7 @@ Formats = Mapping[str, Callable[[Any], str]]
 _NUMERIC = re.compile(
     r"(under |over )?[-−+×]?[\d.,]+%?( (to|or) \S.*| \(.*\))?( days| years| hours| minutes| seconds)?|–|no limit|"
 )
-_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+NO_MATHS = "tex2jax_ignore mathjax_ignore"
 _SIMULATED = "Simulated data."
 _STAMP: dict[str, Any] = {"size": 9, "weight": "bold", "color": ORANGE}
 _LONGEST_CELL = 2000
@@ -79,7 +79,7 @@ class Table:
             columns.append([f"<td{marked}>{html.escape(cell, quote=False)}</td>" for cell in cells])
         body = "".join(f"<tr>{''.join(row)}</tr>\n" for row in zip(*columns, strict=True))
         return (
-            f'<div class="sb-table {_NO_MATHS}" tabindex="0"><table>\n'
+            f'<div class="sb-table {NO_MATHS}" tabindex="0"><table>\n'
             f"<caption>{html.escape(self.caption, quote=False)}</caption>\n"
             f"<thead><tr>{''.join(head)}</tr></thead>\n<tbody>\n{body}</tbody></table></div>"
         )
@@ -98,7 +98,7 @@ class Picture:
     alt: str
 
     def outputs(self) -> list[Output]:
-        caption = f'<p class="sb-caption {_NO_MATHS}">{html.escape(self.caption, quote=False)}</p>'
+        caption = f'<p class="sb-caption {NO_MATHS}">{html.escape(self.caption, quote=False)}</p>'
         return [
             Output(
                 {"image/png": self.png, "text/plain": self.alt}, {"image/png": {"width": self.width, "alt": self.alt}}

@@ -5,8 +5,7 @@ import re
 import pandas as pd
 
 from safetybook._words import counted, listed
-from safetybook.methods._class_rates import class_rate
-from safetybook.methods._prospect import Prospect
+from safetybook.methods._prospect import Prospect, class_rate
 from safetybook.methods.rates import Rate
 from safetybook.present._blocks import Blocks, Hint, paragraph, table
 from safetybook.present._text import level, sentences, with_interval

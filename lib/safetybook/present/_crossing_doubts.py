@@ -52,7 +52,7 @@ def expected_to_belong(ranked: pd.DataFrame) -> float:
     return float(ranked["chance_of_top"].head(leaders(len(ranked))).sum())
 
 
-def _places(low: int, high: int) -> str:
+def _whole_range(low: int, high: int) -> str:
     return span((int(low), int(high)))
 
 
@@ -79,7 +79,7 @@ def later_verdict(doubts: Doubts, may_be_picked: bool) -> str:
         return f"Of {len(later.bands)} bands of the ranking, {len(_bands_outside(later))} missed the expected range."
     top = next(later.bands.itertuples())
     subject = f"The top {top.last}" if top.last > 1 else "The top crossing"
-    fact = f"{subject} had {top.happened:,}, where {_places(top.low, top.high)} were expected"
+    fact = f"{subject} had {top.happened:,}, where {_whole_range(top.low, top.high)} were expected"
     if top.happened < top.low:
         return f"{fact}, so **the places may be less sure than stated**."
     return f"{fact}, so the top stands out more than the formula allows."
@@ -94,16 +94,14 @@ def places(inventory: Inventory, ranked: pd.DataFrame, doubts: Doubts) -> Blocks
     if len(ranked) == 1:
         yield Hint("One crossing has no place to be unsure of.")
         return
-    top = ranked.head(TOP)
+    top, leading = ranked.head(TOP), leaders(len(ranked))
     rows = {
         "Rank": top["rank"],
         "Crossing": top["crossing_id"],
         "Accidents": top["accidents"],
         "True rate": list(map(_rates, top["accidents_low"], top["accidents_high"])),
-        "True place": list(map(_places, top["rank_low"], top["rank_high"])),
-        f"Chance of top {leaders(len(ranked))}" if leaders(len(ranked)) > 1 else "Chance of first": top[
-            "chance_of_top"
-        ].map(chance),
+        "True place": list(map(_whole_range, top["rank_low"], top["rank_high"])),
+        f"Chance of top {leading}" if leading > 1 else "Chance of first": top["chance_of_top"].map(chance),
     }
     yield paragraph(
         "Crossings that look alike differ in ways that no inventory records. The formula's blend with history says by",
@@ -118,9 +116,9 @@ def places(inventory: Inventory, ranked: pd.DataFrame, doubts: Doubts) -> Blocks
 def _later(later: LaterCheck, confidence: float, simulated: bool) -> Blocks:
     bands = later.bands
     rows = {
-        "Earlier rank": list(map(_places, bands["first"], bands["last"])),
+        "Earlier rank": list(map(_whole_range, bands["first"], bands["last"])),
         "Expected": bands["expected"].map(fixed),
-        f"{level(confidence)} range": list(map(_places, bands["low"], bands["high"])),
+        f"{level(confidence)} range": list(map(_whole_range, bands["low"], bands["high"])),
         "Happened": bands["happened"],
     }
     happened = bands["happened"].sum()
@@ -131,7 +129,7 @@ def _later(later: LaterCheck, confidence: float, simulated: bool) -> Blocks:
         simulated=simulated,
     )
     outside = _bands_outside(later)
-    missed = listed(map(_places, outside["first"], outside["last"]))
+    missed = listed(map(_whole_range, outside["first"], outside["last"]))
     yield paragraph(
         f"The count is outside its range at ranks {missed}." if missed else "Every count is within its range.",
         "The expected counts are scaled to add up to what happened, so the table tests the order alone. For those "
@@ -161,12 +159,12 @@ def _assumed(assumption: Assumption, inventory: Inventory) -> str:
 
 def _change(ratio: float) -> str:
     text = fixed(100 * (denoised(ratio) - 1), 1)
-    if not float(text.replace("−", "-").replace(",", "")):
+    if text == "0.0":
         return "0%"
     return f"+{text}%" if ratio > 1 else f"{text}%"
 
 
-def on_defaults(inventory: Inventory, doubts: Doubts) -> str | Aside:
+def defaults_finding(inventory: Inventory, doubts: Doubts) -> str | Aside:
     """Name the defaults, and the other values that matter most to the top of the ranking and to the totals."""
     if not inventory.assumptions:
         return ""
@@ -179,7 +177,8 @@ def on_defaults(inventory: Inventory, doubts: Doubts) -> str | Aside:
         effect = f"Of the other values tried, {instead} would matter most, replacing {replaced}."
         brief = f"Other values replace up to {replaced}." if top > 1 else f"Another value replaces {replaced}."
     elif len(inventory.table) > 1:
-        effect = brief = f"No other value tried changes {f'the top {top}' if top > 1 else 'which comes first'}."
+        unchanged = f"the top {top}" if top > 1 else "which comes first"
+        effect = brief = f"No other value tried changes {unchanged}."
     else:
         effect = brief = ""
     return Aside(

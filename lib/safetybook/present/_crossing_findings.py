@@ -5,7 +5,7 @@ import pandas as pd
 
 from safetybook._rounding import denoised, exceeds
 from safetybook._words import counted, listed
-from safetybook.present._crossing_doubts import Doubts, how_sure, later_verdict, on_defaults
+from safetybook.present._crossing_doubts import Doubts, defaults_finding, how_sure, later_verdict
 from safetybook.present._crossing_plan import plan_finding
 from safetybook.present._half_page import Aside, fitted
 from safetybook.present._text import fixed, number, percent, plain, sentences, two_places
@@ -14,6 +14,11 @@ from safetybook.records.crossings import NO_FAULT, Source, Years
 
 TOP_FIFTH = 20  # its row in a back-test, which has one for each per cent
 _TELLING = 10  # accidents: fewer say little of the level
+_LEAST_FOR_A_TENTH = 20  # crossings
+_WORTH_NAMING = 1.1  # a factor of the highest score
+# Crossings look picked for their accidents if those pass a multiple of the formula's count by several standard
+# deviations, and a large share of the crossings have had one.
+_PICKED_MULTIPLE, _PICKED_DEVIATIONS, _PICKED_SHARE = 2.5, 4, 0.3
 _REASONS = {
     "traffic": "its traffic",
     "day_trains": "its daytime trains",
@@ -38,7 +43,7 @@ def findings(
     lines = [
         sentences(label, _total(ranked), _not_scored(inventory.left_out)),
         _highest(ranked, reasons, doubts),
-        on_defaults(inventory, doubts) if doubts else "",
+        defaults_finding(inventory, doubts) if doubts else "",
         plan_finding(inventory, ranked, plan),
         _back_test(inventory, ranked, shares, doubts),
         Aside(coverage(inventory, ranked), 5, _coverage_in_brief(inventory, ranked)),
@@ -75,14 +80,14 @@ def _highest(ranked: pd.DataFrame, reasons: pd.DataFrame, doubts: Doubts | None)
     equals = int((~exceeds(first["accidents"], ranked["accidents"])).sum()) - 1
     tie = f"It shares that score with {counted(equals, 'other')}." if equals else ""
     largest = reasons.loc[first.name].drop("typical").map(denoised).nlargest(2)
-    because = listed(f"{_REASONS[name]} ({times(ratio)})" for name, ratio in largest.items() if ratio > 1.1)
+    because = listed(f"{_REASONS[name]} ({times(ratio)})" for name, ratio in largest[largest > _WORTH_NAMING].items())
     why = f"It scores above a typical crossing with its device for {because}." if because else ""
     sure = how_sure(ranked) if doubts else ""
     return Aside(sentences(f"{score}{wait}.", tie, why, sure), 2, sentences(f"{score}.", tie, sure))
 
 
 def top_tenth(ranked: pd.DataFrame) -> str:
-    if len(ranked) < 20:
+    if len(ranked) < _LEAST_FOR_A_TENTH:
         return ""
     tenth = len(ranked) // 10
     share = ranked["accidents"].head(tenth).sum() / ranked["accidents"].sum()
@@ -205,8 +210,8 @@ def picked_for_accidents(ranked: pd.DataFrame) -> str:
     """Speak up when the accidents are far too many, and too widely spread, for an ordinary inventory."""
     recorded = ranked["past_accidents"].sum()
     expected = (ranked["accidents"] / ranked["factor_history"]) @ ranked["history_years"]
-    far_too_many = recorded > 2.5 * expected + 4 * np.sqrt(expected)
-    if not (far_too_many and (ranked["past_accidents"] > 0).mean() > 0.3):
+    far_too_many = recorded > _PICKED_MULTIPLE * expected + _PICKED_DEVIATIONS * np.sqrt(expected)
+    if not (far_too_many and (ranked["past_accidents"] > 0).mean() > _PICKED_SHARE):
         return ""
     return sentences(
         against_record(ranked) or "These crossings had far more accidents than their features suggest.",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from safetybook._words import counted, listed
-from safetybook.methods.upgrades import UPGRADES, Remedy, falls_without_history
+from safetybook.methods.upgrades import EFFECTS, UPGRADES, Remedy, falls_without_history
 from safetybook.present import _crossing_plots as plots
 from safetybook.present._blocks import Blocks, Hint, paragraph, picture, table
 from safetybook.present._half_page import Aside
@@ -16,7 +16,9 @@ from safetybook.records import Inventory
 
 def _money(amount: float) -> str:
     """Write an amount whole or, as when it is in millions, with its decimals."""
-    return fixed(amount, 2).rstrip("0").removesuffix(".") if amount >= 1 or not amount else number(amount, 2)
+    if 0 < amount < 1:
+        return number(amount, 2)
+    return fixed(amount, 2).rstrip("0").removesuffix(".")
 
 
 def plan_finding(inventory: Inventory, ranked: pd.DataFrame, plan: pd.DataFrame | None) -> str | Aside:
@@ -96,9 +98,10 @@ def _standard(inventory: Inventory) -> str:
     prices = listed(f"{_money(cost)} for {name}" for name, cost in zip(UPGRADES, inventory.costs, strict=True))
     if inventory.illustrative_costs:
         prices = f"**illustrative**, not real prices: {prices}"
+    lights, gates, gates_for_lights = map(percent, EFFECTS)
     return (
-        f"The costs are {prices}. Lights are taken to prevent 70% of a passive crossing's accidents, gates 83%, and "
-        "gates in place of lights 69%; these were derived from FRA's predictions."
+        f"The costs are {prices}. Lights are taken to prevent {lights} of a passive crossing's accidents, gates "
+        f"{gates}, and gates in place of lights {gates_for_lights}; these were derived from FRA's predictions."
     )
 
 
@@ -106,7 +109,8 @@ def _remedies(remedies: Sequence[Remedy], plan: pd.DataFrame) -> Blocks:
     rows = []
     for remedy in remedies:
         chosen = plan[(plan["upgrade"] == remedy.name) & (plan["cost"] == remedy.cost)]
-        rows.append((*remedy[:3], len(remedy.crossings), chosen.index.isin(remedy.crossings).sum()))
+        chosen_at = chosen.index.isin(remedy.crossings).sum()
+        rows.append((remedy.name, remedy.cost, remedy.effect, len(remedy.crossings), chosen_at))
     yield table(
         pd.DataFrame(rows, columns=["Remedy", "Cost", "Prevents", "Open to", "Chosen at"]),
         "Your own remedies, with the costs and effects that you gave, and their numbers of crossings.",
@@ -121,11 +125,10 @@ def _remedies(remedies: Sequence[Remedy], plan: pd.DataFrame) -> Blocks:
 
 def rescoring(ranked: pd.DataFrame, plan: pd.DataFrame | None, constants: Sequence[float]) -> Blocks:
     """Say why the score of an upgraded crossing does not fall by the upgrade's effect."""
-    rescored = None if plan is None else plan.dropna(subset="fall_on_rescoring")
-    is_planned = rescored is not None and not rescored.empty
-    if not (is_planned or ranked["previous_device"].notna().any()):
+    rescored = pd.DataFrame() if plan is None else plan.dropna(subset="fall_on_rescoring")
+    if rescored.empty and ranked["previous_device"].isna().all():
         return
-    if rescored is not None and is_planned:
+    if not rescored.empty:
         fall = rescored["fall_on_rescoring"].sum()
         yield paragraph(
             f"Scored again with its new lights and gates, the plan would {'lower' if fall >= 0 else 'raise'} the "

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from safetybook.present._blocks import render
+from safetybook.present._blocks import NO_MATHS, render
 from safetybook.present._show import emit
 from safetybook.present._style import canvas, house_style
 
@@ -36,7 +36,7 @@ def explore(draw: Callable[[Any, Any], str], values: Sequence[Any], label: str, 
     slider = f'<input type="range" min="0" max="{len(values) - 1}" value="{first}" aria-label="{html.escape(label)}">'
     emit(
         {
-            "text/html": f'<div class="sb-explore tex2jax_ignore mathjax_ignore"><div class="sb-control" hidden>'
+            "text/html": f'<div class="sb-explore {NO_MATHS}"><div class="sb-control" hidden>'
             f"<span>{html.escape(label)}: <output></output></span>{slider}</div>{''.join(frames)}"
             f'<p class="sb-caption">{html.escape(caption)}</p></div>'
         }

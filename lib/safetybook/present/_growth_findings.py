@@ -15,7 +15,7 @@ from safetybook.methods.growth import Growth
 from safetybook.methods.poisson import unseen_ratio
 from safetybook.methods.rates import Interval
 from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import laplace_test
+from safetybook.methods.trend import TestResult, laplace_test
 from safetybook.present import _prospect, logs
 from safetybook.present._classes import classes_sentence
 from safetybook.present._half_page import Aside, half_page
@@ -70,11 +70,6 @@ def calendar_sentence(log: Log) -> str:
     return "The clock is the calendar, so a busier time reads as a worse one. Give `exposure` to allow for that."
 
 
-def beta_span(growth: Growth) -> str:
-    assert growth.beta_interval
-    return beside_one(growth.beta_interval)
-
-
 def beside_one(interval: Interval) -> str:
     """Write an interval with enough decimals to show on which side of 1 it ends."""
 
@@ -89,7 +84,8 @@ def beside_one(interval: Interval) -> str:
     return span(interval, write)
 
 
-def period_name(periods: Timeline, index: int, units: str = "hours") -> str:
+def month_or_extent(periods: Timeline, index: int, units: str) -> str:
+    """Name a whole month by its name, and any other period by its two ends."""
     period = periods.part(index, index + 1)
     if periods.origin is not None and 28 <= period.span <= 31 and pd.Timestamp(period.days[0]).day == 1:
         return f"{pd.Timestamp(period.days[0]):%B %Y}"
@@ -132,12 +128,10 @@ def _chance_or_not(comparison: Comparison, confidence: float) -> str:
 
 def _past(log: Log, growth: Growth, prospect: Prospect, in_full: bool = True) -> str:
     """Describe the cusps and the trend."""
-    if not growth.fit:
+    if not (growth.fit and growth.beta_interval):
         return f"**No trend can be judged.** {growth.why_no_fit}"
-    beta = (
-        f"beta is {two_places(growth.fit.beta)} ({level(growth.confidence)} interval {beta_span(growth)}), where 1 is "
-        "steady"
-    )
+    interval = f"{level(growth.confidence)} interval {beside_one(growth.beta_interval)}"
+    beta = f"beta is {two_places(growth.fit.beta)} ({interval}), where 1 is steady"
     if not growth.cusps:
         return sentences(_trend(growth, prospect, beta), _no_cusp(log, growth))
     timeline = growth.rhythm.levelled
@@ -168,18 +162,22 @@ def _trend(growth: Growth, prospect: Prospect, beta: str) -> str:
     lead = "there is" if growth.trend == "no clear trend" else "the record is"
     text = f"Over the whole window {lead} **{growth.trend}**: {beta}."
     laplace = laplace_test(growth.rhythm.levelled, growth.dispersion)
-    if laplace is None:
-        return text
-    if significant(laplace.p_value, 1 - growth.confidence):
-        rising = laplace.statistic > 0
-        if growth.trend == ("worsening" if rising else "improving"):
-            return text
-        differs = f"points to a {'rise' if rising else 'fall'}"
-    elif growth.trend == "no clear trend":
-        return text
+    if differs := laplace_dissent(laplace, growth.trend, growth.confidence):
+        return f"{text} But Laplace's test, which gives recent times more weight, {differs}."
+    return text
+
+
+def laplace_dissent(test: TestResult | None, trend: str, confidence: float) -> str:
+    """Say what Laplace's test finds, if that is not the verdict that beta gave."""
+    if test is None:
+        return ""
+    if not significant(test.p_value, 1 - confidence):
+        verdict, finds = "no clear trend", "does not confirm it"
+    elif test.statistic > 0:
+        verdict, finds = "worsening", "points to a rise"
     else:
-        differs = "does not confirm it"
-    return f"{text} But Laplace's test, which gives recent times more weight, {differs} ({p_phrase(laplace.p_value)})."
+        verdict, finds = "improving", "points to a fall"
+    return "" if verdict == trend else f"{finds} ({p_phrase(test.p_value)})"
 
 
 def _no_cusp(log: Log, growth: Growth) -> str:
@@ -194,7 +192,7 @@ def _unusual(log: Log, growth: Growth, spikes: pd.DataFrame) -> str:
         return ""
     periods = growth.periods()
     names = [
-        f"{period_name(periods, row.bin, log.terms.units)} "
+        f"{month_or_extent(periods, row.bin, log.terms.units)} "
         f"({row.events:,} where {number(row.expected, 2)} were expected)"
         for row in spikes.itertuples()
     ]

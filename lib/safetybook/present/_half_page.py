@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from safetybook.present._reading import framed
+from safetybook.present._reading import framed, with_rows
 from safetybook.present._text import sentences
 from safetybook.records import Log
 
@@ -27,8 +27,8 @@ def half_page(
     rest: Sequence[str | Aside],
 ) -> list[str]:
     """Return the findings in the order given. The ``monthly`` ones become one if there are too many."""
-    if len(_texts([*_frame(log.readings), *main, *monthly, *rest], [])) > MOST_FINDINGS:
-        monthly = [sentences(*_texts(monthly, []))]
+    if len(with_rows(_texts([*main, *monthly, *rest]), log.readings)) > MOST_FINDINGS:
+        monthly = [sentences(*_texts(monthly))]
     return fitted([*main, *monthly, *rest], log.readings, doubts)
 
 
@@ -36,21 +36,17 @@ def fitted(lines: Sequence[str | Aside], readings: Sequence[Any], doubts: Sequen
     """Frame the findings, with each aside in full if there is room for it. Warnings take none of the room."""
     kept: list[Aside] = []
     for aside in sorted((line for line in lines if isinstance(line, Aside)), key=lambda aside: aside.rank):
-        texts = _texts([*_frame(readings), *lines], [*kept, aside])
+        texts = with_rows(_texts(lines, [*kept, aside]), readings)
         if len(texts) <= MOST_FINDINGS and len(" ".join(texts).split()) <= MOST_WORDS:
             kept.append(aside)
     return framed(_texts(lines, kept), readings, doubts)
 
 
-def _frame(readings: Sequence[Any]) -> list[str]:
-    return [line for line in framed([], readings) if not line.startswith("**Check this first.**")]
+def _texts(lines: Sequence[str | Aside], in_full: Sequence[Aside] = ()) -> list[str]:
+    return list(filter(None, (_text(line, in_full) for line in lines)))
 
 
-def _texts(lines: Sequence[str | Aside], kept: list[Aside]) -> list[str]:
-    return list(filter(None, (_text(line, kept) for line in lines)))
-
-
-def _text(line: str | Aside, kept: list[Aside]) -> str:
+def _text(line: str | Aside, in_full: Sequence[Aside]) -> str:
     if isinstance(line, str):
         return line
-    return line.text if line in kept else line.brief
+    return line.text if line in in_full else line.brief

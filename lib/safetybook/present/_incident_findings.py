@@ -1,6 +1,6 @@
 """The findings of the hazmat chapter."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from safetybook._digits import significant
 from safetybook._words import counted, listed
@@ -19,13 +19,6 @@ _FEW_INCIDENTS = 30  # with more, a window measured between the records is hardl
 
 
 def findings(
-    incidents: Incidents, severity: Severity | None, causes: Causes | None, clustering: Clustering | None
-) -> list[str]:
-    """Say how grave the incidents are, what goes with the worst, and how they stand against a chosen criterion."""
-    return findings_with_outlook(incidents, severity, causes, clustering, None, [])
-
-
-def findings_with_outlook(
     incidents: Incidents,
     severity: Severity | None,
     causes: Causes | None,
@@ -33,6 +26,7 @@ def findings_with_outlook(
     outlook: Outlook | None,
     doubts: Iterable[str],
 ) -> list[str]:
+    """Say how grave the incidents are, what the coming years may bring, and what goes with the worst."""
     lines = []
     if incidents.simulated:
         lines.append(
@@ -47,7 +41,7 @@ def findings_with_outlook(
         lines.append(_slope(severity))
     lines.append(verdict(incidents, severity))
     if causes:
-        lines.append(_causes(causes))
+        lines.append(_causes(causes, incidents.plain_names))
     if clustering:
         lines.append(clusters_finding(clustering))
     return framed(lines, incidents.readings, doubts)
@@ -128,8 +122,8 @@ def _slope(severity: Severity) -> str:
     return text
 
 
-def _causes(causes: Causes) -> str:
-    splits = causes.tree.splits_
+def _causes(causes: Causes, plain_names: Mapping[str, str]) -> str:
+    splits = [plain_names.get(name, name) for name in causes.tree.splits_]
     if not splits:
         return (
             "A decision tree looked for circumstances that go with the graver incidents. **The tree found no column** "

@@ -12,6 +12,8 @@ from safetybook.present._style import BLUE, GREY, ORANGE, date_axis, legend_abov
 from safetybook.records.logs._terms import OPERATING_HOURS, Terms
 
 _DAYS_IN_A_MONTH = 30.4
+_DAYS_FOR_MONTHS = 120  # a shorter record is drawn by the week
+_SHORT_PIECE = 0.3  # of a usual period
 _LABEL_WIDTH = 34  # letters that fit beside an axis
 _FEWEST_POINTS, _MOST_POINTS = 24, 72  # between these, a point stands for three events or more
 
@@ -26,7 +28,7 @@ def middles(timeline: Timeline) -> np.ndarray:
     return edges[:-1] + np.diff(edges) / 2
 
 
-def time_axis(ax: Axes, timeline: Timeline, terms: Terms = OPERATING_HOURS) -> None:
+def _time_axis(ax: Axes, timeline: Timeline, terms: Terms) -> None:
     if timeline.origin is None:
         ax.set_xlabel(terms.exposure_heading)
     else:
@@ -48,10 +50,10 @@ def plot_cumulative(ax: Axes, timeline: Timeline, fitted: Timeline, label: str, 
         The log's `terms`, for the labels.
     """
     at = places(timeline)
-    ax.plot(at, np.concatenate([[0], np.cumsum(timeline.counts)]), color=BLUE, label="Recorded", linewidth=2)
+    ax.plot(at, np.cumulative_sum(timeline.counts, include_initial=True), color=BLUE, label="Recorded", linewidth=2)
     ax.plot(at, fitted.clock, color=ORANGE, linestyle="--", label=label)
     ax.set(ylabel=f"{terms.heading} so far", ylim=(0, None if timeline.events else 1))
-    time_axis(ax, timeline, terms)
+    _time_axis(ax, timeline, terms)
     whole_ticks(ax, "y")
     legend_above(ax)
 
@@ -60,9 +62,9 @@ def readable_bins(timeline: Timeline) -> tuple[Timeline, str]:
     """Return bins coarse enough to show a rate, and their name."""
     if timeline.origin is None and timeline.times is not None:
         return timeline.blocks(4), "period"
-    if timeline.daily and timeline.span < 120:
+    if timeline.daily and timeline.span < _DAYS_FOR_MONTHS:
         return timeline.merged(np.arange(0, len(timeline), 7)), "week"
-    if timeline.origin is None or timeline.span < 120:
+    if timeline.origin is None or timeline.span < _DAYS_FOR_MONTHS:
         return timeline, "period"
     months, step = _calendar_step(timeline)
     bins = timeline.by_calendar(months)
@@ -86,16 +88,14 @@ def _calendar_step(timeline: Timeline) -> tuple[int, str]:
 def _plot_recorded(ax: Axes, timeline: Timeline, per: float, unit: str, terms: Terms) -> None:
     """Draw the recorded rate period by period. Short end pieces are left off."""
     bins, name = readable_bins(timeline)
-    shown = bins.exposure > 0.3 * np.median(bins.exposure[bins.exposure > 0])
+    shown = bins.exposure > _SHORT_PIECE * np.median(bins.exposure[bins.exposure > 0])
     rates = per * bins.counts[shown] / bins.exposure[shown]
     ax.plot(middles(bins)[shown], rates, "o", color=GREY, label=f"Each {name}", clip_on=False)
     ax.set_ylabel(textwrap.fill(f"{terms.heading} {unit.removesuffix(' worked')}", _LABEL_WIDTH))
-    time_axis(ax, timeline, terms)
+    _time_axis(ax, timeline, terms)
 
 
-def plot_moving_rate(
-    ax: Axes, timeline: Timeline, prospect: Prospect, per: float, unit: str, terms: Terms = OPERATING_HOURS
-) -> None:
+def plot_moving_rate(ax: Axes, timeline: Timeline, prospect: Prospect, per: float, unit: str, terms: Terms) -> None:
     """Draw the recorded rate, the model that gives the rate now, and that rate with its interval."""
     _plot_recorded(ax, timeline, per, unit, terms)
     highest_recorded = ax.get_ylim()[1]
@@ -130,6 +130,6 @@ def plot_back_test(ax: Axes, timeline: Timeline, trials: pd.DataFrame, terms: Te
     most = trials["actual"].max()
     top = np.clip(trials["high"].max(), most, 4 * most + 10)  # one vast interval must not flatten the rest
     ax.set(ylabel=terms.heading, ylim=(0, 1.08 * top), xlim=(starts[0], edges[-1]))
-    time_axis(ax, timeline, terms)
+    _time_axis(ax, timeline, terms)
     whole_ticks(ax, "y")
     legend_above(ax)

@@ -6,6 +6,7 @@ import pandas as pd
 from safetybook.methods._years import SLACK, months_of
 from safetybook.methods.timeline import Timeline
 from safetybook.present import logs
+from safetybook.present._text import day
 
 _NOUNS = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
@@ -29,8 +30,9 @@ def period_name(periods: Timeline, index: int) -> str:
     first, last = _first_and_last(period)
     whole_months = first.day == 1 and last.is_month_end
     if (first.year, first.month) == (last.year, last.month):
-        days = "" if whole_months else f"{first.day} to {last.day} ".removeprefix(f"{last.day} to ")
-        return f"{days}{last.month_name()} {last.year}"
+        if whole_months:
+            return f"{last.month_name()} {last.year}"
+        return day(last) if first == last else f"{first.day} to {day(last)}"
     if whole_months and period.span in (365, 366):
         return year_name(period, first.month)
     if whole_months and first.year == last.year:

@@ -19,7 +19,7 @@ from safetybook.present.groups import groups_sentence
 from safetybook.records import Log
 from safetybook.records.logs._terms import capitalised
 
-_LEAST_CHANCE = 0.001  # a smaller one is not worth a manager's time
+LEAST_CHANCE = 0.001  # a smaller one is not worth a manager's time
 
 
 class Check(NamedTuple):
@@ -106,7 +106,7 @@ def _safety(log: Log, prospect: Prospect) -> str:
     rate = daily.value or daily.interval.high
     periods = {"a day": 1, "a week": 7, "a month": 30}
     chances = {name: np.exp(-rate * days) for name, days in periods.items()}
-    told = [f"{chance(value)} for {name}" for name, value in chances.items() if exceeds(value, _LEAST_CHANCE)]
+    told = [f"{chance(value)} for {name}" for name, value in chances.items() if exceeds(value, LEAST_CHANCE)]
     if not told or prospect.lulls:
         return ""
     lead = "At the rate now" if daily.value else "At the highest rate that fits the record"

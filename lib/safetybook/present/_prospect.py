@@ -19,7 +19,9 @@ _MOST_NAMED = 3
 
 
 def coming_period(log: Log, horizon: float) -> str:
-    return f"the next {number(horizon)} {log.terms.units if log.timeline.origin is None else 'days'}"
+    if log.timeline.origin is None:
+        return f"the next {number(horizon)} {log.terms.units}"
+    return "the next day" if horizon == 1 else f"the next {number(horizon)} days"
 
 
 def about(forecast: Forecast) -> str:
@@ -71,7 +73,7 @@ def forecast_sentence(log: Log, prospect: Prospect, trials: pd.DataFrame) -> str
     """Give the rate now and the forecast, and say so if such forecasts have done badly."""
     forecast, period = prospect.forecast, coming_period(log, prospect.horizon)
     unit, terms = logs.unit_of(log), log.terms
-    pace = f", at the latest year's {terms.units}" if log.worked else ""
+    pace = logs.at_the_pace(log)
     if not prospect.now.value:
         return (
             f"The rate now could be up to **{unit.upper_limit(prospect.now)}**, and {period} could bring up to "

@@ -13,9 +13,14 @@ def warnings_of(readings: Iterable[Any]) -> list[str]:
 
 
 def framed(findings: Iterable[str], readings: Sequence[Any], doubts: Iterable[str] = ()) -> list[str]:
-    """Put the warnings, and any further ``doubts``, and what a row is before the findings, and skipped rows after."""
-    lines = [f"**Check this first.** {plain(warning)}" for warning in [*warnings_of(readings), *doubts]]
-    lines += [plain(reading.row_meaning) for reading in readings[:1] if reading.row_meaning]
+    """Put the warnings and any further ``doubts`` above the findings of `with_rows`."""
+    warnings = [f"**Check this first.** {plain(warning)}" for warning in [*warnings_of(readings), *doubts]]
+    return warnings + with_rows(findings, readings)
+
+
+def with_rows(findings: Iterable[str], readings: Sequence[Any]) -> list[str]:
+    """Say before the findings what a row is, and after them how many rows were skipped."""
+    lines = [plain(reading.row_meaning) for reading in readings[:1] if reading.row_meaning]
     lines += filter(None, findings)
     if skipped := sum(len(reading.skipped) for reading in readings):
         lines.append(f"**Skipped as unreadable: {counted(skipped, 'row')}**. No figure here includes them.")

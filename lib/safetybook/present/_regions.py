@@ -4,12 +4,14 @@ import pandas as pd
 
 from safetybook._rounding import denoised
 from safetybook._words import listed
-from safetybook.methods.regions import Clustering
+from safetybook.methods.regions import STRONG, Clustering
 from safetybook.present._blocks import Blocks, Hint, Paragraph, Picture, Table, paragraph, picture, table
 from safetybook.present._style import COLOURS, MARKERS, ORANGE, canvas, legend_above, whole_ticks
 from safetybook.present._text import fixed, p_value, plain, shorten, two_places
 
 _WIDEST_TABLE = 7  # features
+_MUCH_THE_SAME = 0.8  # a correlation
+_CLEAR, _DISTINCT = 0.7, 0.5  # silhouettes
 
 
 def clusters(
@@ -54,11 +56,11 @@ def _features(clustering: Clustering, with_accidents: bool) -> Paragraph:
     if measured > 2 and with_accidents:
         parts.append(
             "The choice favours a weakly related pair, and among such pairs the features that correlate with the "
-            "accidents by more than 0.6."
+            f"accidents by more than {STRONG}."
         )
     elif measured > 2:
         parts.append("They are the pair least related to each other.")
-    if denoised(abs(related)) > 0.8:
+    if denoised(abs(related)) > _MUCH_THE_SAME:
         parts.append("These two say much the same, so the clusters are little more than a ranking by size.")
     return paragraph(*parts)
 
@@ -105,9 +107,9 @@ def _choice_of_k(clustering: Clustering, confidence: float) -> Paragraph:
 
 
 def _meaning(silhouette: float) -> str:
-    if silhouette > 0.7:
+    if silhouette > _CLEAR:
         return "clear groups"
-    if silhouette > 0.5:
+    if silhouette > _DISTINCT:
         return "fairly distinct groups"
     return "weak groups, more a convenience than a discovery"
 
@@ -119,8 +121,7 @@ def _members(clustering: Clustering, regions: pd.DataFrame | None, accidents: pd
     if accidents is not None:
         totals = accidents.groupby(cluster).sum()
         rows[accidents.name.capitalize()] = totals.map(fixed)
-        if regions is not None:
-            for name in [name for name in regions if "freight" in name.lower()][:1]:
-                rows[f"Per unit of {name}"] = totals / regions[name].groupby(cluster).sum()
+        if regions is not None and (freight := next((name for name in regions if "freight" in name.lower()), None)):
+            rows[f"Per unit of {freight}"] = totals / regions[freight].groupby(cluster).sum()
     rows["Regions"] = members.apply(lambda own: listed(own.index, 14))
     return table(rows.rename_axis("Cluster").reset_index(), "The clusters, from the lowest score up.")

@@ -56,7 +56,8 @@ def parts(chapter: Chapter, section: Callable[[str], list[Block]], titles: Mappi
 def first_page(blocks: list[Block]) -> int:
     """Count the blocks that stand alone on the first printed page: the findings, and the figure that follows them."""
     headings = [index for index, block in enumerate(blocks) if heading_of(block)]
-    after_findings, after_next = [*headings, len(blocks), len(blocks), len(blocks)][1:3]
+    section_ends = [*headings[1:], len(blocks), len(blocks)]
+    after_findings, after_next = section_ends[:2]
     for index, block in enumerate(blocks[:after_next]):
         if isinstance(block, Picture):
             return max(index + 1, after_findings)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook._digits import rounded, significant, trusted
+from safetybook._words import printable
 
 MONTHS = pd.date_range("2001-01", periods=12, freq="MS").month_name()
 _SMALLEST = 1e-9  # anything less is written with an exponent
@@ -33,7 +34,7 @@ def plain(text: object) -> str:
     >>> print(plain("<b>$5 *pit*"))
     \<b\>\$5 \*pit\*
     """
-    escaped = _MARKUP.sub(r"\\\g<0>", _printable(text).strip())
+    escaped = _MARKUP.sub(r"\\\g<0>", printable(text).strip())
     return re.sub(r"^(\d+)([.)])(?= )", r"\1\\\2", escaped)
 
 
@@ -233,9 +234,5 @@ def duration(days: float) -> str:
 
 def shorten(text: object, most: int = 28) -> str:
     """Cut a label down for a figure."""
-    flat = " ".join(_printable(text).split())
+    flat = " ".join(printable(text).split())
     return flat if len(flat) <= most else flat[: most - 1] + "…"
-
-
-def _printable(text: object) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in str(text))

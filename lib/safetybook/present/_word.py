@@ -166,7 +166,10 @@ def _add_text(paragraph: Any, node: SyntaxTreeNode, within: tuple[str, ...] = ()
             _add_text(paragraph, child, (*within, node.type))
     else:
         run = paragraph.add_run(" " if node.type.endswith("break") else storable(node.content))
-        run.bold, run.italic = "strong" in within or None, "em" in within or None  # None follows the style
+        if "strong" in within:
+            run.bold = True
+        if "em" in within:
+            run.italic = True
         if node.type == "code_inline":
             run.font.name = "Consolas"
 

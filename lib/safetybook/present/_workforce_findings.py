@@ -11,8 +11,11 @@ from safetybook.methods.rates import Forecast
 from safetybook.methods.workforce import Outlook
 from safetybook.present import _last_period
 from safetybook.present._reading import framed
-from safetybook.present._text import as_given, day, estimate, level, number, p_phrase, percent, plain, span
+from safetybook.present._text import as_given, day, estimate, level, number, p_phrase, percent, plain, sentences, span
 from safetybook.records import Workforce
+
+_LEAST_PERIODS, _LEAST_ACCIDENTS = 12, 20  # for a check that the rate was steady
+_REMARK_MARGIN = 5  # a remark on the side must be this many times less likely than a verdict
 
 
 def findings(
@@ -142,13 +145,13 @@ def _expectation(workforce: Workforce, outlook: Outlook, forecast: Forecast, hor
 def _steadiness(workforce: Workforce, confidence: float) -> str:
     """Set the last third of the window against the rest, since the forecast assumes one rate throughout."""
     timeline = workforce.timeline
-    if timeline is None or len(timeline) < 12 or timeline.events < 20:
+    if timeline is None or len(timeline) < _LEAST_PERIODS or timeline.events < _LEAST_ACCIDENTS:
         return ""
     edge = 2 * len(timeline) // 3
     if not 0 < timeline.clock[edge] < timeline.total:
         return ""
     found = compare_at(timeline, timeline.edges[edge], confidence)
-    if found.p_value >= (1 - confidence) / 5:  # a remark on the side must be rarer than a verdict
+    if found.p_value >= (1 - confidence) / _REMARK_MARGIN:
         return ""
     workers = "workers of average exposure" if workforce.measure else "workers"
     return (
@@ -168,14 +171,16 @@ def _luck(outlook: Outlook, horizon: float) -> str:
     worst = denoised(rates).argmax()
     own_pace = accidents[worst] / outlook.exposure[active][worst] * coming[worst]
     expected, own = number(rates[worst] * coming[worst], 2), number(own_pace, 2)
-    text, when = "Part of every record is luck.", f" in {ahead(horizon)}"
+    parts = []
     if (accidents == 0).any():
-        each = "each" if not np.ptp(coming) and not np.ptp(outlook.exposure) else "on average"
+        each = "on average" if np.ptp(coming) or np.ptp(outlook.exposure) else "each"
         clean = (rates * coming)[accidents == 0].mean()
-        text += f" Those without an accident should still expect {number(clean, 2)} {each}{when}."
-        when = ""
-    if expected == own:
-        return text if (accidents == 0).any() else ""
-    which = "The worst record for its exposure" if np.ptp(outlook.exposure) else "The worst record"
-    record = f"{which}, of {accidents[worst]:,}"
-    return f"{text} {record}, points to {expected}{when}, and not to the {own} that its own pace suggests."
+        parts.append(f"Those without an accident should still expect {number(clean, 2)} {each} in {ahead(horizon)}.")
+    if expected != own:
+        which = "The worst record for its exposure" if np.ptp(outlook.exposure) else "The worst record"
+        when = "" if parts else f" in {ahead(horizon)}"
+        parts.append(
+            f"{which}, of {accidents[worst]:,}, points to {expected}{when}, and not to the {own} that its own pace "
+            "suggests."
+        )
+    return sentences("Part of every record is luck.", *parts) if parts else ""

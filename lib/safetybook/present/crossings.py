@@ -14,7 +14,6 @@ from safetybook.present._blocks import Blocks, Hint, paragraph, picture, table
 from safetybook.present._crossing_findings import (
     TOP_FIFTH,
     against_record,
-    coverage,
     findings,
     picked_for_accidents,
     times,
@@ -25,6 +24,7 @@ from safetybook.present._released import shown, shown_findings
 from safetybook.present._style import canvas
 from safetybook.present._text import fixed, level, percent, short_number, shorten
 from safetybook.records import Inventory
+from safetybook.records.crossings import LEAST_FOR_BACK_TEST
 
 __all__ = [
     "geojson",
@@ -51,7 +51,7 @@ def _heading(name: str) -> str:
 
 
 def left_out(inventory: Inventory) -> Blocks:
-    """List the first rows that were not scored, the faulty ones before the closed and private ones."""
+    """List the first rows that were not scored, the rarest reasons first, since those are likeliest to be faults."""
     rows = inventory.left_out
     if rows.empty:
         return
@@ -63,10 +63,6 @@ def left_out(inventory: Inventory) -> Blocks:
         {"Row": str},
         most=10,
     )
-
-
-def years_covered(inventory: Inventory, ranked: pd.DataFrame) -> Blocks:
-    yield paragraph(coverage(inventory, ranked))
 
 
 def ranking(inventory: Inventory, ranked: pd.DataFrame, fatality_weight: float, confidence: float = 0.95) -> Blocks:
@@ -189,7 +185,9 @@ def back_test(inventory: Inventory, shares: pd.DataFrame | None, ranked: pd.Data
     """Show how well three rankings, made on the earlier history, caught the later accidents."""
     holdout = inventory.holdout
     if shares is None or holdout is None:
-        yield Hint("A back-test needs accidents year by year, with at least 20 in the last two years.")
+        yield Hint(
+            f"A back-test needs accidents year by year, with at least {LEAST_FOR_BACK_TEST} in the last two years."
+        )
         return
     later = int(holdout["later"].sum())
     best = shares.iloc[TOP_FIFTH].map(denoised).idxmax()

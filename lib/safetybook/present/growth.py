@@ -19,12 +19,12 @@ from safetybook.present import _prospect, logs
 from safetybook.present._blocks import Blocks, Hint, Picture, Table, paragraph, picture, table
 from safetybook.present._growth_findings import (
     NamedDate,
-    beta_span,
+    beside_one,
     calendar_sentence,
     clusters_sentence,
     comparison_sentences,
     findings,
-    period_name,
+    month_or_extent,
 )
 from safetybook.present._rate_figure import rate_figure
 from safetybook.present._released import shown, shown_findings
@@ -52,8 +52,8 @@ def trend(log: Log, growth: Growth, prospect: Prospect, tests: dict[str, TestRes
             role.format(log.terms.event) for role, inferred in zip(_EDGE_ROLES, log.inferred, strict=True) if inferred
         ]
         yield paragraph(f"The window came from the records, so in the fit {listed(roles)}.")
-    yield (results := tests_table(tests, growth.confidence))
-    if _MISFIT in dict(results.columns)["Finds"] and not growth.cusps:
+    yield tests_table(tests, growth.confidence)
+    if not growth.cusps and _MISFIT in (_finds(title, test, growth.confidence) for title, test in tests.items()):
         yield paragraph(
             "One power law does not fit well, though no single step explains why. Read beta as a rough summary."
         )
@@ -77,9 +77,10 @@ def _log_log(log: Log, growth: Growth, fit: PowerLaw) -> Picture:
 
 
 def _estimates(timeline: Timeline, growth: Growth, fit: PowerLaw) -> Table:
+    assert growth.beta_interval
     slope = regression_slope(growth.periods(timeline))
     rows = [
-        (f"Maximum likelihood, from {_kind(timeline)}", f"{two_places(fit.beta)} ({beta_span(growth)})"),
+        (f"Maximum likelihood, from {_kind(timeline)}", f"{two_places(fit.beta)} ({beside_one(growth.beta_interval)})"),
         ("The same, corrected for its bias in small samples", two_places(fit.unbiased_beta)),
         ("A line through the plot, for comparison only", "–" if slope is None else two_places(slope)),
     ]
@@ -100,14 +101,17 @@ def tests_table(tests: Mapping[str, TestResult | None], confidence: float) -> Ta
 
 
 def _test_row(title: str, test: TestResult | None, confidence: float) -> tuple[str, ...]:
+    figures = (number(test.statistic), p_value(test.p_value)) if test else ("–", "–")
+    return title, *figures, _finds(title, test, confidence)
+
+
+def _finds(title: str, test: TestResult | None, confidence: float) -> str:
     if test is None:
-        return title, "–", "–", "too little data"
-    objects = significant(test.p_value, 1 - confidence)
+        return "too little data"
+    rejects = significant(test.p_value, 1 - confidence)
     if title.endswith("fit"):
-        finds = _MISFIT if objects else "no misfit"
-    else:
-        finds = "a trend" if objects else "no clear trend"
-    return title, number(test.statistic), p_value(test.p_value), finds
+        return _MISFIT if rejects else "no misfit"
+    return "a trend" if rejects else "no clear trend"
 
 
 def cusps(log: Log, growth: Growth, prospect: Prospect) -> Blocks:
@@ -170,7 +174,7 @@ def unusual_months(growth: Growth, spikes: pd.DataFrame, terms: Terms = OPERATIN
         yield paragraph(f"No {noun} is too high to be chance, allowing for {looked_at}.")
         return
     rows = {
-        noun.capitalize(): [period_name(periods, index, terms.units) for index in spikes["bin"]],
+        noun.capitalize(): [month_or_extent(periods, index, terms.units) for index in spikes["bin"]],
         terms.heading: spikes["events"],
         "Expected": spikes["expected"],
         "p": spikes["p_value"],

@@ -6,6 +6,9 @@ from matplotlib.axes import Axes
 
 from safetybook._rounding import denoised
 from safetybook._words import listed
+from safetybook.methods.causes import Causes
+from safetybook.methods.regions import Clustering
+from safetybook.methods.severity import Severity
 from safetybook.present._blocks import Blocks, Hint, Table, picture, table
 from safetybook.present._incident_findings import findings
 from safetybook.present._regions import clusters
@@ -41,7 +44,7 @@ def characteristics(incidents: Incidents) -> Blocks:
     yield from _kinds(incidents)
     yield from _times(incidents)
     if incidents.freight is not None and "date" in incidents.table:
-        yield _per_freight(_by_month(incidents.table), incidents.freight, incidents.sources["freight"])
+        yield _per_freight(incidents, incidents.freight)
     absent = [text for role, text in _BREAKDOWNS.items() if role not in incidents.table]
     if incidents.freight is None:
         absent.append("unit of freight (`freight`)")
@@ -129,7 +132,8 @@ def _times(incidents: Incidents) -> Blocks:
     )
 
 
-def _per_freight(counts: np.ndarray, freight: np.ndarray, column: str) -> Table:
+def _per_freight(incidents: Incidents, freight: np.ndarray) -> Table:
+    counts = _by_month(incidents.table)
     rates = np.divide(counts, freight, out=np.full(12, np.nan), where=freight > 0)
     unit = 1
     while 0 < denoised(unit * np.nanmax(rates, initial=0)) < 1:
@@ -140,9 +144,17 @@ def _per_freight(counts: np.ndarray, freight: np.ndarray, column: str) -> Table:
         "Freight": freight,
         f"Incidents per {unit:,} of freight": unit * rates,
     }
-    return table(pd.DataFrame(rows), f"Incidents per unit of freight, in the units of '{column}'.")
+    caption = f"Incidents per unit of freight, in the units of '{incidents.sources['freight']}'."
+    return table(pd.DataFrame(rows), caption, simulated=incidents.simulated)
 
 
-show_findings = shown_findings(findings)
+def _released_findings(
+    incidents: Incidents, severity: Severity | None, causes: Causes | None, clustering: Clustering | None
+) -> list[str]:
+    """Say how grave the incidents are, what goes with the worst, and how they stand against a chosen criterion."""
+    return findings(incidents, severity, causes, clustering, None, [])
+
+
+show_findings = shown_findings(_released_findings)
 show_characteristics = shown(characteristics)
 show_clusters = shown(clusters)

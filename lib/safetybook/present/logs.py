@@ -1,6 +1,5 @@
 """What the two chapters on accident logs say alike."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,11 +64,16 @@ def unit_of(log: Log) -> Unit:
     return Unit(365.25, "a year")
 
 
+def at_the_pace(log: Log) -> str:
+    """Return the clause that says how much work the coming time is taken to bring, if the log has exposure."""
+    return f", at the latest year's {log.terms.units}" if log.worked else ""
+
+
 def moment(timeline: Timeline, edge: int, units: str = "hours") -> str:
     return name_position(timeline, timeline.edges[edge], units)
 
 
-def name_position(timeline: Timeline, position: float, units: str = "hours") -> str:
+def name_position(timeline: Timeline, position: float, units: str) -> str:
     """Name a day or, on a timeline without dates, so many ``units``."""
     if timeline.origin is None:
         return f"{number(position)} {units}"
@@ -130,12 +134,12 @@ def _where_exposure_is_known(log: Log, prospect: Prospect) -> str:
     )
 
 
-def average_of(stretch: Timeline, prospect: Prospect) -> Rate:
+def _average_of(stretch: Timeline, prospect: Prospect) -> Rate:
     return prospect.model.past_rate(stretch.events, stretch.total, prospect.confidence)
 
 
-def rose_last(timeline: Timeline, changes: Sequence[Change]) -> bool:
-    before, after = regimes(timeline, list(changes))[-2:]
+def rose_last(timeline: Timeline, changes: list[Change]) -> bool:
+    before, after = regimes(timeline, changes)[-2:]
     return after.events / after.total > before.events / before.total
 
 
@@ -145,13 +149,13 @@ def is_questioned(timeline: Timeline, change: Change, prospect: Prospect) -> boo
     return any(lull.start <= latest and earliest <= lull.end for lull in prospect.lulls)
 
 
-def change_sentences(log: Log, timeline: Timeline, changes: Sequence[Change], prospect: Prospect, in_full: bool) -> str:
+def change_sentences(log: Log, timeline: Timeline, changes: list[Change], prospect: Prospect, in_full: bool) -> str:
     """Say how and when the rate last changed."""
     change, unit = changes[-1], unit_of(log)
     if is_questioned(timeline, change, prospect):
         return _around_the_lulls(timeline, unit, prospect)
-    before, after = regimes(timeline, list(changes))[-2:]
-    old, new = (unit.value(average_of(stretch, prospect)) for stretch in (before, after))
+    before, after = regimes(timeline, changes)[-2:]
+    old, new = (unit.value(_average_of(stretch, prospect)) for stretch in (before, after))
     when, earliest, latest = (moment(timeline, edge, log.terms.units) for edge in (change.edge, *change.interval))
     since = f"; the {old} is the average since {moment(before, 0, log.terms.units)}" if in_full else ""
     parts = [
@@ -189,11 +193,11 @@ def _changes_so_far(count: int) -> str:
     return f"The rate changed {count} times. Most recently it"
 
 
-def regime_table(log: Log, timeline: Timeline, changes: Sequence[Change], prospect: Prospect) -> pd.DataFrame:
+def regime_table(log: Log, timeline: Timeline, changes: list[Change], prospect: Prospect) -> pd.DataFrame:
     unit, units = unit_of(log), log.terms.units
     rows = []
-    for part, change in zip(regimes(timeline, list(changes)), [None, *changes], strict=True):
-        rate = average_of(part, prospect).per(unit.per)
+    for part, change in zip(regimes(timeline, changes), [None, *changes], strict=True):
+        rate = _average_of(part, prospect).per(unit.per)
         began = " to ".join(moment(timeline, edge, units) for edge in change.interval) if change else "–"
         rows.append(
             {
@@ -206,7 +210,7 @@ def regime_table(log: Log, timeline: Timeline, changes: Sequence[Change], prospe
     return pd.DataFrame(rows)
 
 
-def steps_caution(timeline: Timeline, changes: Sequence[Change], prospect: Prospect) -> str:
+def steps_caution(timeline: Timeline, changes: list[Change], prospect: Prospect) -> str:
     text = "A change in what gets reported looks just like a change in safety, so ask what happened at each date."
     if any(is_questioned(timeline, change, prospect) for change in changes):
         text += " The table takes the record as it stands, with the time that the findings question."

@@ -15,7 +15,7 @@ from safetybook.methods.rates import Forecast, Interval, Rate
 from safetybook.methods.timeline import Timeline
 from safetybook.present import logs
 from safetybook.present._blocks import Blocks, Hint, paragraph, picture, table
-from safetybook.present._poisson_findings import CHECKS, daily_average, findings
+from safetybook.present._poisson_findings import CHECKS, LEAST_CHANCE, daily_average, findings
 from safetybook.present._prospect import forecast_section
 from safetybook.present._released import shown, shown_findings
 from safetybook.present._style import canvas
@@ -37,6 +37,7 @@ from safetybook.records.logs._terms import Terms, capitalised
 
 __all__ = ["show_checks", "show_findings", "show_forecast", "show_indices", "show_severities", "show_weekdays"]
 
+HORIZON = 365  # days
 _WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
 
 
@@ -62,8 +63,7 @@ def checks(log: Log, verdict: Assessment, prospect: Prospect) -> Blocks:
         "of rate.",
         f"The running count reaches {timeline.events:,}, with {counted(len(changes), 'lasting bend')}.",
     )
-    clusters = logs.clusters_sentence(log, verdict.rhythm.levelled, verdict.changes, confidence)
-    yield paragraph(clusters, logs.window_sentence(log))
+    yield paragraph(logs.clusters_sentence(log, timeline, changes, confidence), logs.window_sentence(log))
     if verdict.p_value is None:
         yield Hint("The log is too short for any check.")
         return
@@ -153,19 +153,18 @@ def indices(log: Log, verdict: Assessment, daily: Rate, safety: dict[int, Rate],
     """Show the hazard rate, safety and risk."""
     stretch = verdict.current.stretch
     terms = log.terms
-    pace = f", at the latest year's {terms.units}" if log.worked else ""
     between = span([1 / rate if rate else np.inf for rate in daily.interval], duration)
     if daily.value:
         between = f"**{duration(1 / daily.value)}** ({between})"
     yield paragraph(
         f"The hazard rate now is **{estimate(daily.value, daily.interval)} a day** ({level(confidence)} interval "
-        f"{limits(daily.interval)}){pace}. The mean time between {terms.events} is {between}.",
+        f"{limits(daily.interval)}){logs.at_the_pace(log)}. The mean time between {terms.events} is {between}.",
         "Both are less sure than the whole window's average, because the rate may have moved lately.",
     )
     rows = [
         _safety_row(days, safe, stretch, terms, estimated=daily.value > 0)
         for days, safe in safety.items()
-        if daily.value or min(safe.interval) >= 0.001  # a bound of next to nothing says nothing
+        if daily.value or min(safe.interval) >= LEAST_CHANCE
     ]
     if rows:
         caption = f"Safety and risk at the rate now, with {level(confidence)} intervals."
@@ -234,7 +233,7 @@ def _severity_row(name: str, heading: str, count: int, yearly: Rate) -> dict[str
 
 
 def _prospect_of(verdict: Assessment, confidence: float) -> Prospect:
-    return look_ahead(verdict.current, verdict.rhythm, 365, confidence)
+    return look_ahead(verdict.current, verdict.rhythm, HORIZON, confidence)
 
 
 def _released_findings(

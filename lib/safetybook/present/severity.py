@@ -24,6 +24,7 @@ __all__ = ["plot_criterion", "plot_fn", "show_criterion", "show_curve", "show_gr
 _AXES = {"probability": "Share of fatal accidents with N or more", "per_year": "Accidents a year with N or more"}
 _MEASURES = {"probability": "a share of fatal accidents", "per_year": "a frequency"}
 _MOST_POINTS = 14
+_PAPERS_SPREAD = 1.96  # standard deviations on each side of the points' mean slope
 _SHALLOW = -1.2  # at -1 the mean toll is infinite, and near it the rare disasters dominate
 
 
@@ -129,7 +130,7 @@ def _slopes(severity: Severity, tail: TailFit) -> Table:
     rows = [("Maximum likelihood, on the accidents", tail.slope, tuple(tail.interval), "Use this one")]
     if fit := severity.least_squares:
         slopes = point_slopes(severity.curve)
-        spread = slopes.mean() + 1.96 * slopes.std(ddof=1) * np.array([-1, 1])
+        spread = slopes.mean() + _PAPERS_SPREAD * slopes.std(ddof=1) * np.array([-1, 1])
         rows += [
             ("Least squares, on the curve's points", fit.slope, tuple(fit.slope_interval), "Its interval often misses"),
             ("Mean of the points' own slopes", slopes.mean(), tuple(spread), "A spread, not an interval"),
@@ -258,20 +259,19 @@ def _group_figure(incidents: Incidents, curves: dict[str, pd.DataFrame]) -> Pict
     )
 
 
-def _assessed_groups(incidents: Incidents, groups: Mapping[str, Severity]) -> Blocks:
+def _released_groups(incidents: Incidents, groups: Mapping[str, Severity]) -> Blocks:
     """Show the curves of several groups on one plot, and their slopes."""
     if not groups:
         return groups_compared(incidents, None)
-    summary = pd.DataFrame(
-        {"group": name, "fatal": own.fatal, "deaths": own.deaths} for name, own in groups.items()
-    ).assign(slope=np.nan, slope_low=np.nan, slope_high=np.nan)
-    for row, own in enumerate(groups.values()):
-        if own.tail:
-            summary.loc[row, ["slope", "slope_low", "slope_high"]] = own.tail.slope, *own.tail.interval
+    rows = []
+    for name, own in groups.items():
+        slopes = (own.tail.slope, *own.tail.interval) if own.tail else (np.nan, np.nan, np.nan)
+        rows.append((name, own.fatal, own.deaths, *slopes))
+    summary = pd.DataFrame(rows, columns=["group", "fatal", "deaths", "slope", "slope_low", "slope_high"])
     curves = pd.concat(own.curve.assign(group=name) for name, own in groups.items())
     return groups_compared(incidents, (summary, curves))
 
 
 show_curve = shown(curve)
 show_criterion = shown(zones, "show_criterion")
-show_groups = shown(_assessed_groups, "show_groups")
+show_groups = shown(_released_groups, "show_groups")

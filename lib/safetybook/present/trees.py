@@ -20,6 +20,7 @@ from safetybook.present._text import fine_percent, fixed, percent, plain, shorte
 __all__ = ["rules", "show_causes"]
 
 _MOST_NODES = 28  # what fits on a page
+_CLEARLY_BETTER = 0.98  # the logit's error over the tree's
 _INDENT, _BAR_START, _BAR_WIDTH = 0.035, 0.62, 0.29  # as shares of the figure's width
 
 
@@ -40,7 +41,7 @@ def _label(node: Node) -> str:
     return "\n".join(textwrap.wrap(text, 44 - 3 * len(node.conditions), max_lines=2, placeholder=" …"))
 
 
-def plot_tree(ax: Axes, tree: ChaidClassifier, title: str = "Level") -> None:
+def _plot_tree(ax: Axes, tree: ChaidClassifier, title: str) -> None:
     """Draw the tree as an outline, with each node's classes as a bar beside it."""
     nodes = _drawn(tree)
     rows = {id(node): row for row, node in enumerate(nodes)}
@@ -110,7 +111,7 @@ def tree_and_rules(causes: Causes | None, simulated: bool = False, title: str = 
 def _figure(tree: ChaidClassifier, title: str, simulated: bool) -> Picture:
     drawn = len(_drawn(tree))
     ax = canvas(height=0.6 + 0.42 * drawn)
-    plot_tree(ax, tree, title)
+    _plot_tree(ax, tree, title)
     caption = (
         "The tree. Each indented line splits the one above it; its bar shows the shares, and the number counts its "
         "cases."
@@ -136,7 +137,7 @@ def _record(causes: Causes, simulated: bool) -> Blocks:
         if errors[TREE] < errors[GUESS]:
             worth = "do better than the overall shares, so it can still point to where the risk is higher"
         yield paragraph(f"The tree cannot say how any one case will turn out. Its probabilities {worth}.")
-    if errors[LOGIT] < 0.98 * errors[TREE]:
+    if errors[LOGIT] < _CLEARLY_BETTER * errors[TREE]:
         yield paragraph(
             "The logit's probabilities are better than the tree's, which suggests many small effects rather than "
             "a few large ones."

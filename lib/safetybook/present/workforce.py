@@ -19,7 +19,8 @@ from safetybook.records import Workforce
 
 __all__ = ["plot_frequencies", "show_findings", "show_forecasts", "show_gaps", "show_individuals", "show_proneness"]
 
-CLEAR_AIC = 4  # a family must beat the exponential by this much to be called better
+_CLEAR_AIC = 4  # a family must beat the exponential by this much to be called better
+_FEW_ACCIDENTS = 100
 _WORKERS_SHOWN = 12
 
 
@@ -69,7 +70,7 @@ def proneness(outlook: Outlook) -> Blocks:
         parts.append(_fit_sentence(outlook, "negative_binomial", "negative binomial"))
     else:
         parts.append(_fit_sentence(outlook, "poisson", "Poisson"))
-        if outlook.accidents.sum() < 100:
+        if outlook.accidents.sum() < _FEW_ACCIDENTS:
             parts.append("With this few accidents, only large differences would show.")
     yield paragraph(*parts)
     yield paragraph(
@@ -218,19 +219,19 @@ def gaps(workforce: Workforce, outlook: Outlook, fits: Sequence[GapFit], curve: 
     if curve is None:
         yield Hint("The gaps between accidents need a row per accident, with its worker and date.")
         return
-    families = {fit.name: fit for fit in fits}
-    drawn = dict.fromkeys(["exponential", fits[0].name]) if fits else {}
-    yield _mean_cumulative(curve, [families[name] for name in drawn], outlook.confidence)
     if not fits:
+        yield _mean_cumulative(curve, [], outlook.confidence)
         yield Hint(f"Fitting the gaps needs at least {LEAST_GAPS} accidents, on dates that differ.")
         return
-    best = fits[0]
+    families = {fit.name: fit for fit in fits}
+    best, exponential = fits[0], families["exponential"]
+    yield _mean_cumulative(curve, [best] if best is exponential else [exponential, best], outlook.confidence)
     rows = [(fit.name, fit.shape, fit.distribution.median(), fixed(fit.aic - best.aic, 1)) for fit in fits]
     yield table(
         pd.DataFrame(rows, columns=["Gaps", "Shape", "Median (years)", "AIC above the best"]),
         "Gaps fitted with each worker's unfinished one censored. An Erlang is a gamma whose shape is a whole number.",
     )
-    if families["exponential"].aic - best.aic < CLEAR_AIC:
+    if exponential.aic - best.aic < _CLEAR_AIC:
         yield paragraph(
             "Exponential gaps do about as well as any, so the record gives no sign that the time since a worker's last "
             "accident says anything about the next."
