@@ -24,10 +24,10 @@ def rounded(value: float, places: int) -> Decimal:
     return _ANY_FLOAT.plus(_ANY_FLOAT.quantize(trusted(value), Decimal(1).scaleb(-places)))  # plus drops the sign of -0
 
 
-def significant(value: float, digits: int) -> Decimal:
+def to_digits(value: float, digits: int) -> Decimal:
     """Round to so many significant digits.
 
-    >>> str(significant(0.09996, 3)), int(significant(2149, 2))
+    >>> str(to_digits(0.09996, 3)), int(to_digits(2149, 2))
     ('0.100', 2100)
     """
     return Context(prec=digits, rounding=ROUND_HALF_UP).plus(trusted(value))

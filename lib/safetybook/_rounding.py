@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from safetybook._digits import TRUSTED_DIGITS
 
+TINY = 1e-300  # stands in for zero under a logarithm or in a divisor
+LARGEST_EXPONENT = 700  # exp overflows just above it
 _NOISE = 10.0**-TRUSTED_DIGITS
 
 

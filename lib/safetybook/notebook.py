@@ -15,7 +15,7 @@ from safetybook._catalog import find_chapter
 from safetybook._course import hints
 from safetybook._course.lesson import Lesson
 from safetybook._course.running import names_of
-from safetybook._digits import significant
+from safetybook._digits import to_digits
 from safetybook._parameters import check_names, read_with, settle
 from safetybook.analyses import _saving
 from safetybook.present import number, say
@@ -108,7 +108,7 @@ def answer(name: str, value: float, hint: str) -> None:
     hint
         How to do the sum. It is the last of a student's hints.
     """
-    key = {"name": name, "value": float(significant(value, 6)), "hint": hint}
+    key = {"name": name, "value": float(to_digits(value, 6)), "hint": hint}
     display({"text/markdown": f"`{name}` is **{number(value)}**."}, metadata={"answer": key}, raw=True)
 
 

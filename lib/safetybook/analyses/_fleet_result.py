@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from safetybook import InputError
 from safetybook._catalog import CHAPTERS, source_of
-from safetybook._digits import significant
+from safetybook._digits import to_digits
 from safetybook.analyses._result import Result, Sections, Tables
 from safetybook.methods._fleet import assess_fleet, mean_time_between
 from safetybook.methods._targets import standing
@@ -22,7 +22,7 @@ from safetybook.present._text import plain
 from safetybook.records import Fleet
 from safetybook.records.logs._terms import plural
 
-_HORIZONS_IN_A_RECORD = 5
+HORIZONS_IN_A_RECORD = 5  # on a clock without dates, unless the user sets the horizon
 #: What a report on one log looks for, and one on a fleet does not.
 _EMPTY_LISTS = ("change_points", "change_intervals", "change_p_values", "unusual_months", "questioned")
 _NOT_MADE = ("beta_unbiased", "rate_ratio", "rate_ratio_interval", "rate_ratio_p_value")
@@ -55,7 +55,7 @@ class FleetResult(Result):
         days_given = parameters["horizon_days"] != CHAPTERS[self.chapter].parameters["horizon_days"].default
         if fleet.days or (days_given and fleet.terms.units == "days"):
             return parameters["horizon_days"]
-        return float(significant(fleet.histories.exposure.mean() / _HORIZONS_IN_A_RECORD, 2))
+        return float(to_digits(fleet.histories.exposure.mean() / HORIZONS_IN_A_RECORD, 2))
 
     @cached_property
     def tests(self) -> dict[str, TestResult]:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from safetybook.analyses._entry import analyse, with_parameters_of
-from safetybook.analyses._fleet_result import FleetResult, between_numbers
+from safetybook.analyses._fleet_result import HORIZONS_IN_A_RECORD, FleetResult, between_numbers
 from safetybook.analyses._log_result import LogResult
 from safetybook.analyses._result import Result, Sections, Tables
 from safetybook.methods._prospect import look_ahead
@@ -26,7 +26,6 @@ from safetybook.present._growth_findings import NamedDate
 from safetybook.present._log_plots import places
 from safetybook.records import Fleet, Log
 
-_HORIZONS_IN_A_RECORD = 5  # on a clock of operating hours, unless the user sets one
 _DIRECTIONS = {"worsening": "rising", "improving": "falling"}
 
 
@@ -60,7 +59,7 @@ class CrowAmsaa(LogResult):
         self.clock = found.rhythm.levelled  # time at risk, with weekends and seasons evened out
         horizon = parameters["horizon_days"]
         if not self.dated:
-            horizon = parameters["horizon_hours"] or self.clock.span / _HORIZONS_IN_A_RECORD
+            horizon = parameters["horizon_hours"] or self.clock.span / HORIZONS_IN_A_RECORD
         self.prospect = look_ahead(found.current, found.rhythm, horizon, self.confidence, found.leading_curve)
         self.named = self._compare(parameters["change_date"]) if parameters["change_date"] else None
         self.review = Review(log.basis, found.rhythm, self.prospect, parameters["year_starts"])

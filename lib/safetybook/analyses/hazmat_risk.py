@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from safetybook.analyses._entry import analyse, with_parameters_of
 from safetybook.analyses._result import Result, Sections, Tables
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._disasters import Outlook, least_recorded, moving_outlook, steady_outlook, with_fitted_line
-from safetybook.methods._fatal_trend import YEAR
 from safetybook.methods._gaps import find_gaps
 from safetybook.methods._spells import Spell
 from safetybook.methods.causes import find_causes

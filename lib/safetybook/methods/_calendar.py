@@ -1,4 +1,4 @@
-"""The two places where a timeline meets dates: its origin, and the index of a Series of counts."""
+"""Where the methods meet dates: years and months, a timeline's origin, and the index of a Series of counts."""
 
 import datetime
 from typing import Any
@@ -9,7 +9,19 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import quoted
 
+YEAR = 365.25  # days, on average
+COMMON_YEAR, LONGEST_MONTH = 365, 31  # days
 _DATE_KINDS = ("date", "datetime", "datetime64", "string")  # as pandas infers them
+
+
+def months_of(days: np.ndarray) -> np.ndarray:
+    """Return the months since January 1970."""
+    return days.astype("datetime64[M]").astype(int)
+
+
+def month_of_year(days: np.ndarray) -> np.ndarray:
+    """Return each day's month, with January as 0."""
+    return months_of(days) % 12
 
 
 def calendar_day(origin: Any) -> np.datetime64:

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from safetybook._rounding import falls_short, first_largest
-
-_TINY = 1e-300  # near the least that a float can hold
+from safetybook._rounding import TINY, falls_short, first_largest
 
 
 class Merged(NamedTuple):
@@ -72,7 +70,7 @@ def _pair_p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     first_size = first.sum(axis=1, keepdims=True)
     second_size = second.sum(axis=1, keepdims=True)
     both = first + second
-    terms = (first * second_size - second * first_size) ** 2 / np.maximum(both * first_size * second_size, _TINY)
+    terms = (first * second_size - second * first_size) ** 2 / np.maximum(both * first_size * second_size, TINY)
     df = np.count_nonzero(both, axis=1) - 1
     return np.where(df > 0, special.chdtrc(np.maximum(df, 1), terms.sum(axis=1)), 1)
 
@@ -80,7 +78,7 @@ def _pair_p_values(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def _log_tail(statistic: float, df: int) -> float:
     """The logarithm of the p-value, which stays in order where the p-value itself underflows."""
     p_value = special.chdtrc(df, statistic)
-    if p_value > _TINY:
+    if p_value > TINY:
         return math.log(p_value)
     return (df / 2 - 1) * math.log(statistic / 2) - statistic / 2 - math.lgamma(df / 2)
 

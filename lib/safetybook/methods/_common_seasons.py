@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from safetybook.methods._calendar import month_of_year
 from safetybook.methods.rhythm import SEASON_LEVEL
 from safetybook.methods.timeline import Timeline
 
@@ -18,7 +19,7 @@ def common_seasons(together: Timeline) -> np.ndarray:
     periods = together.by_calendar()
     worked = periods.exposure > 0
     counts, exposure = periods.counts[worked] + _FOR_NO_EVENT, periods.exposure[worked]
-    months, season = np.unique(periods.days[:-1][worked].astype("datetime64[M]").astype(int) % 12, return_inverse=True)
+    months, season = np.unique(month_of_year(periods.days[:-1][worked]), return_inverse=True)
     if len(months) < 2 or len(counts) < 2 * len(months):
         return level
     time = periods.edges[:-1][worked] / periods.edges[-1]

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import special
 
 from safetybook._rounding import exceeds, first_largest
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._mixtures import count_log_probability
 from safetybook.methods._quantiles import count_quantile, predictive_cdf
-from safetybook.methods._seasons import YEAR
 from safetybook.methods.timeline import Timeline
 
 HIGH, LOW, RISE, FALL = "high", "low", "rise", "fall"

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from safetybook.methods._fatal_trend import LEAST_EVENTS, YEAR, Trend, fit_trend
+from safetybook.methods._calendar import YEAR
+from safetybook.methods._fatal_trend import LEAST_EVENTS, Trend, fit_trend
 from safetybook.methods._spells import Spell, without
 from safetybook.methods._tolls import share_limits
 from safetybook.methods.drift import MovingRate, fit_moving_rate

@@ -12,7 +12,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from safetybook.methods._seasons import YEAR
+from safetybook.methods._calendar import YEAR
 
 #: The chances that the rate stays put, wanders, and follows a slope.
 _MOVEMENT_WEIGHTS = np.array([0.4, 0.4, 0.2])

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import special
 
 from safetybook._rounding import exceeds, falls_short
+from safetybook.methods._calendar import YEAR
 from safetybook.methods.rates import Interval, tail
 from safetybook.methods.rhythm import find_rhythm
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion, estimate_dispersion, laplace_test, pearson_test
 
-YEAR = 365.25
 LEAST_EVENTS = 10
 LEAST_DAYS = 730  # in less, a season passes for a trend
 _LARGEST_GROWTH = 30  # in the rate's logarithm, from end to end

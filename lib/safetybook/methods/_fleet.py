@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import special
 
 from safetybook._brief import brief
+from safetybook._rounding import TINY
 from safetybook.methods._fleet_curve import FleetCurve, fit_fleet_curve
-from safetybook.methods._grouped_power_law import TINY
 from safetybook.methods._histories import Histories, Spans, allowance_for, mean_by_age
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._scatter import Cells, estimate_scatter

@@ -4,12 +4,12 @@ import numpy as np
 from scipy import special
 
 from safetybook._rounding import falls_short, first_largest
+from safetybook.methods._calendar import COMMON_YEAR
 from safetybook.methods._spells import Spell, find_lulls
 from safetybook.methods.rhythm import find_rhythm
 from safetybook.methods.timeline import Timeline
 
-_YEAR_DAYS = 365
-_LONGEST_THIN_START = 2 * _YEAR_DAYS
+_LONGEST_THIN_START = 2 * COMMON_YEAR
 _THIN = 0.2  # of the following year's rate: late reports of earlier incidents are fewer, and a real rise is gentler
 _NO_CHANCE = 1e-5
 
@@ -27,7 +27,7 @@ def _thin_start(record: Timeline) -> Spell | None:
     """Find the first months, if only a few stray rows are dated in them."""
     spells = []
     for edge in np.flatnonzero(record.edges <= min(_LONGEST_THIN_START, record.span / 2))[1:]:
-        last = min(int(np.searchsorted(record.edges, record.edges[edge] + _YEAR_DAYS)), len(record))
+        last = min(int(np.searchsorted(record.edges, record.edges[edge] + COMMON_YEAR)), len(record))
         early, usual = record.part(0, edge), record.part(edge, last)
         expected = early.total * usual.events / usual.total
         latest_expected = expected * early.exposure[-1] / early.total

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-TINY = 1e-300  # stands in for zero under a logarithm or in a divisor
+from safetybook._rounding import TINY
+
 _MOST_STEPS = 100
 _LAST_STEP = 1e-5  # Newton's method leaves an error of about its square
 _NO_TIME = 1e-12

@@ -9,8 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from safetybook._brief import brief
-from safetybook._rounding import denoised
-from safetybook.methods._grouped_power_law import TINY
+from safetybook._rounding import TINY, denoised
 from safetybook.methods.rates import estimate_rate
 from safetybook.methods.trend import student_allowance
 

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from safetybook._rounding import denoised, falls_short, whole_part
-from safetybook.methods._grouped_power_law import TINY
+from safetybook._rounding import TINY, denoised, falls_short, whole_part
 from safetybook.methods._site_tails import count_tail
 
 _STRETCHES = 12  # long enough to hold a bad month whole, and whole months in a record of whole years

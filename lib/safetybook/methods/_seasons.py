@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from safetybook.methods._calendar import YEAR
 from safetybook.methods.timeline import Timeline
 
-YEAR = 365.25
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 

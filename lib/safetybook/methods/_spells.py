@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from safetybook._rounding import exceeds, falls_short, first_largest
+from safetybook.methods._calendar import COMMON_YEAR
 from safetybook.methods.changes import Comparison, compare_at
 from safetybook.methods.timeline import Timeline, months_or_blocks
 from safetybook.methods.trend import estimate_dispersion
@@ -66,7 +67,7 @@ def _expected(spell: Timeline, usual: Timeline) -> float:
 
 def _a_year(timeline: Timeline) -> float:
     """Return the time on each side that says what is usual. Operating hours take a third of their record."""
-    return timeline.span / 3 if timeline.origin is None else 365
+    return timeline.span / 3 if timeline.origin is None else COMMON_YEAR
 
 
 def _edge_before(timeline: Timeline, edges: Any) -> Any:

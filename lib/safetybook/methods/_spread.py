@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from safetybook.methods._grouped_power_law import TINY
+from safetybook._rounding import TINY
 from safetybook.methods._site_tails import spread_tail, studentised
 
 LEAST_FOR_SPREAD = 4  # sites, so that each has three others to be judged by

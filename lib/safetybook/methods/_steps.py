@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from safetybook._rounding import falls_short, first_largest, nearest_whole
-from safetybook.methods._grouped_power_law import TINY, grouped_beta, refitted_shares
+from safetybook._rounding import TINY, falls_short, first_largest, nearest_whole
+from safetybook.methods._grouped_power_law import grouped_beta, refitted_shares
 from safetybook.methods._monte_carlo import simulated_p
 from safetybook.methods.powerlaw import NoFitError, fit_timeline, fitted_timeline
 from safetybook.methods.rates import Interval

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from safetybook import InputError
+from safetybook._rounding import LARGEST_EXPONENT
 from safetybook.methods.rates import estimate_rate, tail
 
 _STRAY_SHARE = 0.1  # a list of disasters may hold this share of smaller accidents, and still start at its commonest
-_LARGEST_EXPONENT = 700  # exp overflows just above it
 _MOST_STEPS = 200
 _LAST_STEP = 1e-10  # Newton's method leaves an error of about its square
 
@@ -125,7 +125,7 @@ def _steepness(tolls: Tolls, least: np.ndarray, confidence: float) -> np.ndarray
         return tolls.total(np.log(-np.expm1(-own * widths)) - own * above)
 
     def hazards(steepness: np.ndarray) -> np.ndarray:
-        return widths / np.expm1(np.minimum(steepness[tolls.group] * widths, _LARGEST_EXPONENT))
+        return widths / np.expm1(np.minimum(steepness[tolls.group] * widths, LARGEST_EXPONENT))
 
     def score(steepness: np.ndarray) -> np.ndarray:
         return tolls.total(hazards(steepness) - above)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from safetybook.methods._calendar import months_of
 from safetybook.methods.changes import Comparison, compare_at
 from safetybook.methods.timeline import Timeline
 
@@ -24,11 +25,6 @@ class YearOnYear(NamedTuple):
         if self.comparison.interval.low > 1:
             return "higher"
         return "lower" if self.comparison.interval.high < 1 else "no clear difference"
-
-
-def months_of(days: np.ndarray) -> np.ndarray:
-    """Return the months since January 1970."""
-    return days.astype("datetime64[M]").astype(int)
 
 
 def first_month_of_year(periods: Timeline, year_starts: int | None) -> int:

@@ -8,8 +8,7 @@ import pandas as pd
 from scipy import special
 
 from safetybook._brief import brief
-from safetybook._rounding import first_largest
-from safetybook.methods._grouped_power_law import TINY
+from safetybook._rounding import TINY, first_largest
 from safetybook.methods._inputs import checked
 from safetybook.methods.changes import Change, find_changes, regimes, stepped
 from safetybook.methods.drift import fit_moving_rate

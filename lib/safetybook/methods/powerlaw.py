@@ -9,7 +9,7 @@ from scipy import special
 
 from safetybook import InputError
 from safetybook._brief import brief
-from safetybook._rounding import exceeds
+from safetybook._rounding import LARGEST_EXPONENT, exceeds
 from safetybook.methods import _cramer_von_mises
 from safetybook.methods._grouped_power_law import grouped_beta
 from safetybook.methods._inputs import checked
@@ -24,7 +24,6 @@ __all__ = ["PowerLaw", "chi_squared_test", "cramer_von_mises_test", "fit_power_l
 _SCORES = np.linspace(-4.5, 4.5, 91)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
-_LARGEST_EXPONENT = 700  # exp overflows just above it
 _LARGEST_LOG_GROWTH = 25  # a forecast is capped at e ** 25 times the record, so that its limits can be found
 _LEAST_GROWTH = 1e-12  # a variance must stay above its mean
 _LEAST_SHAPE = 0.5  # one degree of freedom, however coarse the bins
@@ -66,9 +65,7 @@ class PowerLaw:
     @property
     def scale(self) -> float:
         """Lambda, the expected count by time 1."""
-        return float(
-            self.events * np.exp(np.clip(-self.beta * np.log(self.end), -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
-        )
+        return float(self.events * np.exp(np.clip(-self.beta * np.log(self.end), -LARGEST_EXPONENT, LARGEST_EXPONENT)))
 
     @property
     def unbiased_beta(self) -> float:

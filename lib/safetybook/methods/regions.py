@@ -10,7 +10,7 @@ from scipy import special
 
 from safetybook import InputError
 from safetybook._brief import brief
-from safetybook._rounding import exceeds, first_largest
+from safetybook._rounding import TINY, exceeds, first_largest
 from safetybook.methods._inputs import checked, require_numbers
 
 __all__ = ["Clustering", "cluster_regions"]
@@ -21,7 +21,6 @@ _MOST_CLUSTERS = 8
 _PLACES = 10  # kept of correlations and standardised values, whose noise is no smaller when they are near zero
 _LARGEST_RANGE = 100  # Tukey's p-value is as good as zero there, and slow to integrate beyond
 _GRID = 2.0**-18  # on multiples of it, sums of squared distances are exact
-_TINY = 1e-300
 
 
 @brief
@@ -162,7 +161,7 @@ def _separation(score: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
     k = len(sizes)
     df = len(score) - k
     means = np.bincount(labels, score) / sizes
-    within = max(np.sum((score - means[labels]) ** 2) / df, _TINY)
+    within = max(np.sum((score - means[labels]) ** 2) / df, TINY)
     between = sizes @ (means - score.mean()) ** 2 / (k - 1)
     first, second = np.triu_indices(k, 1)
     differences = np.abs(means[first] - means[second])

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import special
 
 from safetybook._brief import brief
-from safetybook._rounding import denoised, largest_first, nearest_whole
-from safetybook.methods._grouped_power_law import TINY
+from safetybook._rounding import TINY, denoised, largest_first, nearest_whole
+from safetybook.methods._calendar import LONGEST_MONTH, month_of_year
 from safetybook.methods._inputs import checked
 from safetybook.methods.changes import Change, stepped
 from safetybook.methods.timeline import Timeline
@@ -23,7 +23,6 @@ _LEAST_EVENTS_FOR_WEEK = 5
 _LEAST_DAYS_FOR_SEASON = 1095  # the moving average takes one year, and leaves each month twice
 _LEAST_MONTHS_COMPARED = 24
 _LEAST_EVENTS_FOR_SEASON = 30
-_LONGEST_MONTH = 31
 _CENTRED_YEAR = np.concatenate([[0.5], np.ones(11), [0.5]])  # weights of the months around one
 _INNER_MONTHS = slice(6, -6)  # those with half a year on each side
 _LEAST_EXPECTED = 1e-12
@@ -67,7 +66,7 @@ class Rhythm:
         if self.months is None:
             return days
         coming = self.levelled.days[-1] + np.arange(int(np.ceil(denoised(days))))
-        return float(days * self.months[_month_of_year(coming)].mean())
+        return float(days * self.months[month_of_year(coming)].mean())
 
 
 @checked()
@@ -86,7 +85,7 @@ def find_rhythm(timeline: Timeline) -> Rhythm:
     season, months = _season(weekly)
     levelled = weekly
     if months is not None:
-        levelled = weekly.weighted(weekly.exposure * months[_month_of_year(weekly.days[:-1])])
+        levelled = weekly.weighted(weekly.exposure * months[month_of_year(weekly.days[:-1])])
     return Rhythm(weekday, season, weekdays, months, weekly, levelled)
 
 
@@ -109,16 +108,12 @@ def _relative(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
     return rates * expected.sum() / (rates @ expected)
 
 
-def _month_of_year(days: np.ndarray) -> np.ndarray:
-    return days.astype("datetime64[M]").astype(int) % 12
-
-
 def _season(timeline: Timeline) -> tuple[TestResult | None, np.ndarray | None]:
     """Test whether the same months stand out each year, and return their relative rates if they do."""
     if timeline.origin is None or timeline.span < _LEAST_DAYS_FOR_SEASON or timeline.events < _LEAST_EVENTS_FOR_SEASON:
         return None, None
     monthly = timeline.by_calendar()
-    if np.diff(monthly.edges).max() > _LONGEST_MONTH:
+    if np.diff(monthly.edges).max() > LONGEST_MONTH:
         return None, None
     month, counts, expected = _against_the_year_around(monthly)
     totals = np.bincount(month, counts, 12)
@@ -161,7 +156,7 @@ def _against_the_year_around(monthly: Timeline) -> tuple[np.ndarray, np.ndarray,
     exposure = np.convolve(monthly.exposure, _CENTRED_YEAR, "valid")
     expected = monthly.exposure[_INNER_MONTHS] * events / np.maximum(exposure, TINY)
     used = expected > 0
-    month = _month_of_year(monthly.days[:-1])
+    month = month_of_year(monthly.days[:-1])
     return month[_INNER_MONTHS][used], monthly.counts[_INNER_MONTHS][used], expected[used]
 
 

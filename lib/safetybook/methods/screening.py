@@ -7,14 +7,15 @@ import pandas as pd
 from scipy import special
 
 from safetybook import InputError
-from safetybook._rounding import denoised, exceeds
-from safetybook.methods._grouped_power_law import TINY, grouped_betas
+from safetybook._rounding import TINY, denoised, exceeds
+from safetybook.methods._grouped_power_law import grouped_betas
 from safetybook.methods._inputs import checked, require_columns
 from safetybook.methods._scatter import Cells, Scatter, estimate_scatter, without_disasters
 from safetybook.methods._site_tails import count_at, share_tail, studentised
 from safetybook.methods._spread import Spread, estimate_spread
 from safetybook.methods.rates import Rate, estimate_rate, tail
 from safetybook.methods.shrinkage import fit_gamma_poisson
+from safetybook.methods.trend import student_allowance
 
 __all__ = ["screen_groups"]
 
@@ -132,8 +133,8 @@ def _allowing(scatter: Scatter, tail_under: Callable[[np.ndarray], np.ndarray]) 
 
 def _rates(totals: np.ndarray, amounts: np.ndarray, scatter: Scatter, confidence: float) -> Rate:
     """Return the rates, with intervals that allow for the scatter and for the error in its estimate."""
-    student = special.stdtrit(max(scatter.df, 1), tail(confidence)) / special.ndtri(tail(confidence))
-    return estimate_rate(totals, amounts, confidence, np.maximum(scatter.factor * student**2, 1))
+    allowance = student_allowance(max(scatter.df, 1), confidence)
+    return estimate_rate(totals, amounts, confidence, np.maximum(scatter.factor * allowance, 1))
 
 
 def _trends(cells: Cells, scatter: Scatter) -> tuple[np.ndarray, np.ndarray]:

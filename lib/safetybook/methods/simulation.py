@@ -8,8 +8,7 @@ import numpy as np
 
 from safetybook import InputError
 from safetybook._brief import brief
-from safetybook._rounding import exceeds
-from safetybook.methods._grouped_power_law import TINY
+from safetybook._rounding import TINY, exceeds
 from safetybook.methods._inputs import checked, require_distribution
 
 __all__ = ["Crew", "Histories", "simulate_histories", "simulate_totals"]

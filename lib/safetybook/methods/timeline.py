@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._rounding import denoised, exceeds, falls_short, nearest_whole, whole_part
-from safetybook.methods._calendar import calendar_day, require_consecutive
+from safetybook.methods._calendar import COMMON_YEAR, calendar_day, months_of, require_consecutive
 from safetybook.methods._inputs import checked, require_numbers, require_same_rows
 
 __all__ = ["Timeline"]
@@ -19,7 +19,6 @@ __all__ = ["Timeline"]
 _FINE_BINS = 2000  # for exact times: a change is then placed to a twentieth of a per cent of the window
 _BLOCKS_OF_HOURS = 24
 _THURSDAY = 3  # the weekday of 1970-01-01, from which numpy counts
-_YEAR_DAYS = 365
 # The most blocks: ten years of months, about a month each in a daily record of under a year, or two dozen periods.
 _MOST_MONTHLY_BLOCKS = 120
 _MOST_DAILY_BLOCKS = 12
@@ -145,7 +144,7 @@ class Timeline:
         if np.all((self.exposure == np.diff(self.edges)) | (self.exposure == 0)):
             return 1.0  # the exposure is the time itself
         last = self.edges[np.flatnonzero(self.exposure)[-1] + 1]
-        first = max(last - _YEAR_DAYS, self.edges[0])
+        first = max(last - COMMON_YEAR, self.edges[0])
         return float((self.total - np.interp(first, self.edges, self.clock)) / (last - first))
 
     @property
@@ -214,7 +213,7 @@ class Timeline:
         months
             The months in a bin.
         """
-        period = self.days[:-1].astype("datetime64[M]").astype(int) // months
+        period = months_of(self.days[:-1]) // months
         return self.merged(np.flatnonzero(np.diff(period)) + 1)
 
     @checked()
@@ -244,7 +243,7 @@ class Timeline:
         least
             The events that a block should expect.
         """
-        if self.origin is not None and self.span >= _YEAR_DAYS:
+        if self.origin is not None and self.span >= COMMON_YEAR:
             base, most = self.by_calendar(), _MOST_MONTHLY_BLOCKS
         elif self.daily:
             base, most = self, _MOST_DAILY_BLOCKS

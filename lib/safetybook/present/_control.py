@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._control import FALL, HIGH, LEAST_PERIODS, LOW, RISE, Chart
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._review import QUESTIONED, Review
-from safetybook.methods._seasons import YEAR
 from safetybook.methods.changes import Change, regimes
 from safetybook.methods.poisson import LEAST_EVENTS
 from safetybook.present import logs

@@ -35,7 +35,7 @@ def counts_chart(log: Log, review: Review, chart: Chart) -> Picture:
     first = max(len(review.periods) - _MOST_PERIODS, 0)
     periods, unit, period = review.periods.part(first), logs.unit_of(log), noun(review.periods)
     exposure = np.where(periods.exposure > 0, periods.exposure, np.nan)
-    scale = unit.per / exposure if log.worked else exposure / exposure
+    scale = unit.per / exposure if log.worked else np.where(periods.exposure > 0, 1, np.nan)
     values, low, high = scale * [periods.counts, chart.low[first:] - 0.5, chart.high[first:] + 0.5]
     ax = canvas(height=3.4)
     ax.plot(middles(periods), values, "o-", color=BLUE, linewidth=0.8, markersize=3.5, label=f"Each {period}")
@@ -140,7 +140,7 @@ def _finish(ax: Axes, review: Review, first_day: np.datetime64, top: float) -> N
         start, end = origin + int(lull.start), origin + int(lull.end)
         if end > first_day:
             ax.axvspan(*dates.date2num([max(start, first_day), end]), color=PALE, alpha=0.6, linewidth=0, label=label)
-            label = "_once is enough"
+            label = ""  # one entry in the legend
     ax.set_ylim(-0.02 * top, 1.06 * top)
     date_axis(ax)
     legend_above(ax, 4)

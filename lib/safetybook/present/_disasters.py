@@ -7,8 +7,9 @@ import pandas as pd
 
 from safetybook._rounding import falls_short
 from safetybook._words import counted
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._disasters import DISASTER, Outlook
-from safetybook.methods._fatal_trend import LEAST_DAYS, LEAST_EVENTS, YEAR, Trend
+from safetybook.methods._fatal_trend import LEAST_DAYS, LEAST_EVENTS, Trend
 from safetybook.methods._spells import Spell
 from safetybook.methods.timeline import Timeline
 from safetybook.present._blocks import Blocks, Hint, Picture, Table, paragraph, picture, table

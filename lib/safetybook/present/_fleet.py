@@ -14,18 +14,17 @@ from safetybook.present._fleet_findings import (
     between,
     between_name,
     coming,
+    if_they_go_on,
     standing_out,
     units_of,
-    who_goes_on,
 )
 from safetybook.present._fleet_plots import plot_mean_cumulative, plot_units
-from safetybook.present._growth_findings import beside_one
 from safetybook.present._style import canvas
 from safetybook.present._targets import luck
-from safetybook.present._text import estimate, level, number, p_phrase, span, two_places, with_interval
+from safetybook.present._text import beside_one, estimate, level, number, p_phrase, span, two_places, with_interval
 from safetybook.present.growth import tests_table
 from safetybook.records import Fleet
-from safetybook.records.logs._terms import Terms, capitalised, plural
+from safetybook.records.logs._terms import capitalised, plural
 
 _MOST_SHOWN = 25  # units
 _INCHES_FOR_AXIS, _INCHES_A_UNIT = 1.0, 0.17
@@ -36,7 +35,8 @@ def mean_cumulative(fleet: Fleet, fit: FleetFit) -> Blocks:
     if not fit.has_ages:
         return
     terms, last = fleet.terms, fit.mean_cumulative.iloc[-1]
-    plot_mean_cumulative(ax := canvas(), fleet, fit)
+    ax = canvas()
+    plot_mean_cumulative(ax, fleet, fit)
     youngest = fit.histories.watched.start.min()
     counted_from = f" It counts from the youngest age watched, {number(youngest)}." if youngest else ""
     thin = ""
@@ -52,14 +52,16 @@ def mean_cumulative(fleet: Fleet, fit: FleetFit) -> Blocks:
     )
 
 
-def between_table(terms: Terms, rates: dict[str, Rate], confidence: float, whose: str = "") -> Table:
+def _between_table(fleet: Fleet, rates: dict[str, Rate], confidence: float) -> Table:
     """Set each rate beside the mean time between events that it implies."""
-    rows = []
+    terms, rows = fleet.terms, []
     for name, rate in rates.items():
         per_base = rate.per(terms.base)
         rows.append((name, between(rate, terms), with_interval(per_base.value, per_base.interval)))
     columns = ["When", capitalised(between_name(terms)), f"{terms.heading} {terms.per_base}"]
-    caption = f"The {between_name(terms)}{whose} is one over the rate. Both have {level(confidence)} intervals."
+    caption = (
+        f"The {between_name(terms)} of one {fleet.noun} is one over the rate. Both have {level(confidence)} intervals."
+    )
     return table(pd.DataFrame(rows, columns=columns), caption)
 
 
@@ -72,7 +74,7 @@ def trend(fleet: Fleet, fit: FleetFit, outlook: Outlook, tests: dict[str, TestRe
         rates = {"Now, at the ages reached": outlook.now} | rates
         yield paragraph(_pooled(fleet, fit), _allowances(fleet, fit))
         yield tests_table(tests, fit.confidence)
-    yield between_table(fleet.terms, rates, fit.confidence, f" of one {fleet.noun}")
+    yield _between_table(fleet, rates, fit.confidence)
     if 1 < fit.histories.size < FEW_UNITS:
         yield paragraph(
             f"So few {plural(fleet.noun)} say little of how far such {plural(fleet.noun)} differ. Do not carry these "
@@ -107,7 +109,7 @@ def target(fleet: Fleet, fit: FleetFit, outlook: Outlook, aim: float | None) -> 
     terms = fleet.terms
     now = outlook.now.per(terms.base)
     true_rates = {f"As it is now, {estimate(now.value, now.interval)} {terms.per_base}": now.value} if now.value else {}
-    when = f"If {who_goes_on(fleet)} goes on for another {coming(fleet, outlook.horizon)}"
+    when = if_they_go_on(fleet, outlook.horizon)
     exposure = outlook.horizon * fleet.running.sum()
     yield from luck(terms, when, exposure / terms.base, aim, true_rates, fit.bunching.factor)
 
@@ -116,7 +118,7 @@ def forecast(fleet: Fleet, fit: FleetFit, outlook: Outlook) -> Blocks:
     """Give the forecast, and say what it rests on."""
     terms, interval = fleet.terms, outlook.forecast.interval
     parts = [
-        f"If {who_goes_on(fleet)} goes on for another {coming(fleet, outlook.horizon)}, the forecast is "
+        f"{if_they_go_on(fleet, outlook.horizon)}, the forecast is "
         f"**{span(interval)}** {terms.events} ({level(fit.confidence)} prediction interval)."
     ]
     if fit.why_no_slope:
@@ -155,12 +157,14 @@ def units(fleet: Fleet, fit: FleetFit, outlook: Outlook) -> Blocks:
     ranked = standing_out(fleet, fit)
     shown = ranked.head(_MOST_SHOWN)
     if fit.histories.exact.any():
-        plot_units(ax := canvas(height=_INCHES_FOR_AXIS + _INCHES_A_UNIT * len(shown)), fleet, shown)
-        which = f"The {len(shown)} {plural(fleet.noun)} at the top of the table" if len(shown) < len(ranked) else ""
+        ax = canvas(height=_INCHES_FOR_AXIS + _INCHES_A_UNIT * len(shown))
+        plot_units(ax, fleet, shown)
+        which = f"Each {fleet.noun}"
+        if len(shown) < len(ranked):
+            which = f"The {len(shown)} {plural(fleet.noun)} at the top of the table"
         yield picture(
             ax,
-            f"{which or f'Each {fleet.noun}'}: a grey bar for the ages watched, and a mark wherever it had "
-            f"{terms.an_event}.",
+            f"{which}: a grey bar for the ages watched, and a mark wherever it had {terms.an_event}.",
             f"Histories of {units_of(fleet, len(shown))}, of which {shown['stands_out'].sum()} stand out.",
         )
     rows = {

@@ -12,9 +12,10 @@ from safetybook.methods._fleet import FleetFit, mean_time_between
 from safetybook.methods._prospect import Prospect
 from safetybook.methods._targets import UNTOLD, standing
 from safetybook.methods.rates import Forecast, Rate
-from safetybook.present._growth_findings import beside_one
+from safetybook.present._growth_findings import laplace_dissent
 from safetybook.present._text import (
     as_given,
+    beside_one,
     day,
     estimate,
     level,
@@ -55,8 +56,8 @@ def findings(fleet: Fleet, fit: FleetFit, outlook: Outlook, target: float | None
     ]
 
 
-def units_of(fleet: Fleet, number: int) -> str:
-    return counted(number, fleet.noun, plural(fleet.noun))
+def units_of(fleet: Fleet, count: int) -> str:
+    return counted(count, fleet.noun, plural(fleet.noun))
 
 
 def between_name(terms: Terms) -> str:
@@ -114,22 +115,10 @@ def trend_sentence(fleet: Fleet, fit: FleetFit) -> str:
         "where 1 is a steady rate"
     )
     lead = "There is" if fit.trend == "no clear trend" else "The record is"
-    return sentences(f"{lead} **{fit.trend}** {with_what(fleet)}: {beta}.", _laplace(fleet, fit))
-
-
-def _laplace(fleet: Fleet, fit: FleetFit) -> str:
-    test = fit.laplace_test
-    if test is None:
-        return ""
-    verdict, differs = "no clear trend", "does not confirm it"
-    if fit.rejects(test):
-        verdict = "worsening" if test.statistic > 0 else "improving"
-        differs = f"points to a {'rise' if test.statistic > 0 else 'fall'}"
-    if verdict == fit.trend:
-        return ""
-    return (
-        f"But Laplace's test, which sets each {fleet.noun} against its own past, {differs} ({p_phrase(test.p_value)})."
-    )
+    text = f"{lead} **{fit.trend}** {with_what(fleet)}: {beta}."
+    if differs := laplace_dissent(fit.laplace_test, fit.trend, fit.confidence):
+        return f"{text} But Laplace's test, which sets each {fleet.noun} against its own past, {differs}."
+    return text
 
 
 def _misfit(fit: FleetFit) -> str:
@@ -157,10 +146,11 @@ def _against_target(terms: Terms, average: Rate, target: float | None) -> str:
     return f"{lead}, the target of {as_given(target)} was **{verdict}**."
 
 
-def who_goes_on(fleet: Fleet) -> str:
+def if_they_go_on(fleet: Fleet, horizon: float) -> str:
     running = int(fleet.running.sum())
     still = "" if fleet.running.all() else " still in service"
-    return f"the {fleet.noun}{still}" if running == 1 else f"each of the {units_of(fleet, running)}{still}"
+    who = f"the {fleet.noun}" if running == 1 else f"each of the {units_of(fleet, running)}"
+    return f"If {who}{still} goes on for another {coming(fleet, horizon)}"
 
 
 def coming(fleet: Fleet, horizon: float) -> str:
@@ -169,7 +159,7 @@ def coming(fleet: Fleet, horizon: float) -> str:
 
 def forecast_sentence(fleet: Fleet, fit: FleetFit, outlook: Outlook) -> str:
     forecast, terms = outlook.forecast, fleet.terms
-    lead = f"If {who_goes_on(fleet)} goes on for another {coming(fleet, outlook.horizon)}"
+    lead = if_they_go_on(fleet, outlook.horizon)
     interval = f"{level(fit.confidence)} prediction interval"
     if not forecast.expected:
         return f"{lead}, there could be up to **{terms.count(forecast.interval.high)}** ({interval})."
@@ -195,9 +185,8 @@ def units_sentence(fleet: Fleet, fit: FleetFit) -> str:
         return ""
     if not fit.units_differ:
         return f"**No clear difference between the {many}** was found ({p_phrase(test.p_value)})."
-    text = f"**The {many} differ** by more than chance ({p_phrase(test.p_value)}), and the intervals allow for it."
-    if fit.histories.size < FEW_UNITS:
-        text = f"**The {many} differ** by more than chance ({p_phrase(test.p_value)}), so one figure suits them poorly."
+    follows = "so one figure suits them poorly" if fit.histories.size < FEW_UNITS else "and the intervals allow for it"
+    text = f"**The {many} differ** by more than chance ({p_phrase(test.p_value)}), {follows}."
     high = standing_out(fleet, fit).query("stands_out")
     if high.empty:
         return f"{text} No single one is clearly above the rest."

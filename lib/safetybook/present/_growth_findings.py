@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from safetybook._digits import rounded
 from safetybook._words import listed
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._prospect import Prospect
@@ -13,13 +12,12 @@ from safetybook.methods._spells import BadSpell
 from safetybook.methods.changes import Comparison
 from safetybook.methods.growth import Growth
 from safetybook.methods.poisson import unseen_ratio
-from safetybook.methods.rates import Interval
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import TestResult, laplace_test
 from safetybook.present import _prospect, logs
 from safetybook.present._classes import classes_sentence
 from safetybook.present._half_page import Aside, half_page
-from safetybook.present._text import estimate, fixed, level, number, p_phrase, sentences, short_number, span, two_places
+from safetybook.present._text import beside_one, level, number, p_phrase, sentences, short_number, two_places
 from safetybook.present.groups import groups_sentence
 from safetybook.records import Log
 
@@ -68,20 +66,6 @@ def calendar_sentence(log: Log) -> str:
     if log.matched or log.timeline.origin is None:
         return ""
     return "The clock is the calendar, so a busier time reads as a worse one. Give `exposure` to allow for that."
-
-
-def beside_one(interval: Interval) -> str:
-    """Write an interval with enough decimals to show on which side of 1 it ends."""
-
-    def write(end: float) -> str:
-        if end >= 10:
-            return estimate(end, interval)
-        places = 2
-        while places < 6 and rounded(end, places) == 1:
-            places += 1
-        return fixed(end, places)
-
-    return span(interval, write)
 
 
 def month_or_extent(periods: Timeline, index: int, units: str) -> str:

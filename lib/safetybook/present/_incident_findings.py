@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-from safetybook._digits import significant
+from safetybook._digits import to_digits
 from safetybook._words import counted, listed
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._disasters import Outlook
 from safetybook.methods.causes import GUESS, TREE, Causes
 from safetybook.methods.regions import Clustering
@@ -82,7 +83,7 @@ def _deaths_a_year(incidents: Incidents, severity: Severity, outlook: Outlook | 
         parts.append(
             f"The file has none with fewer than {counted(least, 'death')}, so any smaller ones are not counted."
         )
-    if window and any(window.inferred) and years == window.days / 365.25 and len(incidents.table) < _FEW_INCIDENTS:
+    if window and any(window.inferred) and years == window.days / YEAR and len(incidents.table) < _FEW_INCIDENTS:
         parts.append(
             "The years were measured between the first and last records, which may overstate the rate: set `start` and "
             "`end`."
@@ -100,7 +101,7 @@ def _deaths_a_year(incidents: Incidents, severity: Severity, outlook: Outlook | 
 
 def _yearly(count: int, years: float) -> str:
     """Write three digits only, or one calendar year's 35,092 deaths would read as 35,116 a year."""
-    return number(float(significant(count / years, 3)))
+    return number(float(to_digits(count / years, 3)))
 
 
 def _slope(severity: Severity) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from safetybook.methods._calendar import LONGEST_MONTH
 from safetybook.methods._prospect import Prospect
 from safetybook.methods.timeline import Timeline
 from safetybook.present._style import BLUE, GREY, ORANGE, date_axis, legend_above, whole_ticks
@@ -69,7 +70,7 @@ def readable_bins(timeline: Timeline) -> tuple[Timeline, str]:
     months, step = _calendar_step(timeline)
     bins = timeline.by_calendar(months)
     lengths = np.diff(bins.edges)
-    if lengths.max() <= 31 * months:
+    if lengths.max() <= LONGEST_MONTH * months:
         return bins, step
     for name, (shortest, longest) in {"quarter": (89, 92), "year": (365, 366)}.items():
         if shortest <= lengths.min() and lengths.max() <= longest:

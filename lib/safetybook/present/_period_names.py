@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from safetybook.methods._years import SLACK, months_of
+from safetybook.methods._calendar import LONGEST_MONTH, months_of
+from safetybook.methods._years import SLACK
 from safetybook.methods.timeline import Timeline
 from safetybook.present import logs
 from safetybook.present._text import day
@@ -60,7 +61,7 @@ def period_codes(periods: Timeline) -> list[str]:
     """Name the periods for a file: 2024-03, 2024Q1 or 2024, or else by the first day."""
     starts = pd.DatetimeIndex(periods.days[:-1].astype("datetime64[s]"))
     kind = noun(periods)
-    if kind == "month" or (len(periods) == 1 and periods.span <= 31):
+    if kind == "month" or (len(periods) == 1 and periods.span <= LONGEST_MONTH):
         return list(starts.to_period("M").astype(str))
     if kind == "quarter" and starts.is_quarter_start.all():
         return list(starts.to_period("Q").astype(str))

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._review import Review
-from safetybook.methods._seasons import YEAR
 from safetybook.methods._targets import MET, MISSED, chance_of_meeting, events_to_see, most_allowed, standing
 from safetybook.methods.rates import Rate
 from safetybook.present import logs

@@ -7,11 +7,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from safetybook._digits import rounded, significant, trusted
+from safetybook._digits import rounded, to_digits, trusted
 from safetybook._words import printable
+from safetybook.methods._calendar import YEAR
 
 MONTHS = pd.date_range("2001-01", periods=12, freq="MS").month_name()
 _SMALLEST = 1e-9  # anything less is written with an exponent
+_SMALLEST_P = 0.001
+_MOST_PLACES = 6
 _MARKUP = re.compile(
     r"""[\\`*_{}\[\]<>$|~&#!@^]            # special anywhere
     | ^[-+=:%]                             # special at the start of a line
@@ -83,8 +86,8 @@ def number(value: float, digits: int = 3) -> str:
     if value == 0 or not math.isfinite(value):
         return fixed(value)
     if abs(value) < _SMALLEST:
-        return f"{float(significant(value, 1)):.0e}"
-    places = digits - 1 - significant(value, digits).adjusted()
+        return f"{float(to_digits(value, 1)):.0e}"
+    places = digits - 1 - to_digits(value, digits).adjusted()
     return fixed(value, max(places, 0))
 
 
@@ -167,10 +170,10 @@ def estimate(value: float, interval: Sequence[float]) -> str:
     low, high = sorted(interval)
     if value == 0 or not math.isfinite(value) or abs(value) < _SMALLEST:
         return number(value)
-    places = 1 - significant(value, 2).adjusted()
+    places = 1 - to_digits(value, 2).adjusted()
     if 0 < high - low < math.inf:
         # The rule of the Particle Data Group: two digits of a half-width that begins with up to 35, and else one.
-        places = max(places, -significant((high - low) / 2 / 3.55, 3).adjusted())
+        places = max(places, -to_digits((high - low) / 2 / 3.55, 3).adjusted())
     return fixed(value, places)
 
 
@@ -189,6 +192,20 @@ def with_interval(value: float, interval: Sequence[float], write: Callable[[floa
     return write(value) if span(interval, write) == write(value) else f"{write(value)} ({span(interval, write)})"
 
 
+def beside_one(interval: Sequence[float]) -> str:
+    """Write an interval with enough decimals to show on which side of 1 it ends."""
+
+    def write(end: float) -> str:
+        if end >= 10:
+            return estimate(end, interval)
+        places = 2
+        while places < _MOST_PLACES and rounded(end, places) == 1:
+            places += 1
+        return fixed(end, places)
+
+    return span(interval, write)
+
+
 def two_places(value: float) -> str:
     return fixed(value, 2)
 
@@ -199,17 +216,17 @@ def short_number(value: float) -> str:
     >>> short_number(4.997), short_number(2.25)
     ('5', '2.3')
     """
-    return f"{significant(value, 2).normalize():,f}"
+    return f"{to_digits(value, 2).normalize():,f}"
 
 
 def p_value(value: float | None) -> str:
     if value is None or math.isnan(value):
         return "–"
-    return "under 0.001" if float(trusted(value)) < 0.001 else number(value, 2)
+    return f"under {_SMALLEST_P}" if float(trusted(value)) < _SMALLEST_P else number(value, 2)
 
 
 def p_phrase(value: float) -> str:
-    return "p < 0.001" if float(trusted(value)) < 0.001 else f"p = {number(value, 2)}"
+    return f"p < {_SMALLEST_P}" if float(trusted(value)) < _SMALLEST_P else f"p = {number(value, 2)}"
 
 
 def day(date: np.datetime64 | pd.Timestamp) -> str:
@@ -222,7 +239,7 @@ def duration(days: float) -> str:
     if days == math.inf:
         return "no limit"
     if trusted(days) >= 730:
-        return f"{number(days / 365.25, 2)} years"
+        return f"{number(days / YEAR, 2)} years"
     if trusted(days) >= 1:
         return f"{number(days, 2)} days"
     if trusted(days * 24) >= 1:

@@ -16,7 +16,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from safetybook._digits import significant, trusted
+from safetybook._digits import to_digits, trusted
 from safetybook._words import counted
 from safetybook.present._blocks import Table
 from safetybook.present._office import BLUE, PALE_BLUE, Report, storable
@@ -219,4 +219,4 @@ def _width(heading: str, values: pd.Series) -> int:
 def _letters(value: Any) -> int:
     if isinstance(value, _Formatted):
         return len("30 September 2000" if "mmmm" in value.number_format else str(value.value).removesuffix(" 00:00:00"))
-    return len(str(float(significant(value, 6))) if isinstance(value, float) else str(value).removesuffix(" 00:00:00"))
+    return len(str(float(to_digits(value, 6))) if isinstance(value, float) else str(value).removesuffix(" 00:00:00"))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from safetybook._digits import significant
+from safetybook._digits import to_digits
 from safetybook._rounding import denoised
 from safetybook._words import counted, listed, quoted
 from safetybook.methods._last_period import Trial
@@ -61,7 +61,7 @@ def _time_watched(workforce: Workforce, years: np.ndarray) -> str:
         return f"from {day(workforce.window.start)} to {day(workforce.window.end)}"
     if np.ptp(years):
         return f"in {number(years.sum())} worker-years"
-    return "in 1 year" if years[0] == 1 else f"in {as_given(float(significant(years[0], 3)))} years"
+    return "in 1 year" if years[0] == 1 else f"in {as_given(float(to_digits(years[0], 3)))} years"
 
 
 def _exposure(workforce: Workforce, outlook: Outlook) -> str:

@@ -9,11 +9,10 @@ from safetybook.methods._years import YearOnYear
 from safetybook.methods.timeline import Timeline
 from safetybook.present import logs
 from safetybook.present._blocks import Blocks, Hint, Picture, Table, paragraph, picture, table
-from safetybook.present._growth_findings import beside_one
 from safetybook.present._period_names import noun, period_codes, year_name
 from safetybook.present._rate_figure import label_rate_axis
 from safetybook.present._style import BLUE, GREEN, canvas, date_axis, legend_above
-from safetybook.present._text import fixed, level, two_places, with_interval
+from safetybook.present._text import beside_one, fixed, level, two_places, with_interval
 from safetybook.records import Log
 
 _MOST_YEARS = 15

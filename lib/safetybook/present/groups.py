@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from safetybook._digits import significant
+from safetybook._digits import to_digits
 from safetybook._rounding import exceeds
 from safetybook._words import counted, listed
 from safetybook.present._blocks import Blocks, Hint, Table, paragraph, table
@@ -67,7 +67,7 @@ def _spread_in_words(groups: pd.DataFrame) -> str:
         return "The groups are too few to tell whether any is unusual."
     if not groups["spread"].any():
         return ""
-    typical = percent(float(significant(groups["spread"].iloc[0], 1)))
+    typical = percent(float(to_digits(groups["spread"].iloc[0], 1)))
     differ = f"The groups plainly differ anyway, typically by about {typical}"
     if (groups["high_rate"] & ~groups["unusual"]).any():
         return f"{differ}, so some are bound to be above average."

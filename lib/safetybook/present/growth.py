@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed
+from safetybook.methods._calendar import LONGEST_MONTH
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._prospect import Prospect, look_ahead
 from safetybook.methods.changes import Comparison, either_side, regimes
@@ -19,7 +20,6 @@ from safetybook.present import _prospect, logs
 from safetybook.present._blocks import Blocks, Hint, Picture, Table, paragraph, picture, table
 from safetybook.present._growth_findings import (
     NamedDate,
-    beside_one,
     calendar_sentence,
     clusters_sentence,
     comparison_sentences,
@@ -29,7 +29,7 @@ from safetybook.present._growth_findings import (
 from safetybook.present._rate_figure import rate_figure
 from safetybook.present._released import shown, shown_findings
 from safetybook.present._style import canvas
-from safetybook.present._text import level, number, p_value, span, two_places
+from safetybook.present._text import beside_one, level, number, p_value, span, two_places
 from safetybook.present.growth_plots import plot_log_log
 from safetybook.records import Log
 from safetybook.records.logs._terms import OPERATING_HOURS, Terms
@@ -168,7 +168,7 @@ def named_date(log: Log, growth: Growth, prospect: Prospect, named: NamedDate | 
 def unusual_months(growth: Growth, spikes: pd.DataFrame, terms: Terms = OPERATING_HOURS) -> Blocks:
     """List the months with too many events."""
     periods = growth.periods()
-    noun = "month" if periods.origin is not None and np.diff(periods.edges).max() <= 31 else "period"
+    noun = "month" if periods.origin is not None and np.diff(periods.edges).max() <= LONGEST_MONTH else "period"
     looked_at = f"the {counted(len(periods), noun)} looked at"
     if spikes.empty:
         yield paragraph(f"No {noun} is too high to be chance, allowing for {looked_at}.")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from safetybook._rounding import denoised, exceeds
 from safetybook._words import counted, listed
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._prospect import Prospect
 from safetybook.methods._spells import without
 from safetybook.methods.changes import Change, regimes
@@ -61,7 +62,7 @@ class Unit(NamedTuple):
 def unit_of(log: Log) -> Unit:
     if log.worked or log.timeline.origin is None:
         return Unit(log.terms.base, log.terms.per_base)
-    return Unit(365.25, "a year")
+    return Unit(YEAR, "a year")
 
 
 def at_the_pace(log: Log) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from safetybook._words import counted
+from safetybook.methods._calendar import YEAR
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._prospect import Prospect, look_ahead
 from safetybook.methods.changes import stepped
@@ -141,7 +142,7 @@ def average(log: Log, prospect: Prospect) -> Blocks:
     """Give the whole window's rate by the calendar."""
     if log.timeline.events:
         daily = daily_average(log, prospect)
-        yearly = daily.per(365.25)
+        yearly = daily.per(YEAR)
         yield paragraph(
             f"Over the {counted(log.timeline.total, 'day')} watched, {log.terms.events} averaged "
             f"{estimate(daily.value, daily.interval)} a day, or {estimate(yearly.value, yearly.interval)} a year "
@@ -204,7 +205,7 @@ def severities(log: Log, verdict: Assessment, confidence: float) -> Blocks:
     recent = log.severities["events"].where(log.severities["position"] >= stretch.edges[0], 0)
     counts = recent.groupby(log.severities["severity"].astype(str)).sum().astype(int)
     days = log.timeline.part(len(log.timeline) - len(stretch)).total
-    yearly = verdict.current.subset_rate(counts.to_numpy(), confidence).per(365.25 * stretch.total / days)
+    yearly = verdict.current.subset_rate(counts.to_numpy(), confidence).per(YEAR * stretch.total / days)
     rows = [
         _severity_row(name, log.terms.heading, count, Rate(rate, Interval(low, high)))
         for (name, count), rate, low, high in zip(counts.items(), yearly.value, *yearly.interval, strict=True)
@@ -217,7 +218,7 @@ def severities(log: Log, verdict: Assessment, confidence: float) -> Blocks:
 
 def _severity_row(name: str, heading: str, count: int, yearly: Rate) -> dict[str, object]:
     rate = yearly.value or yearly.interval.high
-    every, likely = duration(365.25 / rate), chance(-np.expm1(-rate))
+    every, likely = duration(YEAR / rate), chance(-np.expm1(-rate))
     if not count:
         every, likely = f"{every} or more", f"{likely} or less"
     return {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from safetybook._digits import significant
+from safetybook._digits import to_digits
 from safetybook._rounding import denoised
 from safetybook._words import counted, listed
 from safetybook.methods.fn import Criterion, TailFit, point_slopes
@@ -207,7 +207,7 @@ def _other_zones(zone: str | float, best: str, worst: str) -> str:
 
 def _meeting(toll: float, largest: int, criterion: Criterion) -> Paragraph:
     line = "criterion's upper line" if criterion.lower else "criterion"
-    where = f"about {counted(float(significant(toll, 2)), 'death')}" if toll < 1e6 else "more than a million deaths"
+    where = f"about {counted(float(to_digits(toll, 2)), 'death')}" if toll < 1e6 else "more than a million deaths"
     text = f"The fitted line meets the {line} at {where}."
     if toll > largest:
         text += (

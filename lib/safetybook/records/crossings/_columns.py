@@ -133,30 +133,43 @@ def _like_tracks_or_lanes(values: Sequence[int]) -> bool:
 
 def check_unused(table: Table, assumed: Collection[str]) -> None:
     """Warn of the columns without a role that may hold an ``assumed`` input, more trains, or a reason not to score."""
-    named = set()
+    warned_of = set()
     for role in assumed:
         clue = _CLUES.get(role)
         if clue and (likely := [name for name in table.unused() if re.search(clue, words_of(name))]):
-            named.update(likely)
+            warned_of.update(likely)
             table.warn(
                 f"{listed(map(quoted, likely))} went unused, and a default was taken instead. If it holds the "
                 f"{role.replace('_', ' ')} input, name it with {role}_column."
             )
-    if not is_narrow(table):
-        return
+    if is_narrow(table):
+        _check_small_counts(table, assumed, warned_of)
+        _check_more_trains(table, warned_of)
+        _check_not_scored(table)
+
+
+def _check_small_counts(table: Table, assumed: Collection[str], warned_of: Collection[str]) -> None:
     if few := [role for role in ("tracks", "lanes") if role in assumed]:
-        for name in tallies(table, {*table.roles, *named}):
+        for name in tallies(table, {*table.roles, *warned_of}):
             if _like_tracks_or_lanes(whole_numbers(cells_of(table, name))):
                 table.warn(
                     f"{quoted(name)} went unused. If it counts the {listed(few, last='or')}, name it with "
                     f"{listed((f'{role}_column' for role in few), last='or')}."
                 )
+
+
+def _check_more_trains(table: Table, warned_of: Collection[str]) -> None:
     trains = [name for name in table.unused() if "trains" in words_of(name).split() and table.mostly(name, is_value)]
-    if trains := [name for name in trains if name not in named and not re.search("total|all|speed", words_of(name))]:
+    if trains := [
+        name for name in trains if name not in warned_of and not re.search("total|all|speed", words_of(name))
+    ]:
         table.warn(
             f"{listed(map(quoted, trains))} went unused. If those trains are not counted in another column, add "
             "them to it."
         )
+
+
+def _check_not_scored(table: Table) -> None:
     for name in unused_words(table):
         if cell := next(filter(_NOT_SCORED.fullmatch, table.sample(name)), None):
             table.warn(
