@@ -19,7 +19,7 @@ from safetybook.records import Workforce
 
 __all__ = ["plot_frequencies", "show_findings", "show_forecasts", "show_gaps", "show_individuals", "show_proneness"]
 
-_CLEAR_AIC = 4  # a family must beat the exponential by this much to be called better
+CLEAR_AIC = 4  # a family must beat the exponential by this much to be called better
 _FEW_ACCIDENTS = 100
 _WORKERS_SHOWN = 12
 
@@ -231,7 +231,7 @@ def gaps(workforce: Workforce, outlook: Outlook, fits: Sequence[GapFit], curve: 
         pd.DataFrame(rows, columns=["Gaps", "Shape", "Median (years)", "AIC above the best"]),
         "Gaps fitted with each worker's unfinished one censored. An Erlang is a gamma whose shape is a whole number.",
     )
-    if exponential.aic - best.aic < _CLEAR_AIC:
+    if exponential.aic - best.aic < CLEAR_AIC:
         yield paragraph(
             "Exponential gaps do about as well as any, so the record gives no sign that the time since a worker's last "
             "accident says anything about the next."
