@@ -5,15 +5,24 @@ BIN := $(VENV)/bin
 export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: book check test lint lab refresh calibrate backtest peers benchmark lock
+# Dozens of tests start Python, and without its cache each would compile the library again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: book check test quick-tests all-tests lint lab refresh calibrate backtest peers benchmark lock
 
 book: $(VENV)/.ready  ## execute every chapter and write _build/html
 	$(BIN)/safetybook build
 
-check: lint  ## run the quick checks, for each small step
+check: $(VENV)/.ready  ## run the quick checks, for each small step
+	@$(MAKE) --no-print-directory -j2 lint quick-tests
+
+test: $(VENV)/.ready  ## run every check
+	@$(MAKE) --no-print-directory -j2 lint all-tests
+
+quick-tests: $(VENV)/.ready
 	$(BIN)/pytest -n auto -q -p no:nbval -m "not (notebook or site or slow or peers)"
 
-test: lint  ## run every check
+all-tests: $(VENV)/.ready
 	$(BIN)/pytest -n auto --nbval --nbval-current-env chapters lib tests
 
 lint: $(VENV)/.ready  ## check the style and the types
