@@ -6,6 +6,7 @@ from pathlib import Path
 
 from safetybook import _output
 from safetybook._catalog import CHAPTERS
+from safetybook._commands.console import note
 from safetybook._course import answers, handouts, notebooks, pages, practice, quiz, slides
 from safetybook._course.lesson import LESSONS, Lesson
 from safetybook._paths import BOOK
@@ -18,6 +19,8 @@ def write_course(folder: Path) -> list[str]:
         missing = [name for name in files if not (folder / name).is_file()]
         _output.refuse_to_replace(folder, missing, earlier=[], work="course")
         for name in missing:
+            if "/slides/" in name:  # the only files that take long
+                note(f"Running {Path(name).stem}, for the figures of its slides")
             (stage / name).parent.mkdir(parents=True, exist_ok=True)
             (stage / name).write_text(files[name](), encoding="utf-8")
         _output.swap(stage, folder, missing, earlier=[])
