@@ -41,11 +41,13 @@ def to_csv(table: "pd.DataFrame") -> str:
     return safe.to_csv(index=False, lineterminator="\n")
 
 
-def _as_text(numbers: "pd.Series") -> list[str]:
+def _as_text(numbers: "pd.Series") -> "pd.Series":
     """Write each distinct number once. On a national inventory, pandas' own ``float_format`` is most of the run."""
+    import pandas as pd
+
     codes, distinct = (numbers + 0.0).factorize()  # adding zero turns -0 into 0
     written = [f"{value:.12g}" for value in distinct.tolist()] + [""]  # a missing number's code is -1
-    return [written[code] for code in codes.tolist()]
+    return pd.Series(written, dtype=object).take(codes).set_axis(numbers.index)
 
 
 def jsonable(value: Any) -> Any:
