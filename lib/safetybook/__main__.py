@@ -3,12 +3,13 @@
 import gc
 import sys
 
-from safetybook import _signals
+from safetybook import _garbage, _signals
 
 
 def run() -> None:
     """Run the command line as a whole process, so that a signal finds no moment without a handler."""
     _signals.hold()
+    _garbage.collect_seldom()
     from safetybook.cli import main
 
     try:

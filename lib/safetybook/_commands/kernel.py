@@ -11,12 +11,13 @@ from safetybook._scratch import scratch
 _OPTIONS = ["-P", "-m", "ipykernel_launcher", "--IPKernelApp.ignore_cwd=True", "--HistoryManager.enabled=False"]
 # The kernel sends printed text on a timer, which can cut a line in two on the page. It sends the rest when a cell ends.
 _WHOLE_LINES = "--IPKernelApp.exec_lines=__import__('sys').stdout.flush_interval = 3600"
+_LESS_GARBAGE = "--IPKernelApp.exec_lines=__import__('safetybook._garbage')._garbage.collect_seldom()"
 
 
 @contextmanager
 def own_kernel() -> Iterator[dict[str, str]]:
     """Yield environment variables under which Jupyter's "python3" is this Python, with no user profile."""
-    start = [sys.executable, *_OPTIONS, _WHOLE_LINES, "-f", "{connection_file}"]
+    start = [sys.executable, *_OPTIONS, _WHOLE_LINES, _LESS_GARBAGE, "-f", "{connection_file}"]
     specification = {"argv": start, "display_name": "Python 3", "language": "python"}
     with scratch() as home:
         folder = home / "kernels" / "python3"

@@ -18,6 +18,12 @@ _MANIFEST = ".safetybook-files"
 _PDF = "safetybook.pdf"
 _IN_EVERY_SPHINX_SITE = ["index.html", ".buildinfo", "objects.inv", "searchindex.js", "search.html", "genindex.html"]
 _ONLY_IN_THIS_BOOK = ["_static/explore.js", "chapters/crow-amsaa.html", "chapters/ledger.html"]
+_JUPYTER_BOOK = """
+from safetybook._garbage import collect_seldom
+collect_seldom()
+from jupyter_book.cli.main import main
+main()
+"""
 
 
 def build_site(folder: Path, pdf: bool = False) -> None:
@@ -75,25 +81,15 @@ def _build(workshop: Path, browser: str | None) -> Path:
             shutil.copyfile(BOOK / name, source / name)
     _jupyter_book(source, "html")
     if browser:
-        _keep_outputs(source, built / "jupyter_execute")
-        _jupyter_book(source, "singlehtml")
+        _jupyter_book(source, "singlehtml")  # from the pages that Sphinx has read, so nothing is executed again
         note("Printing the PDF")
         print_book(browser, built / "singlehtml", built / "html" / _PDF)
     return built / "html"
 
 
-def _keep_outputs(source: Path, executed: Path) -> None:
-    """Put the executed notebooks in place of their sources, so that a second build need not execute them."""
-    for notebook in executed.rglob("*.ipynb"):
-        shutil.copyfile(notebook, source / notebook.relative_to(executed))
-    config = source / "_config.yml"
-    settings = config.read_text(encoding="utf-8")
-    config.write_text(settings.replace("execute_notebooks: force", 'execute_notebooks: "off"'), encoding="utf-8")
-
-
 def _jupyter_book(source: Path, builder: str) -> None:
-    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()", "build", str(source)]
-    command += ["--path-output", str(source.parent), "--builder", builder, "--all", "-W", "--keep-going"]
+    command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", str(source)]
+    command += ["--path-output", str(source.parent), "--builder", builder, "-W", "--keep-going"]
     log = []
     with own_kernel() as jupyter:
         environment = {**os.environ, **jupyter, "PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1", "NO_COLOR": "1"}

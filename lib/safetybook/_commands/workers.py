@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from typing import Any
 
-from safetybook import InputError, _signals
+from safetybook import InputError, _garbage, _signals
 from safetybook._commands.failures import explain
 
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -110,6 +110,7 @@ def _attempt(work: Callable[[Any], object], task: Any) -> Failure | None:
 
 def _serve() -> None:
     """Be a worker until a signal comes, or the command goes away and so closes the pipes."""
+    _garbage.collect_seldom()
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that no stray print is taken for an answer
     work = pickle.load(sys.stdin.buffer)
