@@ -1,8 +1,16 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from safetybook._garbage import collect_seldom
+from tests.quick_kernel import use_quick_kernels
+
+collect_seldom()
+# With this module, importing nbformat compiles a grammar for two seconds, for a format that no notebook uses.
+sys.modules.setdefault("rfc3987_syntax", None)
 
 settings.register_profile("book", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("book")
@@ -21,6 +29,15 @@ def pytest_collection_modifyitems(items):
     with_site = {item.path for item in items if item.get_closest_marker("site")}
     with_slow = {item.path for item in items if item.get_closest_marker("notebook") or item.get_closest_marker("slow")}
     items.sort(key=lambda item: (item.path not in with_site, item.path not in with_slow))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """nbval starts its kernel here, and takes no fixtures."""
+    with pytest.MonkeyPatch.context() as patch:
+        if item.path.suffix == ".ipynb":
+            use_quick_kernels(patch)
+        return (yield)
 
 
 @pytest.fixture

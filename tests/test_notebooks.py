@@ -17,6 +17,7 @@ from safetybook._commands.kernel import own_kernel
 from safetybook._paths import BOOK
 from safetybook.ledger import Ledger, Spread
 from tests.commands import run, strict_json
+from tests.quick_kernel import use_quick_kernels
 
 TEMPLATES = BOOK / "docs" / "templates"
 OTHER_PARAMETERS = {
@@ -38,6 +39,7 @@ def plain_papermill(tmp_path, monkeypatch):
         papermill.cli.papermill.main(words, standalone_mode=False)
 
     monkeypatch.chdir(tmp_path)
+    use_quick_kernels(monkeypatch)
     monkeypatch.setattr(sys, "path", list(sys.path))  # papermill adds the current folder
     with own_kernel() as jupyter:
         for name, value in jupyter.items():
@@ -64,7 +66,7 @@ def test_shape(chapter):
 
 @pytest.mark.notebook
 @pytest.mark.parametrize("chapter", CHAPTERS)
-def test_plain_papermill_gives_the_same_results_on_other_data(chapter, plain_papermill, tmp_path, no_pictures):
+def test_plain_papermill_gives_the_same_results_on_other_data(chapter, plain_papermill, tmp_path):
     data, parameters = TEMPLATES / f"{chapter}.csv", OTHER_PARAMETERS[chapter]
     plain_papermill(chapter, data=data, output_dir="plain", **parameters)
     plain = strict_json(tmp_path / "plain" / "results.json")
@@ -83,7 +85,7 @@ def test_plain_papermill_refuses_a_misspelt_parameter(plain_papermill):
 
 
 @pytest.mark.notebook
-def test_changing_a_formula_fails_the_notebook_tests(tmp_path):
+def test_changing_a_formula_fails_the_notebook_tests(tmp_path, monkeypatch):
     """The forecast is in no study, so the ledger is blind to it and only nbval can object."""
     shutil.copytree(BOOK / "lib", tmp_path / "lib")
     shutil.copytree(BOOK / "data", tmp_path / "data")
@@ -92,6 +94,7 @@ def test_changing_a_formula_fails_the_notebook_tests(tmp_path):
     formula = "ratio = future / exposure"
     assert formula in rates.read_text(), "choose another formula that the primer uses"
     rates.write_text(rates.read_text().replace(formula, f"{formula} * 1.1"))
+    use_quick_kernels(monkeypatch)
     command = [sys.executable, "-m", "pytest", "--exitfirst", "--nbval", "--nbval-current-env", "primer.ipynb"]
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, text=True

@@ -24,8 +24,11 @@ PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["
 # Judging contrast is nearly all of axe's time, and a page has thousands of cells in a few dozen looks. Two texts look
 # alike if their tags, classes, colours and fonts are the same all the way up, so axe is shown one of each.
 FIND_VIOLATIONS = """async ([content, coloursOnly]) => {
+    // Axe measures every element, even in a closed fold, where it judges none. Most are cells and coloured code.
+    for (const rows of document.querySelectorAll("details:not([open]) > .sb-table tbody")) rows.remove();
+    for (const code of document.querySelectorAll("details:not([open]) .highlight > pre")) code.replaceChildren();
     const looks = new Map([[null, 0]]), numbers = new Map(), shown = new Set();
-    for (const element of document.querySelectorAll("*")) {
+    for (const element of document.querySelectorAll(`${content}, ${content} :not(mjx-math *)`)) {
         const style = getComputedStyle(element);
         const look = [
             looks.get(element.parentElement), element.tagName, element.getAttribute("class"), style.color,
@@ -38,6 +41,9 @@ FIND_VIOLATIONS = """async ([content, coloursOnly]) => {
         element.toggleAttribute("data-sample", isText && !shown.has(look));
         if (isText) shown.add(look);
     }
+    for (const word of document.querySelectorAll(".highlight > pre > span:not([data-sample], :has(*))")) {
+        word.replaceWith(word.textContent);
+    }
     axe.configure({rules: [{id: "color-contrast", selector: "[data-sample]"}]});
     const options = {resultTypes: ["violations"], preload: false};
     if (coloursOnly) options.runOnly = ["color-contrast", "link-in-text-block"];
@@ -45,6 +51,7 @@ FIND_VIOLATIONS = """async ([content, coloursOnly]) => {
     return found.filter(each => ["serious", "critical"].includes(each.impact))
         .map(each => [each.id, each.nodes[0].html.slice(0, 200), each.nodes[0].failureSummary]);
 }"""
+NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"  # a route would turn the cache off
 NO_FADING = "*, ::before, ::after { transition: none !important; }"
 NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
@@ -65,6 +72,10 @@ def address(site):
         def log_message(self, *arguments):
             pass
 
+        def end_headers(self):
+            self.send_header("Cache-Control", "max-age=3600")
+            super().end_headers()
+
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
@@ -74,19 +85,14 @@ def address(site):
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+        yield playwright.chromium.launch(executable_path=find_browser(), args=[*QUIET, NO_OTHER_HOST])
 
 
 @pytest.fixture(scope="module")
 def tab(browser, address):
     """One tab for all the pages, and what went wrong in it. A request to another host is stopped, and is a fault."""
     page, faults = browser.new_page(), []
-
-    def stop(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    page.context.route(re.compile(f"^(?!{re.escape(address)})"), stop)
+    page.context.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("response", lambda response: response.ok or faults.append(response.url))
     return page, faults
