@@ -165,7 +165,7 @@ def _by_code(table: Table, column: str, rows: pd.DataFrame) -> WatchMarks | None
 
 def _by_place(table: Table, column: str, rows: pd.DataFrame) -> WatchMarks | None:
     """Find a value, in any language, that each unit has once, in its last row."""
-    sizes = rows.groupby("unit").size()
+    _, sizes = np.unique(rows["unit"], return_counts=True)
     if len(sizes) < 2 or np.log(sizes).sum() < -np.log(_COINCIDENCE):
         return None
     if len(set(cells_of(table, column))) > _MOST_VALUES:
@@ -182,10 +182,11 @@ def _by_place(table: Table, column: str, rows: pd.DataFrame) -> WatchMarks | Non
 
 def _close(ends: pd.Series, starts: pd.Series, rows: pd.DataFrame) -> bool:
     """Say whether nearly all these rows come last in their unit, or just before it is started again."""
-    ordered = rows.assign(end=ends, start=starts).sort_values(["unit", "order", "end"], kind="stable")
-    is_last = ordered["unit"] != ordered["unit"].shift(-1)
-    fitting = (is_last | ordered["start"].shift(-1, fill_value=False))[ordered["end"]]
-    return bool(fitting.mean() >= _NEARLY_ALL)
+    unit, end, start = (column.to_numpy() for column in (rows["unit"], ends, starts))
+    in_order = np.lexsort((end, rows["order"].to_numpy(), unit))
+    unit, end, start = unit[in_order], end[in_order], start[in_order]
+    fitting = np.append((unit[:-1] != unit[1:]) | start[1:], True)
+    return bool(end.any() and fitting[end].mean() >= _NEARLY_ALL)
 
 
 def _open(starts: pd.Series, ends: pd.Series, rows: pd.DataFrame) -> bool:
