@@ -70,7 +70,7 @@ def test_a_mistake_exits_2_with_one_line(words, message, capsys, tmp_path, monke
     assert not list(tmp_path.iterdir())
 
 
-def test_the_output_folder_is_replaced_whole_or_not_at_all(write, tmp_path, capsys):
+def test_the_output_folder_is_replaced_whole_or_not_at_all(write, tmp_path, capsys, no_pictures):
     out, data = tmp_path / "out", write(LOG)
 
     def refusal(*words):
@@ -119,7 +119,8 @@ def test_a_wheel_works_away_from_the_checkout(tmp_path):
     )
     assert found.startswith(str(tmp_path))
     assert safetybook("run", "worker-renewal", **options).returncode == 0
-    assert safetybook("course", "course", **options).returncode == 0
+    course = safetybook("course", "course", **options)
+    assert (course.returncode, course.stderr.count("Running ")) == (0, 6)
     decks = [path.read_text(encoding="utf-8") for path in tmp_path.glob("course/instructor/slides/*.html")]
     assert len(decks) == 6
     assert all(deck.count('<img src="data:image/') == deck.count("src=") > 1 for deck in decks)

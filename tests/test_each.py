@@ -18,7 +18,7 @@ from safetybook.cli import main
 from tests.commands import COMMAND, run, strict_json
 from tests.test_cli import LOG
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_pictures")]  # real workers still paint
 
 
 class InThisProcess:

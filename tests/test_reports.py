@@ -13,6 +13,7 @@ from safetybook._paths import BOOK
 from tests.benchmarks.files import write_inventory
 from tests.commands import COMMAND, run, strict_json
 
+pytestmark = pytest.mark.notebook
 YEAR = {"start": "2024-01-01", "end": "2024-12-31"}
 TEMPLATES = BOOK / "docs" / "templates"
 
@@ -85,7 +86,6 @@ def test_the_example_county_is_labelled_and_can_be_recalibrated(tmp_path):
     assert features[0]["geometry"]["coordinates"][0] < 0 < features[0]["geometry"]["coordinates"][1]
 
 
-@pytest.mark.notebook
 @pytest.mark.skipif(os.name != "posix", reason="measures memory with wait4")
 def test_a_national_inventory_gives_an_ordinary_report_in_under_2_gb(tmp_path):
     write_inventory(tmp_path / "national.csv", 440_000)

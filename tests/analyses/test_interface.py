@@ -62,6 +62,7 @@ def test_a_dataframe_gives_what_its_file_gives(chapter):
     pd.testing.assert_frame_equal(frame, untouched)
 
 
+@pytest.mark.notebook
 @each_chapter
 def test_save_writes_what_the_command_writes_and_what_the_result_holds(chapter, tmp_path):
     result = chapter.analysis(template(chapter))

@@ -100,6 +100,7 @@ def test_finding_nothing_says_what_could_have_gone_unseen(analysis, counts, word
     assert words in said(analysis(monthly(counts)))
 
 
+@pytest.mark.slow
 def test_a_step_of_the_size_said_to_be_findable_is_found_four_times_in_five():
     rng = np.random.default_rng(0)
     ratio = poisson_indices(monthly([3] * 36)).results["unseen_change"]

@@ -45,6 +45,7 @@ def signalled(name, moment, detail, *words):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "moment", "detail", "words", "files"),
     [

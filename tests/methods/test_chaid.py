@@ -68,6 +68,7 @@ def test_an_accidents_cases_count_once_and_share_a_fold():
     assert pd.Series(folds_of(repeated.index.to_numpy(), 0)).groupby(repeated.index).nunique().max() == 1
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000))
 def test_the_order_of_rows_does_not_matter_and_leaves_hold_every_row(seed):
     rng = np.random.default_rng(seed)

@@ -226,6 +226,7 @@ def test_operating_hours_have_no_unit_either():
     assert minutes.forecast(1200).interval == hours.forecast(20).interval
 
 
+@pytest.mark.slow
 def test_a_steady_rate_costs_about_a_third_in_width():
     widths = []
     for seed in range(150):
@@ -236,6 +237,7 @@ def test_a_steady_rate_costs_about_a_third_in_width():
     assert exact < ours < 1.35 * exact
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [2 ** np.linspace(0, 1, 1096), np.linspace(1, 2, 1096)])
 def test_the_current_rate_keeps_up_with_a_gradual_doubling(shape):
     means = 0.16 * shape

@@ -108,6 +108,7 @@ def test_scatter_is_measured_and_is_not_confused_with_trends_or_differences(mont
     assert screened(tripled(rng, means))["scatter"].median() == pytest.approx(3, rel=error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sites", "events"), [(2, 100), (40, 10), (40, 100)])
 def test_identical_sites_with_tripled_variance_seldom_raise_an_alarm(sites, events):
     rng, runs = np.random.default_rng(0), 80

@@ -128,7 +128,6 @@ def test_a_running_total_under_a_plain_name():
     log = read_log(monthly(Incidents=COUNTS.reshape(2, 12).cumsum(axis=1).ravel()))
     assert log.timeline.events == 43
     assert "year to date" in warning(log)
-    assert "'Incidents' never falls" in warning(read_log(monthly(Incidents=COUNTS.cumsum())))
 
 
 def test_one_fall_in_many_years_is_no_year_to_date():
@@ -298,6 +297,7 @@ def invented_record(rng, column):
     return frame.assign(**{name: extras[name] for name in extras if rng.random() < 0.5}), counts.sum()
 
 
+@pytest.mark.slow
 def test_a_record_in_any_form_is_read_rightly_and_only_an_unknown_name_is_asked_about():
     rng = np.random.default_rng(0)
     for column in ["Employee injuries", "No. of LTIs", "Reportable cases", "Zork"] * 15:

@@ -69,6 +69,7 @@ def read(path, **options):
     return list(zip(*columns, strict=True))
 
 
+@pytest.mark.slow
 @with_folder
 @given(
     rows=ROWS,
@@ -134,6 +135,7 @@ def test_workbooks_with_the_table_on_any_sheet(tmp_path, suffix):
     assert read(path) == read(path, sheet="log") == rows
 
 
+@pytest.mark.slow
 @with_folder
 @given(
     st.binary(max_size=300)

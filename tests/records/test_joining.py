@@ -107,7 +107,7 @@ def test_a_bad_row_is_found_in_its_own_file(files, tmp_path):
     assert read_log(pickle.loads(pickle.dumps(opened)), skip_bad_rows=True).timeline.events == 24
 
 
-def test_a_report_on_several_files(files, tmp_path):
+def test_a_report_on_several_files(files, tmp_path, no_pictures):
     result = safetybook.poisson_indices(",".join(files))
     result.save(tmp_path / "out")
     assert result.results["parameters"]["data"] == files
@@ -118,6 +118,7 @@ def test_a_report_on_several_files(files, tmp_path):
         safetybook.poisson_indices([files[1], tmp_path / "report.html"]).save(tmp_path)
 
 
+@pytest.mark.slow
 def test_each_resumes_on_several_files(files, tmp_path):
     command = ["run", "poisson-indices", files[0], "--out", str(tmp_path / "out"), files[1], "--each", "Site"]
     assert main(command) == 0

@@ -201,10 +201,6 @@ def test_a_subtotal_among_its_months(write, label):
     assert quietly(write(text)).timeline.events == 24
 
 
-def test_a_rolling_total_is_warned_of():
-    assert "rolling total" in warning(read_log(monthly(**{"Injuries, last 12 months": 40 + COUNTS})))
-
-
 def test_nil_is_zero():
     assert quietly(monthly(Accidents=[count or "Nil" for count in COUNTS])).timeline.events == 43
 

@@ -219,6 +219,7 @@ def test_totals_across_need_no_stored_values(tmp_path):
     assert (log.timeline.events, log.readings[0].warnings) == (32, ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_any_mix_of_these_forms_gives_the_same_counts(tmp_path, seed):
     random = np.random.default_rng(seed)

@@ -33,6 +33,7 @@ def said(log):
     return " ".join(log.readings[0].notes)
 
 
+@pytest.mark.slow
 @given(st.sampled_from(list(SIGNS)), st.integers(20, 95))
 def test_numbers_compare_as_numbers(sign, limit):
     log = read(f"age {sign} {limit}")
@@ -40,6 +41,7 @@ def test_numbers_compare_as_numbers(sign, limit):
     assert "'Age' is blank: 9 rows" in said(log)
 
 
+@pytest.mark.slow
 @given(st.sampled_from(list(SIGNS)), st.dates(DAYS[3].date(), DAYS[-3].date()))
 def test_a_filter_on_the_date_takes_its_days_out_of_the_window(sign, day):
     timeline = read(f"Date{sign}{day}").timeline
