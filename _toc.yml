@@ -17,6 +17,7 @@ parts:
       - file: chapters/calibration
   - caption: Manual
     chapters:
+      - file: docs/app
       - file: docs/running
       - file: docs/methods
       - file: docs/teaching

@@ -42,8 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             use_utf8()
             arguments = _parse(argv)
             _act(arguments)
-    except KeyboardInterrupt:
-        note("safetybook: interrupted. Reports that were finished earlier are unchanged.")
+    except KeyboardInterrupt as stop:
+        note(f"safetybook: {str(stop) or 'interrupted. Reports that were finished earlier are unchanged.'}")
         return failures.INTERRUPTED
     except BrokenPipeError:  # as after `| head`
         return 0
@@ -91,6 +91,10 @@ def _parser() -> argparse.ArgumentParser:
         subparser = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         subparser.set_defaults(action=action)
         return subparser
+
+    app = command("app", _app, "open a page in the browser that turns a dropped file into a report")
+    app.add_argument("--port", metavar="N", type=int, default=0, help="default: any that is free")
+    app.add_argument("--no-browser", action="store_true", help="only print the address to open")
 
     listing = command("list", _list, "list the chapters, or one chapter's parameters")
     listing.add_argument("chapter", metavar="CHAPTER", nargs="?")
@@ -145,6 +149,15 @@ def _parameters(chapter: Chapter, arguments: argparse.Namespace) -> dict[str, An
     if arguments.file:
         given["data"] = arguments.file
     return settle(chapter, given)
+
+
+def _app(arguments: argparse.Namespace) -> None:
+    from safetybook.app import _require
+
+    _require("anywidget", "ipywidgets", "voila")
+    from safetybook._commands.app import serve
+
+    serve(arguments.port, open_browser=not arguments.no_browser)
 
 
 def _list(arguments: argparse.Namespace) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from safetybook import _output
+from safetybook._app import NOTEBOOK
 from safetybook._catalog import CHAPTERS
 from safetybook._commands.console import note
 from safetybook._course import answers, handouts, notebooks, pages, practice, quiz, slides
@@ -37,6 +38,7 @@ def contents() -> dict[str, Callable[[], str]]:
     files |= {f"student/handouts/{name}.html": partial(handouts.handout, Lesson(name)) for name in LESSONS}
     files |= {f"student/practice/{name}": write for name, write in practice.FILES.items()}
     files |= {
+        "student/app.ipynb": partial(NOTEBOOK.read_text, encoding="utf-8"),
         "student/practice/tasks.html": practice.tasks,
         "student/quiz.html": partial(quiz.quiz, with_key=False),
         "instructor/quiz-key.html": partial(quiz.quiz, with_key=True),

@@ -1,0 +1,100 @@
+"""Which chapter fits some files, and what each file is for. The readers are asked, so no rule is written twice."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from safetybook import InputError
+from safetybook._app.preview import find_table
+from safetybook._catalog import CHAPTERS
+from safetybook._errors import likely_answers
+from safetybook._parameters import read_with, settle
+from safetybook.records import Fleet, OpenFile
+from safetybook.records._agencies import names
+
+_COMPANIONS = {"exposure": "poisson-indices", "accidents": "grade-crossings", "workers": "worker-renewal"}
+_SIGNS_OF_AN_INVENTORY = ("crossing_id", "device", "vehicles", "day_trains", "trains")
+_NEVER_GUESSED = ("deaths_column", "loss_column", "worker_column")  # any table would then fit their chapters
+_MOST_LAYOUTS = 3
+
+
+class Suggestion(NamedTuple):
+    chapter: str
+    reason: str
+
+
+def suggest(given: Mapping[str, Any]) -> Suggestion | None:
+    """Return the chapter that fits best, if any can read the files."""
+    if _is_inventory(given):
+        return Suggestion("grade-crossings", "it lists crossings and their traffic")
+    history, incidents = _records("crow-amsaa", given), _records("hazmat-risk", given)
+    if incidents is not None and _is_about_tolls(incidents, history):
+        return Suggestion("hazmat-risk", "it gives each incident's deaths or losses")
+    if isinstance(history, Fleet):
+        return Suggestion("crow-amsaa", "it follows a fleet of machines")
+    if ("workers" in given or history is None) and _is_by_worker(given):
+        return Suggestion("worker-renewal", "it gives accidents by worker")
+    if history is None:
+        return None
+    if history.timeline.origin is None:
+        return Suggestion("crow-amsaa", "it has failures by operating time")
+    return Suggestion("poisson-indices", "it has events by date")
+
+
+def companions(files: Mapping[str, OpenFile], choices: Mapping[str, str]) -> dict[str, str]:
+    """Return the parameter for each file that serves the others, as hours worked serve a log."""
+    layouts = defaultdict(list)
+    for name, file in files.items():
+        table = find_table(CHAPTERS["poisson-indices"], {"data": file})
+        layouts[None if table is None else frozenset(table.columns)].append(name)
+    if not 1 < len(layouts) <= _MOST_LAYOUTS:
+        return {}
+    for parameter, chapter in _COMPANIONS.items():
+        if _records(chapter, {**choices, "data": list(files.values())}) is not None:
+            return {}
+        for group in reversed(layouts.values()):
+            rest = [file for name, file in files.items() if name not in group]
+            if _records(chapter, {**choices, "data": rest, parameter: [files[name] for name in group]}) is not None:
+                return dict.fromkeys(group, parameter)
+    return {}
+
+
+def _records(name: str, given: Mapping[str, Any]) -> Any:
+    """Read with the likeliest answers to any questions. They serve the suggestion alone, and never a report."""
+    chapter = CHAPTERS[name]
+    taken = {parameter: value for parameter, value in given.items() if parameter in chapter.parameters}
+    try:
+        return read_with(chapter.reader, settle(chapter, taken))
+    except InputError as error:
+        answers = likely_answers([asked for asked in error.questions if asked.parameter not in _NEVER_GUESSED])
+    with suppress(InputError):
+        return read_with(chapter.reader, settle(chapter, taken | answers)) if answers else None
+    return None
+
+
+def _is_inventory(given: Mapping[str, Any]) -> bool:
+    """Judge by the names of the columns, since an inventory often has questions with no likely answer."""
+    table = find_table(CHAPTERS["grade-crossings"], given)
+    if table is None:
+        return False
+    signs = sum(bool(table.find_all(names(role))) for role in _SIGNS_OF_AN_INVENTORY)
+    return signs > 2 or (signs > 0 and _records("grade-crossings", given) is not None)
+
+
+def _is_by_worker(given: Mapping[str, Any]) -> bool:
+    table = find_table(CHAPTERS["worker-renewal"], given)
+    if table is not None and table.find_all(names("worker")):
+        return True
+    workforce = _records("worker-renewal", {**given, "years": 1})  # a frequency table does not say how long
+    return workforce is not None and "number of workers" in workforce.readings[0].columns.values()
+
+
+def _is_about_tolls(incidents: Any, history: Any) -> bool:
+    """A log may mark a death, or count a year's. A table of disasters has hazard classes, or some that kill several."""
+    roles = set(incidents.readings[0].columns.values())
+    if history is None:
+        return bool(roles & {"deaths", "loss"})
+    has_tolls = "deaths" in roles and incidents.table["deaths"].max() > 1
+    is_by_period = "count" in history.readings[0].columns.values()
+    return "hazard class" in roles or (has_tolls and not is_by_period)

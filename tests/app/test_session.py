@@ -1,0 +1,258 @@
+"""The page without a browser: its state, its HTML and its parameter file."""
+
+import io
+import json
+import re
+import sys
+import zipfile
+
+import nbformat
+import papermill.cli
+import pytest
+
+from safetybook import app, data_file
+from safetybook._app import NOTEBOOK, form, uploads, view
+from safetybook._app.session import Session
+from safetybook._catalog import CHAPTERS, tags
+from safetybook._commands.course import contents
+from safetybook._paths import BOOK
+from safetybook.cli import main
+from tests.app.files import AMBIGUOUS, DAYS, HOURS, LOG, MARKUP, PICTURE, untidy_workbook
+
+TEMPLATES = BOOK / "docs" / "templates"
+
+
+@pytest.fixture
+def session():
+    made = Session()
+    yield made
+    made.uploads.close()
+
+
+def drop(session, files):
+    as_bytes = {name: text.encode() if isinstance(text, str) else text for name, text in files.items()}
+    session.add([session.uploads.write(name, content) for name, content in as_bytes.items()])
+
+
+def roles(session):
+    return {column: session.roles.of(column).value for column in session.table.columns}
+
+
+@pytest.mark.parametrize(
+    ("path", "chapter"),
+    [
+        *((TEMPLATES / f"{name}.csv", name) for name in CHAPTERS if name != "crow-amsaa"),
+        (TEMPLATES / "fleet.csv", "crow-amsaa"),
+        (data_file("railway-workers/drivers.csv"), "worker-renewal"),
+        (data_file("hazmat/simulated-accidents.csv"), "hazmat-risk"),
+    ],
+)
+def test_the_chapter_that_fits_is_suggested(session, path, chapter):
+    drop(session, {"mine.csv": path.read_bytes()})
+    assert session.suggestion.chapter == session.chapter.name == chapter
+
+
+def test_operating_hours_suggest_a_trend_and_a_picked_chapter_stays(session):
+    drop(session, {"pump.csv": "hours\n5\n40\n43\n175\n389\n"})
+    assert session.chapter.name == "crow-amsaa"
+    session.pick("hazmat-risk")
+    drop(session, {"pump.csv": LOG})
+    assert (session.chapter.name, session.suggestion.chapter) == ("hazmat-risk", "poisson-indices")
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS.values(), ids=CHAPTERS)
+def test_each_chapter_has_an_example_a_whole_form_and_known_roles(session, chapter):
+    session.try_example()
+    session.pick(chapter.name)
+    assert session.problem is None
+    assert any(roles(session)[column] not in ("", "unused") for column in session.table.columns)
+    on_page = set(re.findall(r'id="sb-set-(\w+)"', view.page(session)))
+    assert on_page | form.file_uses(chapter).keys() == chapter.parameters.keys() - {"output_dir"}
+
+
+def test_hours_are_told_from_records_and_two_logs_are_one_record(session):
+    head, *rows = LOG.splitlines(keepends=True)
+    drop(session, {"b.csv": HOURS, "a.csv": "".join([head, *rows[:12]]), "c.csv": "".join([head, *rows[12:]])})
+    assert session.uses == {"a.csv": "data", "b.csv": "exposure", "c.csv": "data"}
+    assert session.records.timeline.events == 30
+    session.pick("hazmat-risk")
+    assert "Not used for this question" in view.page(session)
+
+
+def test_roles_are_corrected(session):
+    drop(session, {"log.csv": LOG})
+    assert roles(session) == {"Date": "date_column", "Reported": "unused", "Site": ""}
+    session.give_role("Reported", "date_column")
+    session.give_role("Site", "by")
+    assert roles(session) == {"Date": "unused", "Reported": "date_column", "Site": "by"}
+    assert session.choices == {"by": "Site", "date_column": "Reported"}
+    session.give_role("Site", "unused")
+    assert "'Site' is still used" in session.remark
+
+
+def test_columns_can_share_a_role_and_lose_it(session):
+    drop(session, {"counts.csv": "Year,Cuts,Falls\n2021,4,9\n2022,7,3\n2023,2,5\n"})
+    session.give_role("Cuts", "count_column")
+    session.give_role("Falls", "count_column+")
+    assert session.records.timeline.events == 30
+    session.give_role("Cuts", "unused")
+    assert session.records.timeline.events == 17
+
+
+def test_the_form_offers_filters_and_lists_of_sheets(session):
+    drop(session, {"log.xlsx": untidy_workbook()})
+    session.choose("sheet", "Log")
+    fields = form.fields(session.chapter, session.choices, session.table)
+    assert fields["where"].suggestions == ["Team=A", "Team=B"]
+    assert fields["sheet"].options["Log,Hours"] == "Log, together with Hours"
+
+
+def test_a_date_is_put_together_from_columns(session):
+    drop(session, {"log.csv": "P,Q,R\n" + "".join(f"{day.day},{day.month},{day.year}\n" for day in DAYS)})
+    for column, role in [("R", "date_column"), ("Q", "date_column+"), ("P", "date_column+")]:
+        session.give_role(column, role)
+    assert list(session.records.table["date"].astype(str)) == list(map(str, DAYS))
+
+
+def test_a_question_is_never_answered_for_the_user(session):
+    drop(session, {"log.csv": AMBIGUOUS})
+    session.make_report()
+    assert session.report is None
+    assert session.table.cells["Date"][0] == "06/01/2024"
+    assert "Day, month, year</button>" in view.page(session)
+    session.choose("date_order", "mdy")
+    assert session.problem is None
+
+
+@pytest.mark.parametrize(("content", "pairs"), [(PICTURE, []), (b"", []), (LOG, ["-p", "where", "Site=Z"])])
+def test_an_error_is_in_the_words_of_the_command(session, write, capsys, monkeypatch, content, pairs):
+    monkeypatch.chdir(write(content).parent)
+    assert main(["read", "poisson-indices", "log.csv", *pairs]) == 2
+    drop(session, {"log.csv": content})
+    if pairs:
+        session.choose(*pairs[1:])
+    assert capsys.readouterr().err == f"safetybook: {session.problem.message}\n"
+    assert session.is_no_table == (not pairs)
+
+
+def test_choices_outlast_an_error_another_chapter_and_a_corrected_file(session):
+    drop(session, {"log.csv": LOG})
+    chosen = {"start": "2023", "target": "many", "id_column": "none"}
+    for name, value in chosen.items():
+        session.choose(name, value)
+    assert session.problem.message.startswith("target is 'many'")
+    session.pick("worker-renewal")
+    assert session.choices == {"start": "2023"}
+    session.pick("crow-amsaa")
+    drop(session, {"log.csv": LOG.replace("Site", "Depot")})
+    assert session.choices == chosen
+    assert session.table.columns[-1] == "Depot"
+
+
+def test_text_from_a_file_stays_text(session):
+    drop(session, {f"{MARKUP}.xlsx": untidy_workbook()})
+    session.choose("where", f"Team={MARKUP}")
+    page = view.page(session)
+    assert "&lt;img" in page
+    assert "&lt;b&gt;Cover" in page
+    assert not re.search("<img|<b>", page)
+
+
+def test_only_dropped_files_are_read_and_none_lands_elsewhere(session, write):
+    drop(session, {"../../log.csv": LOG})
+    assert [path.name for path in session.uploads.folder.iterdir()] == ["log.csv"]
+    for name in ("hours.csv", "hours"):
+        session.choose("exposure", str(write(HOURS, name)))
+        assert "Add it in step 1" in session.problem.message
+    session.start_again()
+    assert list(session.uploads.folder.iterdir()) == []
+
+
+def test_the_kernel_keeps_to_the_limit_too(monkeypatch):
+    monkeypatch.setattr(uploads, "MOST_BYTES", 10)
+    page, replies = app.page(), []
+    monkeypatch.setattr(page, "send", lambda reply, buffers: replies.append(reply))
+    for offset in (0, 6):
+        page._receive(page, {"id": offset, "act": "part", "words": ["log.csv", offset]}, [b"123456"])
+    assert replies == [{"answers": 0}, {"answers": 6, "failure": f"log.csv {uploads.TOO_LARGE}"}]
+    assert list(page.session.uploads.folder.iterdir()) == []
+    page.session.uploads.close()
+
+
+def by_papermill(chapter):
+    """Let papermill's command put the file's parameters in, and run the analysis here, which spares a kernel."""
+    words = [str(chapter.path), "out.ipynb", "-f", "parameters.yaml", "--prepare-only"]
+    papermill.cli.papermill.main(words, standalone_mode=False)
+    names = {}
+    for cell in nbformat.read("out.ipynb", 4).cells:
+        if cell.cell_type == "code" and not tags(cell) & {"book", "study", "exercise", "solution"}:
+            exec(cell.source, names)
+        if "result" in names:
+            return names["result"].results
+
+
+@pytest.mark.notebook
+def test_the_parameter_file_repeats_the_report_three_ways(session, write, monkeypatch, no_pictures):
+    name, book = "mine #2, north.xlsx", untidy_workbook()
+    drop(session, {name: book})
+    session.pick("crow-amsaa")
+    for pair in {"exposure": "#Hours", "start": "2023-01-01", "end": "2024", "confidence": "0.9"}.items():
+        session.choose(*pair)
+    session.make_report()
+    first, stored = session.report.result.results, session.download("parameters.yaml")
+    assert (first["events"], first["base"]) == (30, 200_000)
+    with zipfile.ZipFile(io.BytesIO(session.download("report.zip"))) as archive:
+        assert not any(session.uploads.folder.parent.name.encode() in archive.read(one) for one in archive.namelist())
+
+    monkeypatch.chdir(write(book, name).parent)
+    monkeypatch.setattr("sys.path", list(sys.path))  # papermill adds the current folder
+    folder = write(stored, "parameters.yaml").parent
+    assert main(["run", "crow-amsaa", "-f", "parameters.yaml"]) == 0
+    by_command = json.loads((folder / "report" / "results.json").read_text(encoding="utf-8"))
+    by_command["parameters"]["output_dir"] = None
+    assert by_command == by_papermill(CHAPTERS["crow-amsaa"]) == first
+
+    session.start_again()
+    drop(session, {"parameters.yaml": stored, name: book})
+    assert session.report.result.results == first
+    session.choose("confidence", "")
+    assert session.report is None  # it would disagree with the form
+
+
+def test_next_months_files_may_have_other_names_but_none_may_be_missing(session, monkeypatch):
+    monkeypatch.setattr(session, "make_report", lambda: None)
+    drop(session, {"old.yml": "data: C:\\logs\\may.csv\nexposure: /home/may-hours.csv\nhorizon_days: 90\n"})
+    drop(session, {"june.csv": LOG})
+    assert session.chapter.name == "crow-amsaa"
+    assert "exposure names the file 'may-hours.csv'" in session.problem.message
+    drop(session, {"june-hours.csv": HOURS})
+    assert session.problem is None
+    assert session.records.worked is not None
+    assert session.absent == ["may.csv", "may-hours.csv"]
+
+
+@pytest.mark.parametrize(("text", "words"), [("strat: 2020", "Did you mean 'start'"), ("", "not hold"), ("[", "YAML")])
+def test_a_bad_parameter_file_is_refused(session, text, words):
+    drop(session, {"log.csv": LOG, "p.yaml": text})
+    assert words in session.problem.message
+    assert str(session.uploads.folder) not in session.problem.message
+    assert session.report is None
+
+
+def test_without_a_browser_the_page_says_why_there_is_no_pdf(session, monkeypatch):
+    monkeypatch.setenv("SAFETYBOOK_BROWSER", "no-such-browser")
+    drop(session, {"log.csv": LOG})
+    session.report = "made"
+    page = view.page(session)
+    assert "A PDF needs Chromium" in page
+    assert "report.pdf" not in page
+
+
+def test_a_missing_extra_takes_one_line(monkeypatch, capsys):
+    monkeypatch.setattr(app, "find_spec", lambda name: None if name == "voila" else name)
+    assert main(["app"]) == 2
+    assert re.fullmatch(r'safetybook: .*pip install "\.\[app\]".*\n', capsys.readouterr().err)
+
+
+def test_the_course_has_the_notebook():
+    assert contents()["student/app.ipynb"]() == NOTEBOOK.read_text(encoding="utf-8")
