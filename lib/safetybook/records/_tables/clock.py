@@ -25,6 +25,8 @@ _WORDED = re.compile(
     r"|(?<![\d./-])(?P<dot_hour>\d\d?)\.(?P<dot_minute>\d\d)(?= ?(?:uhr|uur|h))"
 )
 _MAY_BE_WORDED = re.compile(r"\d ?[hu时点]|\d ?[ap]\.? ?m| \d\d?\.\d\d")
+_YEAR_LAST = re.compile(r"( \d\d:\d\d:\d\d(?: [a-z]{3,4}| [-+]\d{4})?) (\d{4})$")  # Jan 7 10:07:00 UTC 2022
+_DOTTED = re.compile(r"(?<=\d )(\d\d)\.(\d\d)\.(?=\d\d(?:[.,]\d+)?(?: [ap]m)?$)")  # 07-JAN-22 10.07.00.000 AM
 UNIX_TIME = re.compile(r"(1[0-8]\d{8})(?:\d{3}|\.\d+)?")  # in seconds or milliseconds, from 2001 to 2030
 _AFTERNOON = {"p": True, "下午": True, "晚上": True, "a": False, "上午": False, "凌晨": False, "早上": False}
 _LATEST_AT_MIDDAY = 2  # 中午1点 is 13:00, and 中午11点 is 11:00
@@ -52,7 +54,9 @@ def split_clock(text: str) -> tuple[str, float, bool]:
     """Return the date's text, the time in seconds, and whether a zone was given."""
     text = folded(text[:80])
     timed = text
-    if ":" not in text and _MAY_BE_WORDED.search(text):
+    if not text[:4].isdecimal():
+        timed = _DOTTED.sub(r"\1:\2:", _YEAR_LAST.sub(r" \2\1", text))
+    if ":" not in timed and _MAY_BE_WORDED.search(text):
         timed = _WORDED.sub(_with_colons, text, count=1)
     if ":" in timed and (clock := _CLOCK.search(timed)):
         seconds = _seconds(_hour(clock), int(clock["minute"]), int(clock["second"] or 0))

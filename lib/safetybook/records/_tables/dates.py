@@ -14,6 +14,7 @@ import numpy as np
 from safetybook import InputError
 from safetybook._words import quoted
 from safetybook.records._tables.clock import UNIX_TIME, split_clock
+from safetybook.records._tables.decimal_years import without_fractions
 from safetybook.records._tables.eras import in_common_era
 from safetybook.records._tables.month_names import MONTHS, UnclearMonthError, in_english, simplified
 from safetybook.records._tables.spelling import unmarked
@@ -24,6 +25,11 @@ DAYS_IN = {"day": 1, "week": 7, FOUR_WEEKS: 28}
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _OTHER_ORDER = {"dmy": "mdy", "mdy": "dmy"}
 _EXCEL_ZERO = datetime.date(1899, 12, 30)
+WEEK = r"(?:w|wk|week|[ck]w|woche|semaine|semana|settimana)"
+_NUMBERED_WEEK = re.compile(rf"(\d{{4}})[-/, ]*{WEEK}[. ]*(\d\d?)|{WEEK}[. ]*(\d\d?)[-/., ]+(\d{{4}})")
+_WEEK_OF = re.compile(rf"{WEEK}[ /.]*(?:(?P<end>e|end(?:ing|ed))|c|b|comm(?:encing)?|beginning|starting|of)?[.: ]+")
+_UNTIL = re.compile(r" (?:-|to) |/(?=\d{4}-\d\d-\d\d$)|-(?=\d\d? [a-z]|[a-z]+ \d\d?,? \d{4}$)")
+_DAYS_AFTER_MONTH = re.compile(r"^([a-z]+) (\d\d?) ?- ?(\d\d?)(?=,? \d{4}$)")
 _NAT = np.datetime64("NaT", "D")
 _FITS_SEVERAL = "fits more than one order of day, month and year ({examples}). Set date_order to dmy, mdy or ymd"
 _FITS_NONE = "mixes day-first and month-first dates: {examples}. No date_order fits; write them one way"
@@ -37,6 +43,7 @@ class _Parts(NamedTuple):
     unordered: bool = False
     short_year: bool = False
     serial: bool = False
+    closes: bool = False  # the numbers give a week's last day
 
 
 @dataclass
@@ -64,7 +71,8 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
     split = [split_clock(text) for text in bare]
     simple = [simplified(date) for date, _, _ in split]
     common = in_common_era(simple)
-    parts = _column_parts(common)
+    plain = without_fractions(common)
+    parts = _column_parts(plain)
     unit = Counter(part.unit for part in parts if part).most_common(1)
     dates = Dates(np.full(len(texts), _NAT), np.array([seconds for _, seconds, _ in split], float))
     dates.unit = unit[0][0] if unit else "day"
@@ -74,10 +82,14 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
         order = _choose_order(unordered, order, insist)
         dates.notes.append(f"as {ORDERS[order]}")
     dates.days[list(found)] = _days(found.values(), order)
+    if dates.unit == "week":
+        dates.days[[i for i, part in found.items() if part.closes]] -= DAYS_IN["week"] - 1
     if any(part.short_year for part in found.values()):
         dates.notes.append("with two-digit years in the hundred years up to next year")
     if common != simple:
         dates.notes.append("with their years converted from a Japanese, Taiwanese or Buddhist era")
+    if plain != common:
+        dates.notes.append("as years with a fraction (2023.5 is the middle of 2023)")
     if any(part.serial for part in found.values()):
         dates.notes.append("as spreadsheet day numbers (45292 is 1 January 2024)")
     if any(map(UNIX_TIME.fullmatch, bare)):
@@ -131,7 +143,9 @@ def period_ends(starts: np.ndarray, unit: str) -> np.ndarray:
 def _parts(text: str) -> _Parts | None:
     if re.fullmatch(r"\d+", text, re.A):
         return _packed(text)
-    return _named_period(text) or _first_to_last_day(text) or _run_of_months(text) or _separated(text)
+    if (week := _WEEK_OF.match(text)) and (day := _separated(text[week.end() :])) and day.unit == "day":
+        return day._replace(unit="week", closes=bool(week["end"]))
+    return _named_period(text) or _run_of_months(text) or _separated(text) or _first_to_last_day(text)
 
 
 def _named_period(text: str) -> _Parts | None:
@@ -145,26 +159,44 @@ def _named_period(text: str) -> _Parts | None:
         return first._replace(unit=FOUR_WEEKS)
     if month := re.fullmatch(r"(\d{4}) ?m(\d\d?)", text, re.A):
         return _Parts((int(month[1]), int(month[2]), 1), "month")
-    if week := re.fullmatch(r"(\d{4})[- ]?w(\d\d?)", text, re.A):
+    if week := _NUMBERED_WEEK.fullmatch(text):
         with suppress(ValueError):
-            monday = datetime.date.fromisocalendar(int(week[1]), int(week[2]), 1)
+            monday = datetime.date.fromisocalendar(int(week[1] or week[4]), int(week[2] or week[3]), 1)
             return _Parts((monday.year, monday.month, monday.day), "week")
     return None
 
 
 def _first_to_last_day(text: str) -> _Parts | None:
-    """Read 2023-04-01/2024-03-31, as ISO 8601 and pandas write a week, or a financial quarter or year."""
-    if not re.fullmatch(r"\d{4}-\d\d-\d\d/\d{4}-\d\d-\d\d", text, re.A):
+    """Read a week, month, quarter or year from its two ends: "2023-04-01/2024-03-31", "2 jan - 8 jan 2023".
+
+    Day and month are in the order that makes the span such a period.
+    """
+    ends = _UNTIL.split(_DAYS_AFTER_MONTH.sub(r"\2-\3 \1", " ".join(text.split())))
+    last = _separated(simplified(ends[1])) if len(ends) == 2 else None
+    if not last or last.unit != "day":
         return None
-    try:
-        first, last = map(datetime.date.fromisoformat, text.split("/"))
-    except ValueError:
+    lasts = [_days([last], order)[0] for order in _OTHER_ORDER]
+    periods = {period for day in lasts if not np.isnat(day) for period in _periods_ending(day)}
+    found = [(first, unit) for first, unit in periods if _may_name(ends[0], first)]
+    if len(found) != 1:
         return None
-    for unit in ("week", *MONTHS_IN):
-        after = period_ends(np.array([first], "datetime64[D]"), unit)[0]
-        if after - 1 == np.datetime64(last) and (unit == "week" or first.day == 1):
-            return _Parts((first.year, first.month, first.day), unit)
-    return None
+    first, unit = found[0]
+    return _Parts((first.year, first.month, first.day), unit)
+
+
+def _periods_ending(last: np.datetime64) -> list[tuple[Any, str]]:
+    """Return the first day and the unit of each period that may end on a day. A week may lack its weekend."""
+    periods = [((last + 1 - days).item(), "week") for days in (5, 6, 7)]
+    if (after := (last + 1).astype("datetime64[M]")) == last + 1:
+        periods += [((after - months).item(), unit) for unit, months in MONTHS_IN.items()]
+    return periods
+
+
+def _may_name(text: str, day: datetime.date) -> bool:
+    """Say whether a text gives a date's day, and at most its month and year besides, in any order."""
+    written = Counter(int(word) if word.isdecimal() else MONTHS.get(word) for word in re.findall(r"\d+|[a-z]+", text))
+    parts = [day.day, day.month, day.year if day.year in written else day.year % 100]
+    return written == Counter(parts[: written.total()]) and bool(written)
 
 
 def _run_of_months(text: str) -> _Parts | None:
@@ -206,6 +238,8 @@ def _packed(digits: str) -> _Parts | None:
     if len(digits) == 5:
         day = _EXCEL_ZERO + datetime.timedelta(value)
         return _Parts((day.year, day.month, day.day), serial=True)
+    if year_last := re.fullmatch(r"(\d\d?)(\d\d)((?:19|20)\d\d)", digits):  # no month and day make 19xx or 20xx
+        return _separated("/".join(year_last.groups()))
     if dated and len(digits) in (4, 6, 8):
         unit = {4: "year", 6: "month", 8: "day"}[len(digits)]
         return _Parts((int(digits[:4]), int(digits[4:6] or 1), int(digits[6:] or 1)), unit)

@@ -19,6 +19,11 @@ _HAPPENED = any_of(
 )
 _PERIOD = any_of("year, yr, fy, month, quarter, period")
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_PARTS = [
+    re.compile(r"year(?!s)|(yr|yy|yyyy)$|^y$"),
+    re.compile(r"month(?!s)|(mon?|mm)$|^m$"),
+    re.compile(r"day(?!s)|(dy|dd)$|^d$"),
+]
 _PACKED_MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
 
 
@@ -76,6 +81,19 @@ def check_filled(table: Table, column: str) -> None:
     fuller = [name for name in table.columns if len(table.sample(name)) > 2 * filled and not is_paperwork(name)]
     if table.main and (fuller := [name for name in fuller if table.mostly(name, is_date)]):
         raise _which_date(table, [*fuller, column])
+
+
+def date_in_parts(table: Table) -> list[str]:
+    """Return a year, a month and a day whose names are otherwise alike: Crash Year and so on, or YYYY, MM and DD."""
+    keys = {name_key(name): name for name in table.columns}
+    parts = [{part.sub("", key): name for key, name in keys.items() if part.search(key)} for part in _PARTS]
+    found = [[part[rest] for part in parts] for rest in parts[0] if all(rest in part for part in parts)]
+    found = [own for own in found if not is_paperwork(own[0]) and table.mostly(own[2], _is_day_of_month)]
+    return found[0] if len(found) == 1 else []
+
+
+def _is_day_of_month(cell: str) -> bool:
+    return bool(re.fullmatch(r"(0?[1-9]|[12]\d|3[01])(\.0)?", cell))
 
 
 def year_and_month(table: Table) -> list[str]:

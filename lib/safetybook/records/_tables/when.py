@@ -18,6 +18,7 @@ from safetybook.records._tables.filing import (
     check_filled,
     check_not_paperwork,
     choose_date,
+    date_in_parts,
     period_columns,
     year_and_month,
 )
@@ -26,7 +27,7 @@ from safetybook.records._tables.month_names import month_meanings, simplified
 from safetybook.records._tables.period_names import is_half_year
 from safetybook.records._tables.spelling import unmarked
 from safetybook.records._tables.table import Moments, Table
-from safetybook.records._tables.yearless import read_yearless, week_number
+from safetybook.records._tables.yearless import names_week, read_yearless, week_number
 
 _DATE_ROLES = ("event_date", "date", "period_start", "period_end", "year", "month", "quarter", "period")
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
@@ -39,7 +40,8 @@ def find_date(table: Table, given: str | None, required: bool = True) -> list[st
     """Return the date's column, or its year, month and day columns. Refuse to choose between equals."""
     if given:
         return [table.column(name, "date_column") for name in table.split(given)]
-    found = _by_name(table) or _year_month_day(table) or _by_values(table) or _yearless(table) or _period_columns(table)
+    found = _by_name(table) or _year_month_day(table) or _by_values(table) or _yearless(table)
+    found = found or date_in_parts(table) or _period_columns(table)
     if len(found) == 1:
         check_filled(table, found[0])
         check_not_paperwork(table, found[0])
@@ -83,7 +85,8 @@ def _yearless(table: Table) -> list[str]:
 
 def _period_columns(table: Table) -> list[str]:
     year = table.find(names("year")) or _own_year(table)
-    part = table.find([*names("month"), *names("quarter"), "week", *filter(is_half_year, table.columns)])
+    others = [*filter(names_week, table.columns), *filter(is_half_year, table.columns)]
+    part = table.find([*names("month"), *names("quarter"), *others])
     if year and not part:
         part = next((name for name in table.unused() if _names_months(table, name)), None)
     if year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
@@ -143,7 +146,9 @@ def _joiner(last_column: str) -> Callable[..., str]:
         return _join_quarter
     if is_half_year(last_column):
         return _join_half
-    return _join_week if words_of(last_column) == "week" else _join_date
+    if is_named(last_column, "month"):
+        return _join_month
+    return _join_week if names_week(last_column) else _join_date
 
 
 def _is_short_year(text: str) -> bool:
@@ -167,6 +172,14 @@ def _join_half(year: str, half: str, *_: str) -> str:
 
 def _join_week(year: str, week: str, *_: str) -> str:
     return f"{_year(year)}-w{week_number(week)}"
+
+
+def _join_month(year: str, month: str, *day: str) -> str:
+    """Join a month that may have its number before its name, for sorting, as "03 - March" has."""
+    numbered = re.fullmatch(r"(\d\d?)\W*(\D+)", month)
+    if numbered and int(numbered[1]) in month_meanings(numbered[2]):
+        month = numbered[1]
+    return _join_date(year, month, *day)
 
 
 def _join_date(year: str, month: str, *day: str) -> str:

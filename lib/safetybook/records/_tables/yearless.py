@@ -12,7 +12,7 @@ from safetybook.records._agencies import names
 from safetybook.records._tables.across import year_in
 from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.clock import split_clock
-from safetybook.records._tables.dates import full_year
+from safetybook.records._tables.dates import WEEK, full_year
 from safetybook.records._tables.month_names import month_meanings, simplified
 from safetybook.records._tables.spelling import unmarked
 from safetybook.records._tables.table import Moments, Table
@@ -31,7 +31,7 @@ def read_yearless(table: Table, column: str, optional: bool) -> Moments | None:
     written = table.distinct(column)
     if len(written) > _MOST_TEXTS or all(re.search(r"\d{4}", text) for text in written[:3]):
         return None
-    if words_of(column) in ("week", "wk", "kw", "week no", "week number") and table.mostly(column, _is_week):
+    if names_week(column) and table.mostly(column, _is_week):
         return _weeks(table, column, optional)
     split = [split_clock(unmarked(text)) for text in written]
     texts = [simplified(date) for date, _, _ in split]
@@ -53,6 +53,10 @@ def read_yearless(table: Table, column: str, optional: bool) -> Moments | None:
     days = pd.Series(placed.astype("datetime64[s]"), dated.index, name=column).reindex(table.rows)
     seconds = np.array([seconds for _, seconds, _ in split])[table.places(column, kept=True)]
     return Moments(days, pd.Series(seconds, table.rows, name=column), unit)
+
+
+def names_week(column: str) -> bool:
+    return bool(re.fullmatch(rf"(iso )?(?!w$){WEEK}( ?(no|nr|num|number))?", words_of(column)))
 
 
 def week_number(text: str) -> str:

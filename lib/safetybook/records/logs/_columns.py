@@ -43,7 +43,7 @@ def find_columns(
 ) -> Columns:
     """Find the columns, and load them."""
     date = find_date(table, date_column)
-    time = find_time(table, time_column)
+    time = [name for name in find_time(table, time_column) if time_column or name not in date]
     site = table.find([*names("site"), *names("place")])
     severity = table.find([*names("severity"), *names("severity_code")], severity_column, "severity_column")
     group = table.column(by, "by") if by else None
