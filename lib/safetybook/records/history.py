@@ -13,11 +13,12 @@ from safetybook.methods.timeline import Timeline
 from safetybook.records._agencies import names
 from safetybook.records._arguments import with_text_arguments
 from safetybook.records._asking import asking_everything
-from safetybook.records._tables.cells import is_date, is_value
+from safetybook.records._tables.cells import is_date, is_value, words_of
 from safetybook.records._tables.counts import ask, named_like_counts, tallies
 from safetybook.records._tables.dates import parse_hours
 from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
+from safetybook.records._tables.senses import any_of, is_running
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_date
 from safetybook.records._tables.window import note_outside
@@ -31,6 +32,9 @@ from safetybook.records.logs._naming import clock_terms
 from safetybook.records.logs._terms import Terms, Wording
 
 __all__ = ["read_history"]
+
+_GAPS = any_of("between (failure|event|accident|incident|breakdown|repair)s, tbf, inter ?(arrival|failure)")
+_NO_GAPS = any_of("mean, average, avg, target")
 
 
 @with_text_arguments
@@ -109,6 +113,7 @@ def read_history(
     if data is not None and not date_column:
         table = opened(about)
         clock = table.find(names("operating_hours"), hours_column, "hours_column")
+        clock = clock or (None if hours_column else next(filter(_holds_gaps, table.columns), None))
         if clock and (hours_column or (table.mostly(clock, is_value) and not _has_dates(table, clock))):
             _refuse_without_dates(by, exposure, exposure_column)
             incident = table.find([], id_column, "id_column")
@@ -210,13 +215,16 @@ def _read_hours(
     if count:
         rows["events"] = table.counts(count)
     rows = rows.loc[table.rows]
+    if gaps := _holds_gaps(clock) and not count:
+        rows["hours"] = _added_up(table, clock, rows["hours"])
     if rows.empty and end is None:
         raise InputError(f"{table.name} has no records. Give end: the {terms.exposure} at which watching ended.")
     first = 0.0 if start is None else parse_hours(start, "start")
     last = float(rows["hours"].max()) if end is None else parse_hours(end, "end")
     if last <= first:
         raise InputError(f"end ({last:g} {terms.units}) is not after start ({first:g} {terms.units}). Correct one.")
-    _check_running(table, clock, rows["hours"], start, last, terms.units)
+    if not gaps:
+        _check_running(table, clock, rows["hours"], start, last, terms.units)
     if may_be_fleet:
         warn_of_units(table, rows["hours"])
     if count and rows["hours"].duplicated().any():
@@ -231,7 +239,8 @@ def _read_hours(
         timeline = _periods(rows, inside, first, last)
         table.note(f"Each row is the period that ends at those {terms.units}, with its count in {quoted(count)}.")
     else:
-        table.each_row_is(f"one {terms.event}, at the {terms.exposure} in {clock}")
+        when = f"after the one above by the {terms.exposure}" if gaps else f"at the {terms.exposure}"
+        table.each_row_is(f"one {terms.event}, {when} in {clock}")
         timeline = Timeline.from_times(rows["hours"][inside], last, first)
         if end is None:
             table.note(
@@ -245,6 +254,26 @@ def _read_hours(
         (table.reading(),),
         terms=terms,
     )
+
+
+def _holds_gaps(column: str) -> bool:
+    words = words_of(column)
+    return bool(_GAPS.search(words)) and not _NO_GAPS.search(words) and not is_running(column)
+
+
+def _added_up(table: Table, clock: str, gaps: pd.Series) -> pd.Series:
+    """Make a running clock of the times between events, which needs every row, in its order."""
+    if len(gaps) < len(table.unfiltered()):
+        raise InputError(
+            f"{quoted(clock)} holds the times between events, so a row that is left out would take its time with it. "
+            "Give a running total in its place."
+        )
+    if len(gaps) > 4 and gaps.nunique() > 1 and (gaps.is_monotonic_increasing or gaps.is_monotonic_decreasing):
+        table.warn(
+            f"{quoted(clock)} was added up as the times between events, but is in order of size. If it was sorted, "
+            "any trend is false. If it is a running total, call it that."
+        )
+    return gaps.cumsum()
 
 
 def _check_running(table: Table, clock: str, hours: pd.Series, start: str | None, last: float, units: str) -> None:
