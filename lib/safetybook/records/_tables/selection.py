@@ -15,12 +15,12 @@ from safetybook._words import counted, listed, quoted, suggestion
 from safetybook.records._tables.cells import is_value, label_key, name_key
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.headings import Headings
-from safetybook.records._tables.layout import SUMMARY, speaks_of_total
+from safetybook.records._tables.layout import SUMMARY, TOTAL, speaks_of_total
 from safetybook.records._tables.opened import OpenFile
 from safetybook.records._tables.reading import UNUSED, Options, Reading
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.store import no_stored_values
-from safetybook.records._tables.tidy import Doubt, SheetOfHours, Wanted
+from safetybook.records._tables.tidy import Doubt, SheetOfHours, TidyRecords, Wanted
 from safetybook.records._tables.translation import spellings
 from safetybook.records._tables.where import COMPARE, Condition, TimeFilter, parse_where
 
@@ -49,8 +49,11 @@ class Selection(Headings):
             condition._replace(column=self.column(condition.column, "where"))
             for condition in parse_where(options.where)
         ]
+        self._records: TidyRecords  # from `load`
         self.row_meaning = ""
         self.time_filters: list[TimeFilter] = []
+        self.holds_sums = False  # as `drop_totals` was told
+        self.totals: list[tuple[str, pd.Series]] = []  # each column that had totals, and which of its rows they were
         self.notes: list[str] = []
         self._warnings: list[str] = []
         self._skipped: list[pd.DataFrame] = []
@@ -60,7 +63,12 @@ class Selection(Headings):
     def load(self, *columns: str | None) -> None:
         """Read the columns in one pass, and apply ``where``."""
         filtered = [condition.column for condition in self.conditions]
-        self._records = self._source.records([*filter(None, columns), *filtered])
+        names = [*filter(None, columns), *filtered]
+        chosen = [condition.text for condition in self.conditions if condition.sign == "="]
+        if isinstance(self._source, Source) and any(map(TOTAL.fullmatch, chosen)):
+            self._records = self._source.records(names, with_totals=True)
+        else:
+            self._records = self._source.records(names)
         self._keep(np.arange(len(self._records.rows)))
         # Before the filter: a row whose cells have slipped cannot be trusted to say where it belongs.
         for (reason, remedy), rows in self._records.misshapen.items():
@@ -174,6 +182,7 @@ class Selection(Headings):
 
     def drop_totals(self) -> None:
         """In a table of sums, leave out the rows that add up others, whichever column says so."""
+        self.holds_sums = True
         labels = [name for name in self.columns if not self.mostly(name, is_value)]
         for name in self._source.read(labels):
             if not any(map(SUMMARY.fullmatch, self._column(name).texts)):
@@ -185,6 +194,7 @@ class Selection(Headings):
                     f"Not read as records: {counted(len(rows), 'row')} of totals in {quoted(name)} ({listed(rows)})."
                 )
                 self._check_parts_remain(name, totals, labels)
+                self.totals.append((name, totals))
                 self.drop(rows)
 
     def _check_parts_remain(self, column: str, totals: pd.Series, labels: list[str]) -> None:

@@ -36,6 +36,7 @@ _PEOPLE = re.compile(
     re.I,
 )
 
+_DAYS_OF_MONTH = list(range(1, 32))
 _LABELLED_YEAR = re.compile(r"\b(?:year|jahr|année|año|ano|anno|jaar)[: ]+((?:19|20)\d\d)(?![-/–\d])", re.I)
 _OTHER_YEAR = re.compile(
     r"\b(rev|version|edition|form|print|export|generat|updat|issued|since|from|as (of|at)|act\b|regulation|iso|stand\b)"
@@ -55,6 +56,8 @@ def reshaped(source: Source, wanted: Wanted, title: str) -> Tidy:
     table = with_blocks_stacked(source)
     if table is source:
         table = _with_people_added(source, wanted)
+    if table is source and wanted.amount:
+        table = _with_days_added(source, wanted, wanted.amount)
     if table is source and wanted.amount:
         table = with_measures_spread(source, wanted)
     if table is source:
@@ -132,6 +135,18 @@ def _with_people_added(source: Source, wanted: Wanted) -> Tidy:
             columns = {own: cells for own, cells in columns.items() if own not in parts} | {name: total}
             notes.append(f"{quoted(name)} is the sum of {listed(map(quoted, parts))}. To use one alone, name it.")
     return Rebuilt(source, records, columns, notes)
+
+
+def _with_days_added(source: Source, wanted: Wanted, amount: str) -> Tidy:
+    """Add up a calendar that has a row for each month, and the days from 1 to 31 across the columns."""
+    days = [name for name in source.columns if name.isdecimal()]
+    if list(map(int, days)) != _DAYS_OF_MONTH or amount in source.columns or any(map(str.isdecimal, wanted.known)):
+        return source
+    records, columns = whole(source)
+    if not (total := _sum([columns[day] for day in days], source.decimal)):
+        return source
+    columns = {name: cells for name, cells in columns.items() if name not in days} | {amount: total}
+    return Rebuilt(source, records, columns, [f"{quoted(amount)} is the sum of each row's days, from 1 to 31."])
 
 
 def _split_by_people(source: Source) -> dict[str, list[str]]:

@@ -13,9 +13,10 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
-from safetybook.records._tables.cells import name_key
+from safetybook.records._tables.cells import is_value, name_key
 from safetybook.records._tables.dates import Dates, UnclearOrderError, parse_dates, period_ends
 from safetybook.records._tables.ditto import may_be_written_once
+from safetybook.records._tables.layout import speaks_of_total
 from safetybook.records._tables.numbers import UnclearMarkError
 from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
@@ -209,16 +210,37 @@ class Table(Selection):
 
     def _drop_longer_periods(self, column: str, dates: Dates) -> None:
         """In a table of sums, leave out a quarter's or a year's row that stands among its own months."""
-        if all("count" not in roles for roles in self.roles.values()):
+        if not self.holds_sums:
             return
         longer = np.zeros(len(dates.days), bool)
         for place in np.flatnonzero(np.isnat(dates.days)):
+            text = self._column(column).texts[place]
+            longer[place] = speaks_of_total(text.rpartition("-")[2])  # after the year, if that has its own column
             with suppress(UnclearOrderError):
-                own = parse_dates([self._column(column).texts[place]])
-                longer[place] = ((dates.days >= own.days) & (dates.days < period_ends(own.days, own.unit))).sum() > 1
-        if len(rows := self.rows[longer[self._codes(column)]]):
+                own = parse_dates([text])
+                longer[place] |= ((dates.days >= own.days) & (dates.days < period_ends(own.days, own.unit))).sum() > 1
+        is_longer = longer[self._codes(column)]
+        if is_longer.any():
+            self._refuse_periods_of_their_own(column, is_longer)
+        if len(rows := self.rows[is_longer]):
             self.note(f"Not read as records: the totals of longer periods in {quoted(column)} (row {listed(rows)}).")
             self.drop(rows)
+
+    def _refuse_periods_of_their_own(self, column: str, is_longer: np.ndarray) -> None:
+        """Stop at a site that reports only by the year: it has no months, so its rows are no totals."""
+        for name in self.columns:
+            roles = self.roles.get(name, [])
+            if "date" in roles or ("site" not in roles and self.mostly(name, is_value)):
+                continue
+            labels = self.text(name)
+            known = set(labels[~is_longer])
+            own = [label for label in set(labels[is_longer]) - known if label and not speaks_of_total(label)]
+            if own and "" not in known and len(known) < len(labels) / 2:
+                fault = self.fault(labels.index[labels.isin(own)], column, "is a longer period than the others")
+                raise InputError(
+                    f"{fault} No shorter one has that {quoted(name)}. Give all the rows by the longer period, or "
+                    "leave those out with where."
+                )
 
     def _refuse_date_of_row_above(self, column: str) -> None:
         """Do not offer to skip a row whose blank may stand for the date above it: that would lose a good record."""

@@ -14,6 +14,7 @@ from safetybook.records.fleets._layout import Given, find_layout, guess_layout
 
 _ANSWERS = ("y", "yes", "n", "no", "true", "false", "0")  # as under "Company vehicle"
 _MOST_ANSWERS = 3
+_MOST_UNITS = 0.75  # for each row: where hardly any comes again, there is no unit to follow
 
 
 def refuse_fleet_without_dates(table: Table) -> None:
@@ -73,7 +74,8 @@ def _suspects(table: Table, clock: pd.Series | None) -> list[str]:
         by_name = name in named and (clock is not None or _units.has_numbers(table, name))
         if clock is None:
             is_answer = table.text(name).nunique() <= _MOST_ANSWERS and name_key(table.sample(name)[0]) in _ANSWERS
-            likely = (_units.names_a_machine(name) or (by_name and words_of(name) != "id")) and not is_answer
+            is_named = _units.names_a_machine(name) or (by_name and words_of(name) != "id")
+            likely = is_named and not is_answer and table.text(name).nunique() <= _MOST_UNITS * len(table)
         else:
             likely = by_name or _units.is_numbered_series(table, name) or _units.restarts_clock(table, name, clock)
         if likely and table.text(name).nunique() > 1:

@@ -13,6 +13,7 @@ from safetybook.records._agencies import names, sets
 from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.layout import HEAD
+from safetybook.records._tables.period_names import period_kind
 from safetybook.records._tables.periods import calendar_unit
 from safetybook.records._tables.senses import Sense, are_parts, is_rate, may_be_parts, sense_of
 from safetybook.records._tables.survey import cells_of, is_narrow, is_small, series_columns, unused_words
@@ -92,7 +93,7 @@ def judged_count(table: Table, date: list[str], spoken_for: list[str | None], on
         return []
     exposure = _plain_exposure(table)
     likely = sorted((name for name in whole if _sense(name) in _COUNTING and name not in exposure), key=_rank)
-    if likely and _PERIOD_WORD.search(words_of(date[-1])):
+    if likely and (_PERIOD_WORD.search(words_of(date[-1])) or table.mostly(date[-1], _names_period)):
         table.drop_totals()
     days, stamps, unit = read_dates(table, date)
     rhythm = _rhythm(as_days(days), unit, one_event or stamps.nunique() > 1)
@@ -119,6 +120,10 @@ def _plain_exposure(table: Table) -> list[str]:
     """Return the columns that are an exposure by both name and size, as "Slips and trips" is not."""
     named = [name for name in like_exposure(table) if names_exposure(table, name)]
     return [name for name in named if np.median(_numbers(table, name)) >= _LEAST_EXPOSURE]
+
+
+def _names_period(cell: str) -> bool:
+    return period_kind(cell) is not None
 
 
 def _is_decimal(cell: str) -> bool:
@@ -257,10 +262,13 @@ def _adds_up(table: Table, column: str, among: list[str]) -> bool:
 
 
 def _totals_first(table: Table, likely: list[str]) -> list[str]:
-    """Put first a column that adds up the others, and last those that never fall, as a target or a running total."""
-    return sorted(
-        likely, key=lambda name: (not _adds_up(table, name, likely), _rank(name), _falls(table, name) < _LEAST_FALLS)
-    )
+    """Put first a column that adds up the others, and last those like a target, a running total or an exposure."""
+    exposure = like_exposure(table)
+
+    def order(name: str) -> tuple[bool, int, bool, bool]:
+        return not _adds_up(table, name, likely), _rank(name), _falls(table, name) < _LEAST_FALLS, name in exposure
+
+    return sorted(likely, key=order)
 
 
 def _falls(table: Table, column: str) -> float:

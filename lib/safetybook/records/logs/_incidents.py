@@ -35,6 +35,7 @@ _PLACE = any_of(
     "facility, establishment, warehouse, store, branch, station, workshop, project, address, street, city, town,"
     "county, region, country, vessel, rig, line"
 )
+_COORDINATE = re.compile(r"(\w+ )?(lat|latitude?|lon|lng|longitude?|easting|northing)( \w+)?")
 _SAME_CASE_DAYS = 31  # numbers that start again each year recur later than this; a case's follow-up comes sooner
 _MANY_MERGED = 0.3  # of the rows: few accidents hurt more than one person
 _SOME_MERGED = 0.1
@@ -131,7 +132,8 @@ def number_accidents(table: Table, frame: pd.DataFrame, reference: Reference | N
     referenced = pd.Series(False, frame.index) if ids is None else ids != ""
     numbers, shared = _by_moment(table, frame, referenced), []
     if numbers is not None:
-        shared.append("date, time and place" if "site" in frame else "date and time")
+        placed = "site" in frame or any("place" in roles for roles in table.roles.values())
+        shared.append("date, time and place" if placed else "date and time")
     if reference and ids is not None and (by_id := _by_reference(table, frame, ids, reference)) is not None:
         others = np.arange(len(frame)) if numbers is None else numbers
         numbers = by_id.where(referenced, -1 - others)
@@ -303,15 +305,18 @@ def _not_deciding(table: Table) -> list[str]:
 
 
 def _other_places(table: Table) -> list[str]:
-    if not is_narrow(table):
-        return []
+    """Return the columns that say where. In a wide export, many such names describe a person, so only a map's do."""
     return [
         name
         for name in _not_deciding(table)
-        if is_named(name, "site")
-        or is_named(name, "place")
-        or (_PLACE.search(words_of(name)) and not re.search("injury|body", words_of(name)))
+        if _COORDINATE.fullmatch(words_of(name)) or (is_narrow(table) and _names_place(name))
     ]
+
+
+def _names_place(column: str) -> bool:
+    if is_named(column, "site") or is_named(column, "place"):
+        return True
+    return bool(_PLACE.search(words_of(column))) and not re.search("injury|body", words_of(column))
 
 
 def _report_moments(table: Table, numbers: pd.Series, placed: bool, by_chance: bool) -> None:

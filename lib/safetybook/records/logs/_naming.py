@@ -14,7 +14,7 @@ from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import is_id_name, is_value, words_of
 from safetybook.records._tables.counts import whole_numbers
-from safetybook.records._tables.senses import Sense, any_of, are_parts, may_count, sense_of
+from safetybook.records._tables.senses import Sense, any_of, are_parts, is_running, may_count, sense_of
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.units import HOURS, conversion, power_of_ten
 from safetybook.records.logs._terms import (
@@ -163,7 +163,9 @@ def like_exposure(table: Table) -> list[str]:
         )
         and table.mostly(name, is_value)
     ]
-    return sorted(found, key=lambda name: (_stated_unit(table, name) != "hours", "total" not in words_of(name)))
+    return sorted(
+        found, key=lambda name: (_stated_unit(table, name) != "hours", is_running(name), "total" not in words_of(name))
+    )
 
 
 def names_exposure(table: Table, column: str) -> bool:
@@ -186,6 +188,7 @@ def _is_large_and_steady(table: Table, column: str) -> bool:
 def exposure_choices(table: Table, likely: list[str]) -> list[str]:
     """Order the columns that `like_exposure` found, with their sum first if they are parts. Give none if in doubt."""
     alike = [name for name in likely if _usual_unit(name) == _usual_unit(likely[0])]
+    alike = [name for name in alike if not is_running(name)] or alike
     if len(alike) < 2 or "total" in words_of(alike[0]):
         return likely
     if are_parts(alike) and not any(_may_be_plan_for(table, *pair) for pair in permutations(alike, 2)):

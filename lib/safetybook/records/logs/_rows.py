@@ -32,10 +32,12 @@ from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._count_column import check_not_rates, no_counts
 from safetybook.records.logs._hours import added_hours
 from safetybook.records.logs._running import RUNNING_TOTAL, check_not_rolling, running_totals
-from safetybook.records.logs._sums import without_sums
+from safetybook.records.logs._sums import check_totals, without_sums
 from safetybook.records.logs._unfilled import drop_unfilled, read_counts
 
 _TWO_WORKING_WEEKS = 10
+_SELDOM = 0.1  # of the periods
+_NEXT_PERIOD = 1.5  # times the shortest: a longer step passes over one
 
 
 @dataclass(frozen=True)
@@ -140,6 +142,7 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     whole = _whole_periods(table, rows, window, unit)
     whole = replace(whole, frame=without_sums(table, whole.frame))
     _say_what_a_row_is(table, columns, whole.frame, unit)
+    check_totals(table, count)
     check_not_rates(table, count)
     check_not_rolling(table, count, unit)
     return whole
@@ -166,7 +169,19 @@ def _whose(table: Table, rows: pd.DataFrame, site: str | None) -> str:
             return f" at one {site}"
     if is_short(table) and (series := series_columns(table, rows["first"])):
         return f" for one {listed(series)}"
+    _check_second_rows(table, rows["first"])
     return ", or a share of one"
+
+
+def _check_second_rows(table: Table, first: pd.Series) -> None:
+    """Warn of the odd period that has a second row, in a table that otherwise has one for each."""
+    again = first.index[first.duplicated()].difference(table.repeats())
+    steps = np.diff(np.unique(as_days(first))).astype(int)
+    if 0 < len(again) <= _SELDOM * len(steps) and np.mean(steps > _NEXT_PERIOD * steps.min()) <= _SELDOM:
+        table.warn(
+            f"Each period has one row, but {counted(len(again), 'row repeats', 'rows repeat')} an earlier one's period "
+            f"({listed(again)}), and the counts were added. If a date is mistyped or a figure was revised, correct it."
+        )
 
 
 def _whole_periods(table: Table, rows: pd.DataFrame, window: Window, unit: str) -> Rows:

@@ -1,13 +1,16 @@
 """Rows of counts that add up other rows under a name that does not say so, such as a country's among its regions'."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, quoted
-from safetybook.records._tables.cells import is_value
+from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.layout import speaks_of_total
+from safetybook.records._tables.senses import any_of
+from safetybook.records._tables.spelling import folded
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.where import equals
 from safetybook.records._tables.window import as_days
@@ -19,6 +22,12 @@ _MATCHING_SHARE = 0.75  # a typed total has the odd slip
 _UNCLASSED = 0.01  # of a large total may belong to none of its parts
 _MANY_PARTS = 10  # among so many, one real part is seldom as large as all the others together
 _OTHER_SCALE, _LEAST_EXPOSURE = 20, 100  # times the other rows together, and in each period
+_LEVELS = (1, 2)  # how often totals count each event: subtotals and their own total may have one label
+_SLIPS = 0.05  # of a total
+_OF_WHICH = re.compile(
+    r"\W*((of (which|whom|these)|thereof|davon|darunter|dont|di cui|waarvan|de l[oa]s cuales)\b|其中)"
+)
+_NO_SUM = any_of("average, mean, national, cumulative, ytd, to date")
 _WITHHELD = 0.2  # of a total may be missing from its parts, where small cells are not published
 
 
@@ -44,6 +53,10 @@ def without_sums(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
         codes, labels = pd.factorize(table.text(column).loc[known.index])
         if len(labels) < 2:
             continue
+        repeated = np.array([bool(_OF_WHICH.match(folded(label))) for label in labels])[codes]
+        if repeated.any() and not repeated.all():
+            rows = _without_parts(table, column, rows, known.index[repeated])
+            continue
         largest = _largest(known, codes, list(labels))
         subject = f"{counted(largest.marked.sum(), 'row')} with {quoted(largest.label)} in {quoted(column)}"
         if largest.others > 1 and (_are_sums(largest.whole, largest.parts) or _are_sums(*largest.runs)):
@@ -55,6 +68,34 @@ def without_sums(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
             table.warn(doubt)
             break
     return rows
+
+
+def _without_parts(table: Table, column: str, rows: pd.DataFrame, parts: pd.Index) -> pd.DataFrame:
+    example = quoted(table.text(column)[parts[0]])
+    table.warn(
+        f"Left out as part of other rows: {counted(len(parts), 'row')} such as {example} in {quoted(column)}. To count "
+        "only such rows, pick them with where."
+    )
+    table.drop(parts)
+    return rows.drop(parts)
+
+
+def check_totals(table: Table, count: list[str]) -> None:
+    """Warn if a series of totals was left out for rows that are not its parts: only some of them, or other figures."""
+    for column, is_total in table.totals:
+        whole = table.unfiltered()
+        labels = whole.text(column)[is_total.index]
+        events = np.nansum([whole.floats(name, whole=True)[is_total.index] for name in count], axis=0)
+        label = labels[is_total].mode()[0]
+        total, parts = events[labels == label].sum(), events[~is_total].sum()
+        is_series = (labels == label).sum() >= max(_LEAST_MATCHES, labels[~is_total].value_counts().max())
+        agree = np.isclose(total, parts * np.array(_LEVELS), rtol=_SLIPS).any()
+        if is_series and total and not agree and not _NO_SUM.search(words_of(label)):
+            table.warn(
+                f"The rows with {quoted(label)} in {quoted(column)} were left out as totals, but are far "
+                f"{'above' if total > parts else 'below'} the sum of the others, which may be no parts of them. "
+                f"{_only(table, column, label)}."
+            )
 
 
 def _largest(rows: pd.DataFrame, codes: np.ndarray, labels: list[str]) -> _Largest:
