@@ -79,6 +79,26 @@ def test_hours_are_told_from_records_and_two_logs_are_one_record(session):
     assert "Not used for this question" in view.page(session)
 
 
+ROSTER = "worker id,joined\n" + "".join(f"W{number},2020-01-{13 + number}\n" for number in range(15))
+BY_WORKER = "worker id,date\n" + "".join(f"W{number % 9},{day}\n" for number, day in enumerate(DAYS))
+BY_MONTH = HOURS.replace("Hours worked", "Accidents").replace(",100", ",")
+
+
+@pytest.mark.parametrize(
+    ("records", "other", "use"),
+    [
+        (BY_WORKER, ROSTER, "workers"),
+        (BY_MONTH, HOURS, "exposure"),
+        (LOG, "Start date,End date,Hours\n2023-01-01,2023-12-31,9000\n2024-01-01,2024-12-31,8000\n", "exposure"),
+        (BY_MONTH.replace("2023", "2021").replace("2024", "2022"), BY_MONTH.replace("Accidents", "Injuries"), "data"),
+    ],
+    ids=["roster", "hours", "spells", "renamed"],
+)
+def test_a_file_of_another_kind_is_not_counted_as_records(session, records, other, use):
+    drop(session, {"other.csv": other, "records.csv": records})
+    assert session.uses == {"records.csv": "data", "other.csv": use}
+
+
 def test_roles_are_corrected(session):
     drop(session, {"log.csv": LOG})
     assert roles(session) == {"Date": "date_column", "Reported": "unused", "Site": ""}

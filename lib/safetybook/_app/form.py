@@ -67,8 +67,8 @@ _LABELS = {
     "year_starts": "First month of your year",
     "years": "Years covered",
 }
-_USUAL = {"start", "end", "where", "by", "target", "change_date"}
-_USUAL |= {"budget", "criterion", "years", "horizon_years", "workers"}
+USUAL = ["start", "end", "years", "workers", "where", "by"]  # in view and in this order; the others are folded away
+USUAL += ["target", "change_date", "budget", "criterion", "horizon_years"]
 _TAKING_SEVERAL = ("sheet", "exposure_column", "count_column", "deaths_column", "injuries_column")
 _OPTIONS = {
     "blank_is_zero": {"true": "Yes, a blank means none"},
@@ -92,10 +92,6 @@ class Field(NamedTuple):
     unset: str  # what stands in an empty field
     options: dict[str, str]  # the words for each value, if it is a drop-down
     suggestions: list[str]  # for a field to type in
-
-    @property
-    def is_usual(self) -> bool:
-        return self.name in _USUAL
 
     @property
     def is_column(self) -> bool:

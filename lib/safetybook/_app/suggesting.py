@@ -13,7 +13,12 @@ from safetybook._parameters import read_with, settle
 from safetybook.records import Fleet, OpenFile
 from safetybook.records._agencies import names
 
-_COMPANIONS = {"exposure": "poisson-indices", "accidents": "grade-crossings", "workers": "worker-renewal"}
+# For each parameter that takes a second file: a chapter that has it, and the names of each column that marks it.
+_COMPANIONS = {
+    "workers": ("worker-renewal", [names("worker"), [*names("joined"), *names("left")]]),
+    "exposure": ("poisson-indices", [names("hours_worked")]),
+    "accidents": ("grade-crossings", []),
+}
 _SIGNS_OF_AN_INVENTORY = ("crossing_id", "device", "vehicles", "day_trains", "trains")
 _NEVER_GUESSED = ("deaths_column", "loss_column", "worker_column")  # any table would then fit their chapters
 _MOST_LAYOUTS = 3
@@ -44,18 +49,23 @@ def suggest(given: Mapping[str, Any]) -> Suggestion | None:
 
 def companions(files: Mapping[str, OpenFile], choices: Mapping[str, str]) -> dict[str, str]:
     """Return the parameter for each file that serves the others, as hours worked serve a log."""
+    tables = {name: find_table(CHAPTERS["poisson-indices"], {"data": file}) for name, file in files.items()}
     layouts = defaultdict(list)
-    for name, file in files.items():
-        table = find_table(CHAPTERS["poisson-indices"], {"data": file})
+    for name, table in tables.items():
         layouts[None if table is None else frozenset(table.columns)].append(name)
-    if not 1 < len(layouts) <= _MOST_LAYOUTS:
+    if None in layouts or not 1 < len(layouts) <= _MOST_LAYOUTS:
         return {}
-    for parameter, chapter in _COMPANIONS.items():
-        if _records(chapter, {**choices, "data": list(files.values())}) is not None:
-            return {}
-        for group in reversed(layouts.values()):
-            rest = [file for name, file in files.items() if name not in group]
-            if _records(chapter, {**choices, "data": rest, parameter: [files[name] for name in group]}) is not None:
+    # A renamed column is forgiven, so files that can be joined may yet be of two kinds.
+    cannot_join = all(_records(chapter, {**choices, "data": list(files.values())}) is None for chapter in CHAPTERS)
+    for parameter, (chapter, signs) in _COMPANIONS.items():
+        marked = [
+            name for name, table in tables.items() if table is not None and signs and all(map(table.find_all, signs))
+        ]
+        for group in sorted(layouts.values(), key=lambda group: group != marked):
+            apart = {"data": [files[name] for name in files if name not in group]}
+            apart[parameter] = [files[name] for name in group]
+            is_marked = group == marked
+            if (is_marked and cannot_join) or ((is_marked or cannot_join) and _records(chapter, {**choices, **apart})):
                 return dict.fromkeys(group, parameter)
     return {}
 

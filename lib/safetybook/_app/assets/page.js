@@ -3,6 +3,8 @@ const PART_BYTES = 4_000_000; // a Jupyter server takes no message above 10 MB
 const PATIENCE_MS = 20_000;
 const LOST = "safetybook does not answer. Reload this page or, if safetybook was stopped, start it again.";
 const CONTROLS = "input, select";
+const NO_SHORTCUTS = "data-lm-suppress-shortcuts"; // or JupyterLab takes the keys: Enter edits the cell, and D D deletes it
+const KEPT = ["open", NO_SHORTCUTS];
 
 function element(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
@@ -42,7 +44,7 @@ function updateNode(old, fresh) {
   }
   if (old.hasAttribute("data-own") || old.isUnsent) return;
   const { value, checked } = fresh;
-  for (const { name } of [...old.attributes]) if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
+  for (const { name } of [...old.attributes]) if (!KEPT.includes(name) && !fresh.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   update(old, fresh);
   if (old.type === "radio") old.checked = checked;
@@ -71,15 +73,20 @@ function render({ model, el, signal }) {
   const page = element("div");
   const status = element("p", { className: "sb-status", role: "status" });
   const app = element("div", { className: "sb-app" });
-  app.dataset.lmSuppressShortcuts = "true"; // or JupyterLab takes the arrow keys
   app.append(page, status);
   el.append(app);
   const waiting = new Map();
   let patience;
+  let isLost = false;
 
   function say(text) {
-    status.textContent = text;
-    app.classList.toggle("sb-busy", Boolean(text) && text !== LOST);
+    status.textContent = isLost ? LOST : text;
+    app.classList.toggle("sb-busy", Boolean(text) && !isLost);
+  }
+
+  function setLost(lost) {
+    isLost = lost;
+    say(waiting.size ? "Working…" : "");
   }
 
   function draw() {
@@ -93,13 +100,14 @@ function render({ model, el, signal }) {
 
   function send(act, words, buffers = []) {
     const id = Math.random();
-    if (!waiting.size) patience = setTimeout(() => say(LOST), PATIENCE_MS);
+    if (!waiting.size) patience = setTimeout(() => setLost(true), PATIENCE_MS);
     model.send({ id, act, words }, undefined, buffers);
     return new Promise((resolve) => waiting.set(id, resolve));
   }
 
   function receive(message, buffers) {
     clearTimeout(patience);
+    isLost = false;
     if (message.progress && waiting.size) say(message.progress);
     waiting.get(message.answers)?.({ failure: message.failure, file: buffers?.[0] });
     waiting.delete(message.answers);
@@ -190,6 +198,7 @@ function render({ model, el, signal }) {
     target.isStepping = !["Enter", "Tab", " "].includes(key);
     setTimeout(() => (target.isStepping = false));
   });
+  on("focusin", ({ target }) => target.setAttribute(NO_SHORTCUTS, "true"));
   on("focusout", ({ target }) => {
     if (isWired(target) && target.isUnsent) perform(target, target.value);
   });
@@ -208,8 +217,8 @@ function render({ model, el, signal }) {
   }
 
   const kernel = model.widget_manager?.kernel;
-  kernel?.statusChanged.connect((_, state) => /dead|restarting/.test(state) && say(LOST));
-  kernel?.connectionStatusChanged.connect((_, state) => say(state === "connected" ? "" : LOST));
+  kernel?.statusChanged.connect((_, state) => /dead|restarting/.test(state) && setLost(true));
+  kernel?.connectionStatusChanged.connect((_, state) => setLost(state !== "connected"));
   model.on("msg:custom", receive);
   model.on("change:html", () => waiting.size || draw());
   draw();
