@@ -1,8 +1,10 @@
 """A look at the user's table as a chapter's reader finds it, which must work even when the reading fails."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from safetybook import InputError
@@ -62,5 +64,16 @@ def _first_cells(table: Table, used: list[str]) -> dict[str, list[str]]:
     shown = [column for column in table.columns if is_small or column in used]
     with suppress(InputError):
         table.load(*shown)
-        cells |= {column: table.text(column).head(ROWS_SHOWN).tolist() for column in shown}
+        cells |= {column: _written_out(table.text(column).head(ROWS_SHOWN).tolist()) for column in shown}
     return cells
+
+
+def _written_out(cells: list[str]) -> list[str]:
+    """Write in full a column that the reader has scaled, since its unit was thousands or millions.
+
+    >>> _written_out(["41.5e3", ""]), _written_out(["12e3", "A7"])
+    (['41500', ''], ['12e3', 'A7'])
+    """
+    if not all(re.fullmatch(r"(\d+\.?\d*e[369])?", cell) for cell in cells):
+        return cells
+    return [f"{Decimal(cell):f}" if cell else "" for cell in cells]
