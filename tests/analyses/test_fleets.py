@@ -132,7 +132,7 @@ def test_a_target_is_judged_and_a_date_of_change_refused():
 
 def test_a_fleet_is_told_how_often_luck_would_meet_its_target():
     result = crow_amsaa(fleet([*HOURS[::2], 1500], [*HOURS[1::2], 1500]), target=3, horizon_hours=500)
-    allowed, chances = result._section("target")
+    _, allowed, chances = result._section("target")
     assert "allows at most 3 " in allowed.markdown
     rows = list(zip(*(cells for _, cells in chances.columns), strict=True))
     assert ("At the target", "65%", "35%") in rows  # 13 e ** -3, the Poisson chance of 3 or fewer

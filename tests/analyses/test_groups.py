@@ -58,7 +58,7 @@ def test_the_finding_the_table_and_the_file_agree(analyse):
     ("rates", "words"),
     [
         ([4] * 8, "none is flagged"),
-        (DIFFERING, "None is unusual"),
+        (DIFFERING, "None is far enough above"),
         ([4, 4, 9], "too few to tell"),
         ([3, 4, 5, 7, 9], "too few to tell"),
     ],
@@ -68,7 +68,7 @@ def test_the_report_says_why_no_site_is_unusual(rates, words):
     _, spread = islice(screening(result.log, result.groups, 0.95), 2)
     sentence = f"{finding(result)} {spread.markdown}"
     assert words in sentence
-    assert ("plainly differ" in sentence) == (words == "None is unusual")
+    assert ("plainly differ" in sentence) == (words == "None is far enough above")
 
 
 @pytest.mark.parametrize("seasonal_hours", [False, True])

@@ -115,7 +115,7 @@ def test_scatter_widens_the_headline_and_makes_no_trend():
     result = poisson_indices(monthly(counts))
     low, high = result.results["rate_interval"]
     assert (high - low) * 1096 == pytest.approx(2 * 1.96 * np.sqrt(36 * counts.var(ddof=1)), rel=0.3)
-    assert "The counts scatter too much, though no trend or lasting change was found" in said(result)
+    assert "The counts swing more than chance explains, though no trend or lasting change was found" in said(result)
     assert len(re.findall(r"a year \((?:95% interval )?[\d,]+ to", said(result))) == 1
 
 

@@ -93,7 +93,7 @@ def check_what_both_say(result):
         assert agrees(expected, results["forecast"], (low, high))
     step = re.search(f"(rose|fell) from {NUMBER} to {NUMBER} .*? between (.*?) and (.*?)\\)", findings)
     stretches = table_of(result, "Plausible start")
-    questioned = "latest step comes with the time questioned" in findings
+    questioned = "coincides with the time questioned" in findings
     assert (bool(step) != questioned) == bool(stretches) == bool(results["change_points"])
     if step:
         before, after = (cell.partition(" ")[0] for cell in list(stretches.values())[3][-2:])

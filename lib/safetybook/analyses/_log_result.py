@@ -86,7 +86,7 @@ class LogResult(Result):
         if not self.dated:
             return [target]
         latest = _control.latest_finding(log, review, self.hindsight)
-        year = _years.year_finding(log, review, self.hindsight.moved)
+        year = _years.year_finding(log, review, self.hindsight)
         return [Aside(sentences(latest, _control.run_finding(log, review), year), 1, brief=latest), target]
 
     def _shared_sections(self) -> Sections:
@@ -94,7 +94,7 @@ class LogResult(Result):
         return {
             "rate": lambda: [rate_figure(log, self.prospect)],
             "control": lambda: _control.section(log, review, self.hindsight, self.seed),
-            "years": lambda: _years.section(log, review, self.hindsight.moved, self.target),
+            "years": lambda: _years.section(log, review, self.hindsight, self.target),
             "target": lambda: _targets.target_section(log, review, self.target),
             "watching": lambda: _targets.watching_section(log, review),
         }

@@ -66,7 +66,8 @@ class CrowAmsaa(LogResult):
         self.spikes = self._find_spikes(found.periods())
         self.groups = self._screened_groups(flag_trends=True)
         direction = "" if found.cusps else _DIRECTIONS.get(found.trend, "")  # one slope through steps is no trend
-        self.hindsight = Hindsight(found.cusps, direction, tuple(self.spikes["bin"]))
+        bad = self.named.bad_spell if self.named else None
+        self.hindsight = Hindsight(found.cusps, direction, tuple(self.spikes["bin"]), bad.spell if bad else None)
 
     def _find_spikes(self, periods: Timeline) -> pd.DataFrame:
         """Find the months that are too high both for the fit and for the control chart, which allows more scatter."""
@@ -153,6 +154,9 @@ class CrowAmsaa(LogResult):
 
     def _tables(self) -> Tables:
         return {"events": self.log.table.copy, **self._shared_tables()}
+
+    def _titles(self) -> dict[str, str]:
+        return super()._titles() | {"unusual_months": f"Unusual {growth.month_or_period(self.growth.periods())}s"}
 
     def _sections(self) -> Sections:
         log, found, prospect = self.log, self.growth, self.prospect

@@ -13,7 +13,7 @@ from safetybook.present.logs import unit_of
 from safetybook.records import Log
 from safetybook.records.logs._terms import capitalised
 
-_NAMES = {"recordable": "recordable", "dart": "DART", "lost_time": "lost-time"}
+RATE_NAMES = {"recordable": "recordable", "dart": "DART", "lost_time": "lost-time"}
 _BEFALLS_PEOPLE = re.compile("accident|incident|injur|case|event|mishap|illness|recordable", re.IGNORECASE)
 _COUNTS = {
     "recordable": "deaths, days away, restricted work and other cases beyond first aid",
@@ -36,7 +36,7 @@ def classes_sentence(log: Log, prospect: Prospect) -> str:
     if log.classes is None or [cases.sure.sum() for cases in log.classes.rates.values()] == [log.timeline.events]:
         return ""  # a lone rate that counts every event is the headline's
     rates = class_rates(log, prospect)
-    each = listed(f"{_NAMES[name]} {with_interval(rate.value, rate.interval)}" for name, rate in rates.items())
+    each = listed(f"{RATE_NAMES[name]} {with_interval(rate.value, rate.interval)}" for name, rate in rates.items())
     text = f"Cases {unit_of(log).name}: {each}."
     if unsure := max(cases.unsure for cases in log.classes.rates.values()):
         text += f" That leaves out {counted(unsure, 'case')} of unclear class."
@@ -59,7 +59,7 @@ def section(log: Log, prospect: Prospect) -> Blocks:
         return
     rows = pd.DataFrame(
         {
-            "Rate": [capitalised(_NAMES[name]) for name in rates],
+            "Rate": [capitalised(RATE_NAMES[name]) for name in rates],
             "Counts": [_COUNTS[name] for name in rates],
             "Cases": [cases.sure.sum() for cases in classes.rates.values()],
             capitalised(unit_of(log).name): [with_interval(rate.value, rate.interval) for rate in rates.values()],
@@ -76,7 +76,7 @@ def section(log: Log, prospect: Prospect) -> Blocks:
         shown = shown[["Column"]]
     shown = shown.assign(**{"Taken as": mapping["class"], "Cases": mapping["cases"]})
     for name in rates:
-        shown[capitalised(_NAMES[name])] = mapping[name]
+        shown[capitalised(RATE_NAMES[name])] = mapping[name]
     yield table(shown, "The file's classes, what each was taken as, and which rates count it. Check each line.")
 
 
@@ -85,7 +85,7 @@ def _cautions(log: Log, unsure: bool) -> str:
     parts = []
     if unsure:
         parts.append("The unclear cases may make these rates too low: `classes` says what a word means.")
-    if absent := [_NAMES[name] for name in _NAMES if name not in log.classes.rates]:
+    if absent := [RATE_NAMES[name] for name in RATE_NAMES if name not in log.classes.rates]:
         parts.append(f"These classes cannot give a {listed(absent, last='or')} rate.")
     if unnamed := log.classes.unnamed:
         parts.append(f"No case is classed as {listed(unnamed, last='or')}. If there were some, a rate is too low.")

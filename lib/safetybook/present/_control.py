@@ -11,6 +11,7 @@ from safetybook.methods._calendar import YEAR
 from safetybook.methods._control import FALL, HIGH, LEAST_PERIODS, LOW, RISE, Chart
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._review import QUESTIONED, Review
+from safetybook.methods._spells import Spell
 from safetybook.methods.changes import Change, regimes
 from safetybook.methods.poisson import LEAST_EVENTS
 from safetybook.present import logs
@@ -32,6 +33,7 @@ class Hindsight(NamedTuple):
     changes: list[Change]
     trend: str
     unusual: tuple[int, ...] = ()  # the periods that are too high
+    bad_spell: Spell | None = None  # just before the date that the user named
 
     @property
     def moved(self) -> bool:
@@ -158,7 +160,8 @@ def _run_in_full(log: Log, review: Review) -> str:
         return f"{last}, the record's last day."
     parts = [f"{last}.", run_finding(log, review)]
     if _can_judge_run(review):
-        parts.append(f"At the rate before it, {chance(runs.chances(runs.lengths)[-1])} of runs last so long by chance.")
+        share = chance(runs.chances(runs.lengths)[-1])
+        parts.append(f"At the average rate before it, {share} of runs last so long by chance.")
     if len(runs.lengths) > 1:
         parts.append(f"The longest before it was {counted(runs.lengths[:-1].max(), 'day')}.")
     return sentences(*parts)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import dates
 from matplotlib.axes import Axes
 
 from safetybook._words import counted, listed
@@ -12,10 +11,10 @@ from safetybook.methods._quiet_runs import QuietRuns
 from safetybook.methods._review import LONG_RUN, Review
 from safetybook.present import logs
 from safetybook.present._blocks import Picture, picture
-from safetybook.present._log_plots import middles
+from safetybook.present._log_plots import middles, shade_questioned
 from safetybook.present._period_names import noun
 from safetybook.present._rate_figure import label_rate_axis
-from safetybook.present._style import BLUE, GREEN, GREY, INK, ORANGE, PALE, canvas, date_axis, legend_above, whole_ticks
+from safetybook.present._style import BLUE, GREEN, GREY, INK, ORANGE, canvas, date_axis, legend_above, whole_ticks
 from safetybook.records import Log
 
 SIGNAL_NAMES = {
@@ -78,7 +77,7 @@ def _how_it_is_judged(review: Review, chart: Chart, first: int) -> str:
 
 def _allowances(log: Log, review: Review) -> str:
     parts = [f"the {log.terms.exposure}" if log.worked else f"the length of each {noun(review.periods)}"]
-    if review.rhythm.months is not None and logs.season_sentence(review.prospect):
+    if logs.has_seasons(review.rhythm, review.prospect):
         parts.append("the seasons")
     return listed([*parts, "any scatter beyond chance"])
 
@@ -134,13 +133,7 @@ def _mark_signals(ax: Axes, at: np.ndarray, values: np.ndarray, signals: np.ndar
 
 def _finish(ax: Axes, review: Review, first_day: np.datetime64, top: float) -> None:
     """Shade the time in question, and set the axes."""
-    origin, label = review.record.origin, "Questioned"
-    assert origin is not None
-    for lull in review.prospect.lulls:
-        start, end = origin + int(lull.start), origin + int(lull.end)
-        if end > first_day:
-            ax.axvspan(*dates.date2num([max(start, first_day), end]), color=PALE, alpha=0.6, linewidth=0, label=label)
-            label = ""  # one entry in the legend
+    shade_questioned(ax, review.record, review.prospect, first_day)
     ax.set_ylim(-0.02 * top, 1.06 * top)
     date_axis(ax)
     legend_above(ax, 4)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from safetybook._rounding import exceeds
 from safetybook._words import counted
 from safetybook.methods._fleet import FleetFit
 from safetybook.methods.rates import Rate
@@ -11,6 +12,7 @@ from safetybook.present._blocks import Blocks, Hint, Table, paragraph, picture, 
 from safetybook.present._fleet_findings import (
     FEW_UNITS,
     Outlook,
+    against_target,
     between,
     between_name,
     coming,
@@ -27,6 +29,7 @@ from safetybook.records import Fleet
 from safetybook.records.logs._terms import capitalised, plural
 
 _MOST_SHOWN = 25  # units
+_BUNCHING_WORTH_SAYING = 1.1
 _INCHES_FOR_AXIS, _INCHES_A_UNIT = 1.0, 0.17
 
 
@@ -94,11 +97,11 @@ def _pooled(fleet: Fleet, fit: FleetFit) -> str:
 
 
 def _allowances(fleet: Fleet, fit: FleetFit) -> str:
-    if fit.bunching.factor == 1:
+    if not exceeds(fit.bunching.factor, _BUNCHING_WORTH_SAYING):
         return ""
     return (
-        f"The {fleet.terms.events} come in bunches, which gives their counts {number(fit.bunching.factor)} times the "
-        "variance of chance alone. The intervals and the tests of trend allow for that."
+        f"The {fleet.terms.events} come in bunches, which gives their counts {number(fit.bunching.factor, 2)} times "
+        "the variance of chance alone. The intervals and the tests of trend allow for that."
     )
 
 
@@ -107,6 +110,7 @@ def target(fleet: Fleet, fit: FleetFit, outlook: Outlook, aim: float | None) -> 
     if aim is None:
         return
     terms = fleet.terms
+    yield paragraph(against_target(terms, fit, outlook, aim))
     now = outlook.now.per(terms.base)
     true_rates = {f"As it is now, {estimate(now.value, now.interval)} {terms.per_base}": now.value} if now.value else {}
     when = if_they_go_on(fleet, outlook.horizon)
@@ -165,7 +169,7 @@ def units(fleet: Fleet, fit: FleetFit, outlook: Outlook) -> Blocks:
         yield picture(
             ax,
             f"{which}: a grey bar for the ages watched, and a mark wherever it had {terms.an_event}.",
-            f"Histories of {units_of(fleet, len(shown))}, of which {shown['stands_out'].sum()} stand out.",
+            f"Histories of {units_of(fleet, len(shown))}, with {shown['stands_out'].sum()} standing out.",
         )
     rows = {
         capitalised(fleet.noun): ranked["unit"],
@@ -177,10 +181,10 @@ def units(fleet: Fleet, fit: FleetFit, outlook: Outlook) -> Blocks:
         "Forecast": np.where(fleet.running, outlook.by_unit, np.nan)[ranked.index],
     }
     caption = (
-        f"The furthest above the curve come first. Each ratio has its own {level(fit.confidence)} interval, while "
-        f"standing out allows for having looked at all {len(ranked):,}. The forecast is for the next "
+        f"Those with the clearest excess over the curve come first. Each ratio has its own {level(fit.confidence)} "
+        f"interval, while standing out allows for having looked at all {len(ranked):,}. The forecast is for the next "
         f"{coming(fleet, outlook.horizon)}."
     )
     if fleet.bounding.any():
         caption += f" Not counted here: {counted(fleet.bounding.sum(), 'event')} that had to bound a watch."
-    yield table(pd.DataFrame(rows), caption, most=_MOST_SHOWN)
+    yield table(pd.DataFrame(rows), caption, {"Forecast": lambda count: number(count, 2)}, most=_MOST_SHOWN)

@@ -50,7 +50,7 @@ def findings(fleet: Fleet, fit: FleetFit, outlook: Outlook, target: float | None
         _extent(fleet),
         sentences(trend_sentence(fleet, fit), _misfit(fit)),
         _between(fleet, fit, outlook),
-        _against_target(fleet.terms, fit.average, target),
+        against_target(fleet.terms, fit, outlook, target),
         forecast_sentence(fleet, fit, outlook),
         units_sentence(fleet, fit),
     ]
@@ -135,15 +135,20 @@ def _between(fleet: Fleet, fit: FleetFit, outlook: Outlook) -> str:
     return f"{lead} {_now_and_so_far(outlook.now, fit.average, terms)}"
 
 
-def _against_target(terms: Terms, average: Rate, target: float | None) -> str:
+def against_target(terms: Terms, fit: FleetFit, outlook: Outlook, target: float | None) -> str:
     if target is None:
         return ""
-    rate = average.per(terms.base)
+    rate, now = fit.average.per(terms.base), outlook.now.per(terms.base)
     lead = f"At {with_interval(rate.value, rate.interval)} {terms.events} {terms.per_base} over the whole record"
     verdict = standing(rate, target)
+    text = f"{lead}, the target of {as_given(target)} was **{verdict}**."
     if verdict == UNTOLD:
-        return f"{lead}, **the record cannot tell** whether the target of {as_given(target)} is met."
-    return f"{lead}, the target of {as_given(target)} was **{verdict}**."
+        text = f"{lead}, **luck could put the rate on either side** of the target of {as_given(target)}."
+    present = standing(now, target)
+    if present == verdict or fit.why_no_slope:
+        return text
+    answer = "it is too close to call" if present == UNTOLD else f"it is **{present}**"
+    return f"{text} At the rate now, {with_interval(now.value, now.interval)}, {answer}."
 
 
 def if_they_go_on(fleet: Fleet, horizon: float) -> str:

@@ -48,6 +48,8 @@ def funnel(groups: pd.DataFrame, terms: Terms) -> Picture:
     in_view = groups["rate"].quantile(0.98 if crowded else 1)
     named = groups["rate"][groups["unusual"]].nsmallest(_MOST_NAMED)
     top = 1.15 * max(in_view, 2 * average, limits["high_rate_limit"].min(), *named)
+    if not groups["unusual"].any() and (limits["unusual_limit"] < top).sum() <= 1:  # one point makes no line
+        limits = limits.drop(columns="unusual_limit")
     _plot_limits(ax, plain, limits.loc[:, limits.min() < top])
     _ring(ax, groups[erratic])
     ax.set(ylim=(-0.02 * top, top), ylabel=f"{terms.heading} {terms.per_base}", xlabel=terms.exposure_heading)
@@ -63,8 +65,8 @@ def funnel(groups: pd.DataFrame, terms: Terms) -> Picture:
         "Funnel plot. Small groups scatter widely by chance, so the limits come down as the groups grow. They are "
         "the limits of the table's verdicts, and allow for the number of groups. Only high rates are flagged."
     )
-    if limits["unusual_limit"].min() >= top and not too_few_to_tell(groups):
-        caption += " The limit for an unusual group lies above the plot."
+    if "unusual_limit" not in limits and not too_few_to_tell(groups):
+        caption += " The limit for an unusual group lies too high to draw."
     if erratic.any():
         caption += f" A ringed group's {terms.events} come in bunches, so its own limits lie higher; see groups.csv."
     return picture(

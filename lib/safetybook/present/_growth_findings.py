@@ -13,7 +13,7 @@ from safetybook.methods.changes import Comparison
 from safetybook.methods.growth import Growth
 from safetybook.methods.poisson import unseen_ratio
 from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import TestResult, laplace_test
+from safetybook.methods.trend import TestResult, estimate_dispersion, laplace_test
 from safetybook.present import _prospect, logs
 from safetybook.present._classes import classes_sentence
 from safetybook.present._half_page import Aside, half_page
@@ -54,6 +54,7 @@ def findings(
         Aside(_unusual(log, growth, spikes), 1),
         Aside("" if growth.rhythm.months is None else logs.season_sentence(prospect), 4),
         Aside(calendar_sentence(log), 3),
+        logs.window_aside(log),
     ]
     return half_page(log, _prospect.doubts(log, prospect), main, monthly, rest)
 
@@ -80,7 +81,7 @@ def comparison_sentences(log: Log, named: NamedDate, confidence: float) -> str:
     comparison, when = named.comparison, logs.name_position(log.timeline, named.position, log.terms.units)
     if not (comparison.before.value or comparison.after.value):
         return f"There is no {log.terms.event} on either side of {when} to compare."
-    text = f"From {when} on, the rate is {_against_before(comparison)}."
+    text = f"From {when} on, the rate is {_against_before(comparison, confidence)}."
     if named.bad_spell is None:
         verdict = _chance_or_not(comparison, confidence)
         return f"{text} **{verdict.capitalize()}** ({p_phrase(comparison.p_value)})."
@@ -90,18 +91,17 @@ def comparison_sentences(log: Log, named: NamedDate, confidence: float) -> str:
         "**But the time just before was unusually bad**:",
         f"{logs.between(log.timeline, spell.start, spell.end, log.terms.units)} had",
         f"{log.terms.count(spell.events)} where the earlier record suggests {short_number(spell.expected)}.",
-        f"Without it, the rate is {_against_before(fair)},",
+        f"Without it, the rate is {_against_before(fair, confidence)},",
         f"and **{_chance_or_not(fair, confidence)}** ({p_phrase(fair.p_value)}).",
     )
 
 
-def _against_before(comparison: Comparison) -> str:
-    size = "above the zero recorded before"
+def _against_before(comparison: Comparison, confidence: float) -> str:
+    limits = beside_one(comparison.interval)
     if comparison.before.value:
-        size = f"{two_places(comparison.ratio)} times what it was before"
-    elif not comparison.after.value:
-        size = "zero, as it was before"
-    return f"{size} (ratio {beside_one(comparison.interval)})"
+        return f"{two_places(comparison.ratio)} times what it was before ({level(confidence)} interval {limits})"
+    size = "above the zero recorded before" if comparison.after.value else "zero, as it was before"
+    return f"{size} (ratio {limits})"
 
 
 def _chance_or_not(comparison: Comparison, confidence: float) -> str:
@@ -167,7 +167,8 @@ def laplace_dissent(test: TestResult | None, trend: str, confidence: float) -> s
 def _no_cusp(log: Log, growth: Growth) -> str:
     if growth.trend != "no clear trend":
         return "No abrupt change was found on top of that slope."
-    unseen = unseen_ratio(log.timeline.events, growth.dispersion, growth.confidence)
+    dispersion = estimate_dispersion(growth.rhythm.levelled)  # as in poisson-indices, so that both give one size
+    unseen = unseen_ratio(log.timeline.events, dispersion, growth.confidence)
     return f"No abrupt change was found. {logs.unseen_sentence(unseen)}"
 
 

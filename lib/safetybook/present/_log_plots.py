@@ -4,12 +4,13 @@ import textwrap
 
 import numpy as np
 import pandas as pd
+from matplotlib import dates
 from matplotlib.axes import Axes
 
 from safetybook.methods._calendar import LONGEST_MONTH
 from safetybook.methods._prospect import Prospect
 from safetybook.methods.timeline import Timeline
-from safetybook.present._style import BLUE, GREY, ORANGE, date_axis, legend_above, whole_ticks
+from safetybook.present._style import BLUE, GREY, ORANGE, PALE, date_axis, legend_above, whole_ticks
 from safetybook.records.logs._terms import OPERATING_HOURS, Terms
 
 _DAYS_IN_A_MONTH = 30.4
@@ -117,6 +118,17 @@ def plot_moving_rate(ax: Axes, timeline: Timeline, prospect: Prospect, per: floa
         top = np.clip(top, highest_recorded, 3 * highest_recorded)
     ax.set_ylim(0, 1.05 * top)
     legend_above(ax)
+
+
+def shade_questioned(ax: Axes, timeline: Timeline, prospect: Prospect, first_day: np.datetime64) -> None:
+    origin, label = timeline.origin, "Questioned"
+    assert origin is not None
+    for lull in prospect.lulls:
+        start, end = origin + int(lull.start), origin + int(lull.end)
+        if end > first_day:
+            shaded = dates.date2num([max(start, first_day), end])
+            ax.axvspan(*shaded, color=PALE, alpha=0.6, linewidth=0, label=label, zorder=0)
+            label = ""  # one entry in the legend
 
 
 def plot_back_test(ax: Axes, timeline: Timeline, trials: pd.DataFrame, terms: Terms) -> None:

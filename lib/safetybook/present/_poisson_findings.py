@@ -14,7 +14,7 @@ from safetybook.methods.rates import Rate
 from safetybook.present import _prospect, logs
 from safetybook.present._classes import classes_sentence
 from safetybook.present._half_page import Aside, half_page
-from safetybook.present._text import chance
+from safetybook.present._text import chance, sentences
 from safetybook.present.groups import groups_sentence
 from safetybook.records import Log
 from safetybook.records.logs._terms import capitalised
@@ -33,7 +33,9 @@ class Check(NamedTuple):
 CHECKS = {
     "trend": Check("Trend", "Do {events} come mostly early or mostly late?", "the rate drifts"),
     "change": Check("Change", "Does the rate step up or down at some date?", "the rate steps"),
-    "dispersion": Check("Dispersion", "Do the counts scatter more than chance allows?", "the counts scatter too much"),
+    "dispersion": Check(
+        "Dispersion", "Do the counts scatter more than chance allows?", "the counts swing more than chance explains"
+    ),
     "independence": Check(
         "Independence", "Does one period's count predict the next one's?", "neighbouring periods are not independent"
     ),
@@ -56,7 +58,6 @@ def findings(
 ) -> list[str]:
     """Say what the log shows."""
     confidence = prospect.confidence
-    seasons = logs.season_sentence(prospect) if "season" in failed_checks(verdict.checks, confidence) else ""
     main: list[str | Aside] = [
         logs.headline(log, prospect),
         Aside(classes_sentence(log, prospect), 0),
@@ -66,9 +67,9 @@ def findings(
     ]
     rest: list[str | Aside] = [
         groups_sentence(log, groups),
-        Aside(_safety(log, prospect), 3),
-        Aside(seasons, 4),
-        Aside(logs.window_sentence(log), 1 if log.timeline.events < logs.FEW_EVENTS else 5),
+        Aside(_safety(log, verdict, prospect), 3),
+        Aside(_seasons(verdict, prospect) if verdict.changes or verdict.drifting else "", 4),
+        logs.window_aside(log),
     ]
     return half_page(log, _prospect.doubts(log, prospect), main, monthly, rest)
 
@@ -84,24 +85,44 @@ def _steadiness(log: Log, verdict: Assessment, prospect: Prospect, in_full: bool
         if log.timeline.events >= LEAST_EVENTS:
             reason = "so few periods"
         return f"With {reason}, nothing can be said about a trend, a change or a pattern."
-    unseen = logs.unseen_sentence(unseen_ratio(log.timeline.events, verdict.current.dispersion, prospect.confidence))
+    unseen = unseen_ratio(log.timeline.events, verdict.current.dispersion, prospect.confidence)
     if verdict.holds:
-        return f"No trend, change or bunching was found. {unseen}"
+        return f"No trend, change or bunching was found. {logs.unseen_sentence(unseen)}"
     lead = "**One steady rate does not describe this log.**"
     if prospect.lulls:
         lead = "As it stands, one steady rate does not describe this log."
     if verdict.changes:
-        return f"{lead} {logs.change_sentences(log, verdict.rhythm.levelled, verdict.changes, prospect, in_full)}"
+        steps = logs.change_sentences(log, verdict.rhythm.levelled, verdict.changes, prospect, in_full)
+        return sentences(lead, _trend_behind_steps(verdict, prospect), steps)
     if verdict.drifting and verdict.trend:
         return (
             f"{lead} The rate has been {'rising' if verdict.trend.statistic > 0 else 'falling'}, with no one date of "
             "change."
         )
+    hidden = logs.hidden_sentence(unseen) if in_full else ""
+    if seasons := _seasons(verdict, prospect):  # they set off the other checks too
+        return sentences(lead, seasons, "No trend or lasting change was found.", hidden)
     faults = listed(CHECKS[name].fault for name in failed_checks(verdict.checks, prospect.confidence))
-    return f"{lead} {capitalised(faults.format(events=log.terms.events))}, though no trend or lasting change was found."
+    faults = capitalised(faults.format(events=log.terms.events))
+    return sentences(lead, f"{faults}, though no trend or lasting change was found.", hidden)
 
 
-def _safety(log: Log, prospect: Prospect) -> str:
+def _seasons(verdict: Assessment, prospect: Prospect) -> str:
+    return logs.season_sentence(prospect) if "season" in failed_checks(verdict.checks, prospect.confidence) else ""
+
+
+def _trend_behind_steps(verdict: Assessment, prospect: Prospect) -> str:
+    """Give the trend first where it is surer than the date of the last step, and goes the same way."""
+    timeline, changes = verdict.rhythm.levelled, verdict.changes
+    if not verdict.trend or "trend" not in failed_checks(verdict.checks, prospect.confidence) or prospect.lulls:
+        return ""
+    rising = verdict.trend.statistic > 0
+    if not logs.is_vague(timeline, changes) or rising != logs.rose_last(timeline, changes):
+        return ""
+    return f"The trend is {'upward' if rising else 'downward'}, and steps are only one way to describe it."
+
+
+def _safety(log: Log, verdict: Assessment, prospect: Prospect) -> str:
     daily = prospect.now.per(log.pace)
     rate = daily.value or daily.interval.high
     periods = {"a day": 1, "a week": 7, "a month": 30}
@@ -110,4 +131,6 @@ def _safety(log: Log, prospect: Prospect) -> str:
     if not told or prospect.lulls:
         return ""
     lead = "At the rate now" if daily.value else "At the highest rate that fits the record"
+    if _seasons(verdict, prospect):
+        lead += " and an average time of year"
     return f"{lead}, the chance of no {log.terms.event} is {listed([f'**{told[0]}**', *told[1:]])}."

@@ -81,8 +81,8 @@ def forecast_sentence(log: Log, prospect: Prospect, trials: pd.DataFrame) -> str
         )
     if prospect.forecast_without_lulls:
         return sentences(
-            f"As the record stands, the rate now is {unit.rate(prospect.now)}. **That and the forecast hang on the "
-            "time questioned above.**",
+            f"As the record stands, the rate now is {unit.rate(prospect.now)}. **That rate and the forecast depend "
+            "on the answer to the question above.**",
             _poor_back_test(trials, prospect.confidence),
         )
     now = f"The rate now is **{unit.rate(prospect.now)}**."
@@ -100,6 +100,8 @@ def forecast_sentence(log: Log, prospect: Prospect, trials: pd.DataFrame) -> str
 def _poor_back_test(trials: pd.DataFrame, confidence: float) -> str:
     if trials.empty or not missed_too_often(trials["inside"].to_numpy(bool), confidence):
         return ""
+    if len(trials) == 1:
+        return "**The only forecast that could be tried on this record missed.**"
     return f"**Such forecasts have done badly on this record**: {trials['inside'].sum()} of {len(trials)} held."
 
 
@@ -172,5 +174,5 @@ def back_test_section(log: Log, trials: pd.DataFrame, confidence: float) -> Bloc
     if held < len(trials):
         tally += " A miss often marks a change that the record could not yet show."
     if _poor_back_test(trials, confidence):
-        tally += " With so many misses, allow for more than the interval shows."
+        tally += " So allow for more than the interval shows."
     yield paragraph(tally)

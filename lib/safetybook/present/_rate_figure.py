@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from safetybook.methods._prospect import Prospect
 from safetybook.present import logs
 from safetybook.present._blocks import Picture, picture
-from safetybook.present._log_plots import places, plot_moving_rate, readable_bins
+from safetybook.present._log_plots import places, plot_moving_rate, readable_bins, shade_questioned
 from safetybook.present._prospect import coming_period
 from safetybook.present._style import ORANGE, canvas, legend_above
 from safetybook.present._text import level, span
@@ -34,6 +34,8 @@ def plot_rate(ax: Axes, log: Log, prospect: Prospect) -> None:
     ax.fill_between(ahead, low, high, color=ORANGE, alpha=0.15, linewidth=0)
     ax.plot(ahead, [expected, expected], color=ORANGE, linestyle="--", label="Forecast")
     ax.set_ylim(0, np.clip(1.05 * high, top, _MOST_STRETCH * top))
+    if record.origin is not None:
+        shade_questioned(ax, record, prospect, record.days[0])
     label_rate_axis(ax, log)
     legend_above(ax, 4)
 
@@ -44,6 +46,8 @@ def rate_figure(log: Log, prospect: Prospect) -> Picture:
     plot_rate(ax, log, prospect)
     confidence = level(prospect.confidence)
     model = "the power law" if prospect.curve else f"the moving rate with its {confidence} band"
+    if logs.season_sentence(prospect):
+        model += ", which evens out the seasons"
     return picture(
         ax,
         f"The rate over time: each {period} as recorded, and {model}. The orange box is the forecast for "

@@ -2,21 +2,26 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from safetybook._rounding import exceeds
 from safetybook.methods._calendar import YEAR
+from safetybook.methods._prospect import class_rate
 from safetybook.methods._review import Review
-from safetybook.methods._targets import MET, MISSED, chance_of_meeting, events_to_see, most_allowed, standing
+from safetybook.methods._targets import MET, MISSED, UNTOLD, chance_of_meeting, events_to_see, most_allowed, standing
 from safetybook.methods.rates import Rate
 from safetybook.present import logs
-from safetybook.present._blocks import Blocks, Hint, paragraph, table
+from safetybook.present._blocks import Blocks, Hint, Table, paragraph, table
+from safetybook.present._classes import RATE_NAMES
 from safetybook.present._prospect import coming_period
-from safetybook.present._text import as_given, chance, duration, level, short_number, with_interval
+from safetybook.present._text import as_given, chance, duration, level, sentences, short_number, with_interval
 from safetybook.records import Log
-from safetybook.records.logs._terms import Terms
+from safetybook.records.logs._terms import Terms, capitalised
 
 _DROPS = {"a quarter": 0.25, "a half": 0.5}
 _OFF_TARGET = {"A quarter under the target": 0.75, "At the target": 1, "A quarter over the target": 1.25}
+_FAR_OFF = 4  # a count so many times its target suggests that the target is in another unit
 _TWO_MONTHS, _TOO_SLOW, _A_LIFETIME = 61, 3 * YEAR, 100 * YEAR  # days
 
 
@@ -24,6 +29,7 @@ class Stretch(NamedTuple):
     """A part of the record as it stands against the target. The rate is in the target's unit."""
 
     name: str
+    start: float
     events: int
     rate: Rate
     verdict: str
@@ -54,7 +60,7 @@ def stretches(log: Log, review: Review, target: float) -> list[Stretch]:
     for name, (events, exposure, start) in parts.items():
         rate = review.rate_of(events, exposure).per(_unit(log).per)
         judged.append(
-            Stretch(name, events, rate, standing(rate, target), review.is_questioned(start, record.edges[-1]))
+            Stretch(name, start, events, rate, standing(rate, target), review.is_questioned(start, record.edges[-1]))
         )
     return judged
 
@@ -79,9 +85,48 @@ def target_finding(log: Log, review: Review, target: float | None) -> str:
         text = f"The target of zero was kept in {latest.name}, but **no record can show a true rate of zero**."
     else:
         text = f"At {rate} in {latest.name}, **luck could put the rate on either side** of the {aim}."
+    other_unit = _if_per_exposure(log, latest, target)
+    if for_a_class := _if_for_a_class(log, review, latest, target):
+        return sentences(text, other_unit or for_a_class)
     if others and others[0].verdict in {MET, MISSED} - {latest.verdict} and not others[0].questioned:
         text += f" Over the whole record it was {others[0].verdict}."
-    return text
+    return sentences(text, other_unit)
+
+
+def _by_class(log: Log, review: Review, part: Stretch, target: float) -> list[Stretch]:
+    """Judge each class of injury that is not the whole log, since a target is often meant for one of them."""
+    if log.classes is None or _has_partial_exposure(log):
+        return []
+    first = int(np.searchsorted(log.basis.edges, part.start))
+    record, prospect, judged = log.basis.part(first), review.prospect, []
+    for name, cases in log.classes.rates.items():
+        if cases.sure.sum() == log.timeline.events:
+            continue
+        rate = class_rate(record, prospect.model, cases.sure[first:], prospect.confidence).per(_unit(log).per)
+        incomplete = part.questioned or cases.unsure > 0
+        count = int(cases.sure[first:].sum())
+        judged.append(Stretch(RATE_NAMES[name], part.start, count, rate, standing(rate, target), incomplete))
+    return judged
+
+
+def _if_for_a_class(log: Log, review: Review, latest: Stretch, target: float) -> str:
+    classes = _by_class(log, review, latest, target)
+    if not classes or not target:
+        return ""
+    widest = classes[0]
+    verdict = "luck could put it on either side" if widest.verdict == UNTOLD else f"it was {_answer(widest)}"
+    return (
+        f"**That counts every {log.terms.event}.** For {widest.name} cases alone, at "
+        f"{with_interval(widest.rate.value, widest.rate.interval)}, {verdict}."
+    )
+
+
+def _if_per_exposure(log: Log, latest: Stretch, target: float) -> str:
+    if log.matched or log.timeline.origin is None or not target:
+        return ""
+    if not exceeds(latest.rate.value, _FAR_OFF * target):
+        return ""
+    return "**If the target is per hours worked or the like, this verdict is void**: set `exposure`."
 
 
 def target_section(log: Log, review: Review, target: float | None) -> Blocks:
@@ -93,15 +138,23 @@ def target_section(log: Log, review: Review, target: float | None) -> Blocks:
         "A recorded rate can land under a target, or over it, by luck. So the target counts as met or missed only "
         "where the whole interval lies on one side of it."
     )
-    rows = [
-        (part.name.capitalize(), part.events, with_interval(part.rate.value, part.rate.interval), _answer(part))
-        for part in stretches(log, review, target)
-    ]
+    parts = stretches(log, review, target)
     caption = f"Against a target of {as_given(target)}, with {level(review.prospect.confidence)} intervals."
-    if len(rows) > 1 and log.timeline.daily and pd.Timestamp(log.timeline.days[-1]).day != 1:
+    if len(parts) > 1 and log.timeline.daily and pd.Timestamp(log.timeline.days[-1]).day != 1:
         caption += " The last of the twelve months is not yet whole."
-    yield table(pd.DataFrame(rows, columns=["Time", log.terms.heading, f"Rate {unit.name}", "Target"]), caption)
+    yield _verdicts(parts, ["Time", log.terms.heading], unit, caption)
     yield from _luck_in_a_year(log, review, target)
+    if classes := _by_class(log, review, parts[0], target):
+        caption = f"If the target is meant for one class of injury, read that row. Each is for {parts[0].name}."
+        yield _verdicts(classes, ["Class", "Cases"], unit, caption)
+
+
+def _verdicts(parts: list[Stretch], headings: list[str], unit: logs.Unit, caption: str) -> Table:
+    rows = [
+        (capitalised(part.name), part.events, with_interval(part.rate.value, part.rate.interval), _answer(part))
+        for part in parts
+    ]
+    return table(pd.DataFrame(rows, columns=[*headings, f"Rate {unit.name}", "Target"]), caption)
 
 
 def _answer(part: Stretch) -> str:

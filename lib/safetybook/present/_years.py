@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from safetybook._rounding import denoised
+from safetybook._rounding import denoised, exceeds
 from safetybook.methods._review import Review
 from safetybook.methods._years import YearOnYear
 from safetybook.methods.timeline import Timeline
 from safetybook.present import logs
 from safetybook.present._blocks import Blocks, Hint, Picture, Table, paragraph, picture, table
+from safetybook.present._control import Hindsight
 from safetybook.present._period_names import noun, period_codes, year_name
 from safetybook.present._rate_figure import label_rate_axis
 from safetybook.present._style import BLUE, GREEN, canvas, date_axis, legend_above
@@ -17,6 +18,7 @@ from safetybook.records import Log
 
 _MOST_YEARS = 15
 _LEAST_FOR_RATIO = 3  # events in each year; with fewer, the interval spans several powers of ten
+_PLAINLY_WIDER = 1.1  # the scatter from which intervals differ visibly from the exact ones
 _LEAST_POINTS = 4  # of a rolling rate, to make a line worth drawing
 
 
@@ -37,8 +39,8 @@ def _is_questioned(review: Review, pair: YearOnYear) -> bool:
     return any(review.is_questioned(*side.edges[[0, -1]]) for side in (pair.earlier, pair.later))
 
 
-def year_finding(log: Log, review: Review, moved: bool) -> str:
-    """Compare this year with last. ``moved`` says that the report has found a trend or a step."""
+def year_finding(log: Log, review: Review, hindsight: Hindsight) -> str:
+    """Compare this year with last."""
     pair = review.year_on_year
     if pair is None or not (pair.earlier.events or pair.later.events):
         return ""
@@ -58,16 +60,19 @@ def year_finding(log: Log, review: Review, moved: bool) -> str:
     if pair.verdict == "no clear difference":
         return f"{facts}: **no clear difference**."
     verdict = f"{facts}: **{pair.verdict} by more than chance**"
-    return f"{verdict}." if moved else f"{verdict}, though the whole record shows no lasting change."
+    spell, (start, end) = hindsight.bad_spell, pair.earlier.edges[[0, -1]]
+    if pair.verdict == "lower" and spell and spell.start < end and start < spell.end:
+        return f"{verdict}, but the earlier figure takes in the bad spell."
+    return f"{verdict}." if hindsight.moved else f"{verdict}, though the whole record shows no lasting change."
 
 
-def section(log: Log, review: Review, moved: bool, target: float | None) -> Blocks:
+def section(log: Log, review: Review, hindsight: Hindsight, target: float | None) -> Blocks:
     if log.timeline.origin is None:
         return
     if len(review.years) < 2 or log.timeline.span <= 366:
         yield Hint("Comparing years needs more than a year of record.")
         return
-    yield paragraph(year_finding(log, review, moved), _ratio(review))
+    yield paragraph(year_finding(log, review, hindsight), _ratio(review))
     yield _table(log, review)
     if noun(review.periods) != "year" and len(review.rolling) >= _LEAST_POINTS and log.timeline.events:
         yield _rolling_figure(log, review, target)
@@ -92,10 +97,14 @@ def _table(log: Log, review: Review) -> Table:
         rows[terms.exposure_heading] = [fixed(year.total) for year in shown]
     rows[f"Rate {unit.name}"] = [_rate(review, year, unit) for year in shown]
     caption = f"Each year, with {level(review.prospect.confidence)} intervals."
+    if exceeds(review.scatter, _PLAINLY_WIDER):
+        caption += f" They are wider than exact Poisson intervals, in case {terms.events} come in bunches."
     if len(shown) < len(years):
         caption += f" The last {len(shown)} of {len(years):,}."
     if not log.worked and any(" " in name for name in names):
         caption += " The rate of a part of a year is scaled up to a whole one."
+    if logs.has_seasons(review.rhythm, review.prospect) and any(" " in name for name in names):
+        caption += " A part of a year has only some of the seasons, so do not compare it with a whole one."
     if review.is_questioned(shown[0].edges[0], years.edges[-1]):
         caption += " The time that the findings question is counted as it stands."
     return table(rows, caption)
@@ -115,7 +124,7 @@ def _rolling_figure(log: Log, review: Review, target: float | None) -> Picture:
     ax = canvas(height=3)
     ax.fill_between(ends, *np.transpose([rate.interval for rate in rates]), color=BLUE, alpha=0.15, linewidth=0)
     ax.plot(ends, [rate.value for rate in rates], color=BLUE, linewidth=2, label="The twelve months up to then")
-    if target is not None:
+    if target is not None and (log.worked or not log.matched):  # with some exposure unknown, their units differ
         ax.axhline(target, color=GREEN, linestyle="--", label="Target")
     ax.set_ylim(0, None)
     label_rate_axis(ax, log)

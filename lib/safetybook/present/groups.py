@@ -59,7 +59,7 @@ def _rates_in_words(groups: pd.DataFrame) -> str:
     first = f"{_how_many(above)} above average{_names(above)}."
     if too_few_to_tell(groups):
         return first
-    return f"{first} None is unusual, that is, beyond the range of the others."
+    return f"{first} None is far enough above the rest to count as unusual."
 
 
 def _spread_in_words(groups: pd.DataFrame) -> str:

@@ -46,7 +46,7 @@ def trend(log: Log, growth: Growth, prospect: Prospect, tests: dict[str, TestRes
         yield Hint(growth.why_no_fit)
         return
     yield _log_log(log, growth, growth.fit)
-    yield _estimates(log.basis, growth, growth.fit)
+    yield _estimates(log, growth, growth.fit)
     if any(log.inferred):
         roles = [
             role.format(log.terms.event) for role, inferred in zip(_EDGE_ROLES, log.inferred, strict=True) if inferred
@@ -54,14 +54,19 @@ def trend(log: Log, growth: Growth, prospect: Prospect, tests: dict[str, TestRes
         yield paragraph(f"The window came from the records, so in the fit {listed(roles)}.")
     yield tests_table(tests, growth.confidence)
     if not growth.cusps and _MISFIT in (_finds(title, test, growth.confidence) for title, test in tests.items()):
-        yield paragraph(
-            "One power law does not fit well, though no single step explains why. Read beta as a rough summary."
-        )
+        yield paragraph(_misfit(growth))
     if growth.cusps:
         yield paragraph("One slope is a poor summary of a rate that moved in steps.")
     seasons = "" if growth.rhythm.months is None else logs.seasons_in_full(prospect)
     yield paragraph(logs.scatter_sentence(growth.dispersion), seasons, calendar_sentence(log))
     yield paragraph(clusters_sentence(log, growth))
+
+
+def _misfit(growth: Growth) -> str:
+    cause = "though no single step explains why"
+    if growth.dispersion.factor > 1:
+        cause = "which may be only because the counts scatter more than these tests of fit allow"
+    return f"One power law does not fit well, {cause}. Read beta as a rough summary."
 
 
 def _log_log(log: Log, growth: Growth, fit: PowerLaw) -> Picture:
@@ -76,15 +81,19 @@ def _log_log(log: Log, growth: Growth, fit: PowerLaw) -> Picture:
     )
 
 
-def _estimates(timeline: Timeline, growth: Growth, fit: PowerLaw) -> Table:
+def _estimates(log: Log, growth: Growth, fit: PowerLaw) -> Table:
     assert growth.beta_interval
+    timeline = log.basis
     slope = regression_slope(growth.periods(timeline))
     rows = [
         (f"Maximum likelihood, from {_kind(timeline)}", f"{two_places(fit.beta)} ({beside_one(growth.beta_interval)})"),
         ("The same, corrected for its bias in small samples", two_places(fit.unbiased_beta)),
         ("A line through the plot, for comparison only", "–" if slope is None else two_places(slope)),
     ]
-    caption = f"The slope, with its {level(growth.confidence)} interval."
+    clock = "days" if timeline.origin is not None and not log.worked else log.terms.units
+    caption = (
+        f"The slope, with its {level(growth.confidence)} interval. Lambda is {number(fit.scale)}, for time in {clock}."
+    )
     return table(pd.DataFrame(rows, columns=["Estimate", "Beta"]), caption)
 
 
@@ -120,7 +129,7 @@ def cusps(log: Log, growth: Growth, prospect: Prospect) -> Blocks:
         yield Hint("There is too little to search.")
         return
     if not growth.cusps:
-        yield paragraph("The search found no step that a smooth curve would not explain as well.")
+        yield paragraph("No step in the rate was found, beyond what a smooth curve explains.")
         return
     timeline = growth.rhythm.levelled
     stretches = logs.regime_table(log, timeline, growth.cusps, prospect)
@@ -165,10 +174,14 @@ def named_date(log: Log, growth: Growth, prospect: Prospect, named: NamedDate | 
     yield paragraph(caution)
 
 
+def month_or_period(periods: Timeline) -> str:
+    return "month" if periods.origin is not None and np.diff(periods.edges).max() <= LONGEST_MONTH else "period"
+
+
 def unusual_months(growth: Growth, spikes: pd.DataFrame, terms: Terms = OPERATING_HOURS) -> Blocks:
     """List the months with too many events."""
     periods = growth.periods()
-    noun = "month" if periods.origin is not None and np.diff(periods.edges).max() <= LONGEST_MONTH else "period"
+    noun = month_or_period(periods)
     looked_at = f"the {counted(len(periods), noun)} looked at"
     if spikes.empty:
         yield paragraph(f"No {noun} is too high to be chance, allowing for {looked_at}.")

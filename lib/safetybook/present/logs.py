@@ -12,9 +12,10 @@ from safetybook.methods._prospect import Prospect
 from safetybook.methods._spells import without
 from safetybook.methods.changes import Change, regimes
 from safetybook.methods.rates import Rate
-from safetybook.methods.rhythm import find_day_clusters
+from safetybook.methods.rhythm import Rhythm, find_day_clusters
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion
+from safetybook.present._half_page import Aside
 from safetybook.present._log_plots import plot_cumulative
 from safetybook.present._text import (
     MONTHS,
@@ -150,6 +151,12 @@ def is_questioned(timeline: Timeline, change: Change, prospect: Prospect) -> boo
     return any(lull.start <= latest and earliest <= lull.end for lull in prospect.lulls)
 
 
+def is_vague(timeline: Timeline, changes: list[Change]) -> bool:
+    """Say whether the last step could lie anywhere in half of the time around it."""
+    before, after = regimes(timeline, changes)[-2:]
+    return bool(np.ptp(timeline.edges[list(changes[-1].interval)]) > (before.span + after.span) / 2)
+
+
 def change_sentences(log: Log, timeline: Timeline, changes: list[Change], prospect: Prospect, in_full: bool) -> str:
     """Say how and when the rate last changed."""
     change, unit = changes[-1], unit_of(log)
@@ -158,13 +165,13 @@ def change_sentences(log: Log, timeline: Timeline, changes: list[Change], prospe
     before, after = regimes(timeline, changes)[-2:]
     old, new = (unit.value(_average_of(stretch, prospect)) for stretch in (before, after))
     when, earliest, latest = (moment(timeline, edge, log.terms.units) for edge in (change.edge, *change.interval))
-    since = f"; the {old} is the average since {moment(before, 0, log.terms.units)}" if in_full else ""
+    since = f"; the {old} is the average from {moment(before, 0, log.terms.units)} until then" if in_full else ""
     parts = [
         _changes_so_far(len(changes)),
         f"{'rose' if rose_last(timeline, changes) else 'fell'} from {old} to {new} {unit.name} around **{when}** "
         f"(plausibly between {earliest} and {latest}){since}.",
     ]
-    if np.ptp(timeline.edges[list(change.interval)]) > (before.span + after.span) / 2:
+    if is_vague(timeline, changes):
         parts.append("It may have been gradual.")
     if timeline.origin is not None and after.span <= _RECENT_DAYS < before.span / 3:
         parts.append(f"**After only {counted(after.span, 'day')}, that may be a passing spell.**")
@@ -181,8 +188,8 @@ def _around_the_lulls(timeline: Timeline, unit: Unit, prospect: Prospect) -> str
             rate = prospect.model.past_rate(watched.counts[side].sum(), exposure, prospect.confidence)
             rates.append(f"{unit.value(rate)} {unit.name} {name} it")
     return (
-        "The latest step comes with the time questioned above, so **it may be no change in safety**. The rate averaged "
-        f"{listed(rates)}."
+        "The latest step in the rate coincides with the time questioned above, so **it may be no change in safety**. "
+        f"The rate averaged {listed(rates)}."
     )
 
 
@@ -236,10 +243,25 @@ def unseen_sentence(ratio: float) -> str:
     """Say what finding nothing is worth. ``ratio`` is the change that would usually have been found."""
     if ratio > _ANY_CHANGE:
         return f"{_TOO_THIN}: almost any change could have gone unseen."
-    size = f"a rise to {number(ratio, 2)} times the rate, or a fall of {percent(1 - 1 / ratio)}"
+    size = _either_way(ratio)
     if ratio > _TELLING_CHANGE:
         return f"{_TOO_THIN}: even {size}, could have gone unseen."
     return f"That is no proof of a steady rate: anything short of {size}, could have gone unseen."
+
+
+def hidden_sentence(ratio: float) -> str:
+    """Say the same of a log whose counts are known to be irregular."""
+    if ratio > _ANY_CHANGE:
+        return "Such a record could hide almost any change."
+    return f"Such a record could hide anything short of {_either_way(ratio)}."
+
+
+def _either_way(ratio: float) -> str:
+    return f"a rise to {number(ratio, 2)} times the rate, or a fall of {percent(1 - 1 / ratio)}"
+
+
+def has_seasons(rhythm: Rhythm, prospect: Prospect) -> bool:
+    return rhythm.months is not None and bool(season_sentence(prospect))
 
 
 def season_sentence(prospect: Prospect) -> str:
@@ -267,7 +289,14 @@ def seasons_in_full(prospect: Prospect) -> str:
 def scatter_sentence(dispersion: Dispersion) -> str:
     if dispersion.factor == 1:
         return ""
-    return "The counts scatter more than chance alone explains. The tests of trend and change allow for that."
+    return (
+        f"The tests of trend and change allow for counts that vary {number(dispersion.factor, 2)} times as much as "
+        "chance alone would make them."
+    )
+
+
+def window_aside(log: Log) -> Aside:
+    return Aside(window_sentence(log), 1 if log.timeline.events < FEW_EVENTS else 5)
 
 
 def window_sentence(log: Log) -> str:

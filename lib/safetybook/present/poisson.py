@@ -90,11 +90,15 @@ def checks(log: Log, verdict: Assessment, prospect: Prospect) -> Blocks:
     ]
     if changes and len(failed) > 1:
         parts.append("One change of rate sets off several checks at once.")
+    elif "season" in failed and len(failed) > 1:
+        parts.append("Seasons alone can set off several checks at once.")
     parts.append(logs.scatter_sentence(verdict.current.dispersion))
     if "season" in failed:
         parts.append(logs.seasons_in_full(prospect))
     if verdict.drifting:
         parts.append("The crow-amsaa chapter follows such a trend.")
+    elif changes and "trend" in failed:
+        parts.append("A smooth trend can pass for steps here. The crow-amsaa chapter tells the two apart.")
     yield paragraph(*parts)
     if changes:
         stretches = logs.regime_table(log, timeline, changes, prospect)

@@ -137,7 +137,7 @@ def _highest_rates(workforce: Workforce, outlook: Outlook, workers: pd.DataFrame
         rows["Years"] = picked["years"]
     rows["Accidents"] = picked["accidents"]
     rows["At the workforce's rate"] = usual[order]
-    rows["Times the workforce's rate"] = [
+    rows["Shrunken rate, times the workforce's"] = [
         with_interval(relative.value[place], (relative.interval.low[place], relative.interval.high[place]))
         for place in order
     ]
