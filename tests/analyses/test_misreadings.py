@@ -105,3 +105,19 @@ def test_one_machine_has_lambda_and_no_months():
     printed = re.search("Lambda is (.*?), for time in hours", tables(result, "trend")[0].caption)[1]
     assert float(printed) == pytest.approx(10 / 1500 ** result.results["beta"], rel=0.01)
     assert result._titles()["unusual_months"] == "Unusual periods"
+
+
+def questioned_after_a_bad_spell(last_months):
+    counts = [30] * 30 + [75] * 6 + last_months
+    months = pd.period_range(end="2024-12", periods=len(counts), freq="M").astype(str)
+    return poisson_indices(pd.DataFrame({"month": months, "accidents": counts})).results["questioned"]
+
+
+@pytest.mark.parametrize("months", [3, 6, 12])
+def test_ordinary_months_after_a_bad_spell_are_not_called_incomplete(months):
+    assert not questioned_after_a_bad_spell([30] * months)
+
+
+@pytest.mark.parametrize("months", [3, 6])
+def test_late_reports_after_a_bad_spell_are_questioned_from_where_they_begin(months):
+    assert questioned_after_a_bad_spell([30] * months + [9, 2]) == [["2024-11-01", "2024-12-31"]]

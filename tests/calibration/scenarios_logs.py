@@ -15,6 +15,7 @@ from tests.calibration.scenario import SIZES, Scenario, covers, fires
 
 LEVEL = ("steady", "overdispersed", "seasons")  # truths in which the rate neither trends nor steps
 MIDDLE = DAYS // 2
+QUESTION = "Question about a stoppage or the last months"
 
 
 def as_printed(interval, per):
@@ -37,7 +38,7 @@ def poisson(rng, events, records, truth):
         return
     result = safetybook.poisson_indices(table, seed=rng.integers(2**32), **parameters)
     results = result.results
-    yield fires("Question about a stoppage or the last months", results["questioned"], effect=truth == "late reports")
+    yield fires(QUESTION, results["questioned"], effect=truth == "late reports")
     if truth == "late reports":
         if other := results["forecast_without_questioned_interval"]:
             yield covers("Next year's count, without the months questioned", other, true.coming, YEAR * true.now)
@@ -84,6 +85,7 @@ def crow(rng, events, records, truth):
     if "change_date" in parameters:
         yield from named_date_claims(results, truth)
     if truth == "bad spell":
+        yield fires(QUESTION, results["questioned"], effect=False)
         return
     moving = truth not in LEVEL
     yield fires("Trend verdict", results["trend"] != "no clear trend", effect=moving)

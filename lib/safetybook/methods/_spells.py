@@ -1,11 +1,12 @@
 """Spells with far too few events to be luck, which put a record in doubt, and the bad spell before a programme."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from safetybook._rounding import exceeds, falls_short, first_largest
+from safetybook._rounding import exceeds, falls_short, first_largest, nearest_whole
 from safetybook.methods._calendar import COMMON_YEAR
 from safetybook.methods.changes import Comparison, compare_at
 from safetybook.methods.timeline import Timeline, months_or_blocks
@@ -17,6 +18,7 @@ _LEAST_MISSED = 5  # events; to have none of fewer is never rare enough
 _FAR_BELOW = 2 / 3  # of the usual rate; real rates often fall by less
 # Days. An end that is low but level for longer than the first is a lower rate, and no report is later than the second.
 _LONGEST_LEVEL_END, _LONGEST_END = 190, 550
+_BAD_PERIOD = 0.01  # the chance of so high a count at the median rate
 _LONGEST_BAD_SPELL = 12  # periods
 
 
@@ -124,12 +126,28 @@ def _incomplete_end(periods: Timeline, level: float) -> Spell | None:
     ending = periods.part(first)
     if _has_settled(ending):
         return None
-    return Spell(ending.edges[0], ending.edges[-1], ending.events, _expected(ending, _before(periods, first)), True)
+    return Spell(ending.edges[0], ending.edges[-1], ending.events, _expected(ending, _usual(periods, first)), True)
+
+
+def _usual(periods: Timeline, first: int) -> Timeline:
+    """Return the year before, with its bad periods put at the median rate of two years.
+
+    Otherwise the ordinary months that follow a bad spell would look incomplete.
+    """
+    year, both = _before(periods, first), periods.part(_edge_before(periods, _edge_before(periods, first)), first)
+    if not year.events:
+        return year
+    watched = both.exposure > 0
+    typical = np.median(both.counts[watched] / both.exposure[watched]) * year.exposure
+    bad = (typical >= 1) & (year.counts > typical) & (special.gammainc(year.counts, typical) < _BAD_PERIOD)
+    return replace(year, counts=np.where(bad, nearest_whole(typical), year.counts).astype(int), times=None)
 
 
 def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> float:
     """Return the deviance of the periods from ``first`` on, or 0 if they do not look incomplete."""
-    ending, usual = periods.part(first), _before(periods, first)
+    ending, usual = periods.part(first), _usual(periods, first)
+    if not falls_short(ending.events, _FAR_BELOW * _expected(ending, usual)):
+        return 0.0
     if _chance_of_so_few(ending, usual) >= level or _has_settled(ending):
         return 0.0
     if _chance_of_so_few(ending, usual, estimate_dispersion(periods.part(0, first)).allowance(1 - level)) >= level:
@@ -147,7 +165,7 @@ def _has_settled(ending: Timeline) -> bool:
 
 def _is_low(periods: Timeline, index: int, level: float) -> bool:
     scatter = estimate_dispersion(periods.part(0, index)).factor
-    return _chance_of_so_few(periods.part(index, index + 1), _before(periods, index), scatter) < level
+    return _chance_of_so_few(periods.part(index, index + 1), _usual(periods, index), scatter) < level
 
 
 class BadSpell(NamedTuple):
