@@ -71,7 +71,10 @@ def server(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def tab(server):
-    """The page, and what went wrong in it. A request to another host is stopped, and is a fault."""
+    """The page, and what went wrong in it. A request to another host is stopped, and is a fault.
+
+    It follows one that crashed with a file, so that the server's wait for that one passes during the tests.
+    """
     with sync_playwright() as playwright:
         context = playwright.chromium.launch(executable_path=find_browser(), args=QUIET).new_context()
         context.set_default_timeout(PATIENCE_SECONDS * 1000)
@@ -87,6 +90,10 @@ def tab(server):
         page.on("dialog", lambda dialog: faults.append(dialog.message))
         page.on("response", lambda response: response.ok or faults.append(response.url))
         assert page.goto(server.address).headers["content-security-policy"].startswith("default-src 'self'")
+        choose_file(page, "first.csv", LOG.encode())
+        assert server.holds("first.csv")
+        page.evaluate("navigator.sendBeacon = () => false")  # as when a browser crashes, and cannot say goodbye
+        page.reload()
         page.wait_for_selector(".sb-app")
         yield page, faults
 
@@ -197,6 +204,17 @@ def test_a_file_that_is_no_table_gives_way_to_the_next(page, server):
     assert not server.holds("photo.png")
 
 
+def test_a_double_click_does_not_press_the_button_that_moves_under_it(page):
+    for name in ("a.csv", "b.csv"):
+        choose_file(page, name, LOG.encode())
+    press(page, "Remove a.csv")
+    page.get_by_role("button", name="Remove b.csv").hover()
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    finish(page)
+    expect(page.locator("#sb-list strong")).to_have_text(["b.csv"])
+
+
 def test_a_file_past_the_limit_is_never_sent(page, server, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(MOST_BYTES + 1)
@@ -224,10 +242,6 @@ def test_a_busy_port_takes_one_line(server, capsys):
 
 def test_no_upload_outlasts_its_tab_or_the_server(page, server):
     assert not server.holds("left.csv")
-    choose_file(page, "first.csv", LOG.encode())
-    assert server.holds("first.csv")
-    page.evaluate("navigator.sendBeacon = () => false")  # as when a browser crashes, and cannot say goodbye
-    page.reload()
     choose_file(page, "second.csv", LOG.encode())
     deadline = time.monotonic() + PATIENCE_SECONDS
     while server.holds("first.csv") and time.monotonic() < deadline:

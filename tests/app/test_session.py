@@ -12,9 +12,11 @@ import pytest
 
 from safetybook import app, data_file
 from safetybook._app import NOTEBOOK, form, uploads, view
+from safetybook._app.later import later_records
 from safetybook._app.session import Session
 from safetybook._catalog import CHAPTERS, tags
 from safetybook._commands.course import contents
+from safetybook._parameters import read_with, settle
 from safetybook._paths import BOOK
 from safetybook.cli import main
 from tests.app.files import AMBIGUOUS, DAYS, HOURS, LOG, MARKUP, PICTURE, untidy_workbook
@@ -50,6 +52,23 @@ def roles(session):
 def test_the_chapter_that_fits_is_suggested(session, path, chapter):
     drop(session, {"mine.csv": path.read_bytes()})
     assert session.suggestion.chapter == session.chapter.name == chapter
+
+
+@pytest.mark.parametrize(
+    ("text", "chapter"),
+    [
+        ("first_period,second_period\n" + "".join(f"{n % 3},{n % 4}\n" for n in range(20)), "worker-renewal"),
+        (
+            "Rpt,Ouches,Cards\n" + "".join(f"2024-{n:02},{n % 5},{n * 7 % 20}\n" for n in range(1, 13)),
+            "poisson-indices",
+        ),
+    ],
+    ids=["workers", "months"],
+)
+def test_counts_under_unknown_names_get_a_suggestion_and_a_question(session, text, chapter):
+    drop(session, {"counts.csv": text})
+    assert session.suggestion.chapter == chapter
+    assert [asked.parameter for asked in session.problem.questions] == ["count_column"]
 
 
 def test_operating_hours_suggest_a_trend_and_a_picked_chapter_stays(session):
@@ -169,6 +188,69 @@ def test_choices_outlast_an_error_another_chapter_and_a_corrected_file(session):
     assert session.table.columns[-1] == "Depot"
 
 
+@pytest.mark.parametrize("new_one_first", [False, True])
+def test_choices_do_not_pass_to_other_records_unasked(session, new_one_first):
+    drop(session, {"leeds.csv": AMBIGUOUS})
+    session.pick("crow-amsaa")
+    session.choose("date_order", "dmy")
+    if new_one_first:
+        drop(session, {"ohio.csv": AMBIGUOUS})
+        assert "Use only ohio.csv" in view.page(session)
+    session.remove("leeds.csv")
+    drop(session, {"ohio.csv": AMBIGUOUS})
+    assert (session.choices, session.chapter.name) == ({}, "poisson-indices")
+    assert [asked.parameter for asked in session.problem.questions] == ["date_order"]
+    assert "<li>Order of the dates: Day, month, year</li>" in view.page(session)
+    session.take_back_choices()
+    assert (session.choices, session.chapter.name, session.problem) == ({"date_order": "dmy"}, "crow-amsaa", None)
+    assert "set aside" not in view.page(session)
+
+
+def test_choices_come_back_with_their_own_file(session):
+    drop(session, {"log.csv": AMBIGUOUS})
+    session.choose("date_order", "dmy")
+    session.remove("log.csv")
+    drop(session, {"log.csv": AMBIGUOUS})
+    assert session.choices == {"date_order": "dmy"}
+    drop(session, {"log.csv": LOG})
+    assert "took the place of the old" in view.page(session)
+
+
+def test_a_warning_offers_its_answers_as_buttons(session):
+    drop(session, {"log.xlsx": untidy_workbook()})
+    assert re.findall(r"""\["exposure", "(.*?)"\]'>""", view.page(session)) == ["#Hours", "none"]
+
+
+def test_a_sheet_that_the_records_lack_is_named_as_a_sheet(session):
+    drop(session, {"counts.csv": "Year,Accidents,# hours\n2021,4,9000\n2022,7,8000\n2023,2,8500\n"})
+    session.choose("exposure", "#Hours")
+    assert "the sheet 'Hours', which is not in counts.csv" in session.problem.message
+    session.choose("exposure", "# hours")
+    assert session.records.matched == (13, 25_500)
+
+
+def test_the_summary_accounts_for_rows_that_are_not_counted(session):
+    drop(session, {"log.csv": LOG})
+    session.choose("start", "2024")
+    summary = re.search(r'id="sb-summary">(.*?)</p>', view.page(session), re.S)[1]
+    assert re.findall(r"(\d+) rows", summary) == ["30", "16", "14"]
+
+
+@pytest.mark.parametrize(
+    ("chapter", "name", "example"),
+    [
+        ("poisson-indices", "where", "Site=A"),
+        ("poisson-indices", "classes", "Minor=first aid;Major=days away"),
+        ("grade-crossings", "defaults", "lanes=2;paved=yes"),
+        ("grade-crossings", "devices", "FLB=lights;FLBG=gates"),
+    ],
+)
+def test_a_setting_with_its_own_notation_has_an_example(session, chapter, name, example):
+    drop(session, {"log.csv": LOG})
+    session.pick(chapter)
+    assert re.search(f'id="sb-set-{name}-help">[^<]*<kbd>{example}</kbd>', view.page(session))
+
+
 def test_text_from_a_file_stays_text(session):
     drop(session, {f"{MARKUP}.xlsx": untidy_workbook()})
     session.choose("where", f"Team={MARKUP}")
@@ -249,6 +331,37 @@ def test_next_months_files_may_have_other_names_but_none_may_be_missing(session,
     assert session.problem is None
     assert session.records.worked is not None
     assert session.absent == ["may.csv", "may-hours.csv"]
+
+
+def test_next_months_records_are_not_left_out_in_silence(session, monkeypatch):
+    monkeypatch.setattr("safetybook._app.session.Finished", lambda chapter, parameters, result: result)
+    drop(session, {"parameters.yaml": "start: 2023\nend: 2024-10-31\n", "log.csv": LOG})
+    assert session.report.results["events"] == 29
+    page = view.page(session)
+    assert "Your records go on to 4 November 2024" in page
+    assert "Report up to 30 November 2024" in page
+    session.report_up_to("2024-11-30")
+    assert (session.report.results["events"], session.later) == (30, None)
+
+
+@pytest.mark.parametrize(
+    ("chapter", "text", "given"),
+    [
+        ("poisson-indices", LOG, {}),
+        ("crow-amsaa", LOG, {"unit_column": "Site"}),
+        ("hazmat-risk", "Date,Deaths\n" + "".join(f"{day},{day.day % 4}\n" for day in DAYS), {}),
+        ("worker-renewal", BY_WORKER, {"workers": "12"}),
+    ],
+    ids=["log", "fleet", "incidents", "workers"],
+)
+def test_later_records_are_found_in_each_kind_of_record(write, chapter, text, given):
+    def later(end):
+        parameters = {"data": str(write(text)), "start": "2023", "end": end, **given}
+        records = read_with(CHAPTERS[chapter].reader, settle(CHAPTERS[chapter], parameters))
+        return later_records(CHAPTERS[chapter], parameters, records)
+
+    assert later("2024-11-03")[:2] == ("3 November 2024", "4 November 2024")
+    assert later("2024-11-04") is None
 
 
 @pytest.mark.parametrize(("text", "words"), [("strat: 2020", "Did you mean 'start'"), ("", "not hold"), ("[", "YAML")])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from safetybook._app.preview import Preview
 from safetybook._catalog import Chapter
 from safetybook._parameters import FILE_PARAMETERS
+from safetybook._words import listed, quoted
 from safetybook.records._arguments import split_list
 from safetybook.records._files.workbook import ALL
 
@@ -80,7 +81,18 @@ _OPTIONS = {
     "speed_unit": {"mph": "Miles an hour", "km/h": "Kilometres an hour"},
     "year_starts": {str(number): calendar.month_name[number] for number in range(1, 13)},
 }
-_SUGGESTIONS = {"constants": ["1987", "2013", "recalibrate"], "criterion": ["uk", "dutch", "paper"]}
+_SUGGESTIONS = {
+    "constants": ["1987", "2013", "recalibrate"],
+    "criterion": ["uk", "dutch", "paper"],
+    "exposure_unit": ["hours", "miles", "bed days"],
+}
+# A notebook's parameter cell cannot hold these, since papermill takes an equals sign there for an assignment.
+_EXAMPLES = {
+    "classes": "Minor=first aid;Major=days away",
+    "defaults": "lanes=2;paved=yes",
+    "devices": "FLB=lights;FLBG=gates",
+    "where": "Site=Leeds,York",
+}
 _NOT_ASKED = ("data", "output_dir")
 
 
@@ -88,6 +100,7 @@ class Field(NamedTuple):
     name: str
     label: str
     help: str
+    example: str
     value: str
     unset: str  # what stands in an empty field
     options: dict[str, str]  # the words for each value, if it is a drop-down
@@ -98,7 +111,16 @@ class Field(NamedTuple):
         return self.name.endswith("_column")
 
     def words_for(self, value: str) -> str:
+        columns = split_list(value)
+        if self.is_column and len(columns) > 1 and all(column in self.options for column in columns):
+            return self.options.get(value) or f"{listed(columns)} together"
         return self.options.get(value, value)
+
+    def proposed_in(self, text: str) -> list[str]:
+        """Return the values that a warning tells the user to give this parameter."""
+        sheets = [value for value in self.options if value.startswith("#") and f"{value} for " in text]
+        keywords = [value for value in (NONE, "true") if value in self.options and f" to {value} " in text]
+        return [*sheets, *keywords, *(value for value in self.suggestions if quoted(value) in text)]
 
 
 def label(name: str) -> str:
@@ -125,7 +147,9 @@ def fields(chapter: Chapter, choices: Mapping[str, str], table: Preview) -> dict
             options = options | {value: options.get(value, value)} | _as_well(name, value, options)
         opens_with_a_value = re.split("[ ,]", meaning)[0] in [*_OPTIONS.get(name, []), *suggestions]
         sentence = f"{meaning}." if opens_with_a_value else f"{meaning[0].upper()}{meaning[1:]}."
-        found[name] = Field(name, label(name), sentence, value, _unset(name, default, options), options, suggestions)
+        example = table.filters[0] if name == "where" and table.filters else _EXAMPLES.get(name, "")
+        unset = _unset(name, default, options)
+        found[name] = Field(name, label(name), sentence, example, value, unset, options, suggestions)
     return found
 
 
@@ -154,7 +178,7 @@ def _options(name: str, table: Preview) -> dict[str, str]:
     if name == "by":
         return columns
     if name == "exposure":
-        return columns | _sheets_as_files(table) | {NONE: "There is none"}
+        return _sheets_as_files(table) | columns | {NONE: "There is none"}
     if name == "exposure_column" and table.companion_columns:
         return {column: column for column in table.companion_columns} | columns
     if name == "count_column" and columns:

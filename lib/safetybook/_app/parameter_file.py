@@ -21,6 +21,7 @@ _HEADING = """\
 #   safetybook run {chapter} -f {name}
 #   papermill BOOK/chapters/{chapter}.ipynb out.ipynb -f {name} -p output_dir results
 """
+_ABOUT_THE_END = "# Records after the day in 'end' are left out. For a later report, change that line or delete it.\n"
 
 
 class Stored(NamedTuple):
@@ -47,7 +48,8 @@ def written(chapter: Chapter, parameters: Mapping[str, Any]) -> str:
     """Write the settled parameters that the user chose."""
     chosen = {name: value for name, value in recorded(parameters).items() if is_chosen(chapter, name, value)}
     body = yaml.safe_dump(chosen, sort_keys=False, allow_unicode=True)
-    return _HEADING.format(chapter=chapter.name, name=NAME) + body
+    reminder = _ABOUT_THE_END if "end" in chosen else ""
+    return _HEADING.format(chapter=chapter.name, name=NAME) + reminder + body
 
 
 def read(path: Path) -> Stored:

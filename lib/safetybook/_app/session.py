@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from safetybook import InputError, data_file
 from safetybook._app import parameter_file, suggesting
+from safetybook._app.choices import ABOUT_THE_FILE, LOG_CHAPTERS, Choices
 from safetybook._app.form import file_uses, label
 from safetybook._app.handing import Finished
-from safetybook._app.preview import Preview, preview
+from safetybook._app.later import Later, later_records
+from safetybook._app.preview import Preview, find_table, preview
 from safetybook._app.roles import Roles
 from safetybook._app.uploads import Uploads, safe_name
-from safetybook._catalog import CHAPTERS, find_chapter
+from safetybook._catalog import CHAPTERS, Chapter, find_chapter
 from safetybook._commands.failures import explain
 from safetybook._errors import Question
 from safetybook._parameters import FILE_PARAMETERS, read_with, settle
@@ -20,12 +22,8 @@ from safetybook._paths import user_path
 from safetybook._words import listed, quoted
 from safetybook.records._tables.reading import UNUSED
 
-LOG_CHAPTERS = ("poisson-indices", "crow-amsaa")
 _EXAMPLE = {"simulated-injuries.csv": "data", "simulated-hours.csv": "exposure"}
 _EXAMPLE_WINDOW = {"start": "2019-01-01", "end": "2025-12-31"}
-# These mean the same in every chapter. A count or an ID does not, so each kind of record keeps its own.
-_ABOUT_THE_FILE = {"sheet", "where", "start", "end", "date_column", "time_column", "date_order", "year", "year_starts"}
-_ABOUT_THE_FILE |= {"decimal", "encoding", "skip_bad_rows", "by"}
 
 
 class Problem(NamedTuple):
@@ -49,13 +47,18 @@ class Session:
         for name in self.uses:
             self.uploads.remove(name)
         self.uses = {}
-        self.chapter = CHAPTERS[LOG_CHAPTERS[0]]
-        self.is_example = self._is_picked = False
+        self.chosen = Choices()
+        self.set_aside: Choices | None = None  # those for records that have left the page
         self.suggestion: suggesting.Suggestion | None = None
-        self.stored_name = ""  # of the parameter file, if one was dropped
-        self._stored_uses: dict[str, str] = {}
-        self._choices: dict[tuple[str, str], str] = {}
         self._forget_reading()
+
+    @property
+    def chapter(self) -> Chapter:
+        return self.chosen.chapter
+
+    @property
+    def is_example(self) -> bool:
+        return self.chosen.is_example
 
     @property
     def has_records(self) -> bool:
@@ -63,8 +66,7 @@ class Session:
 
     @property
     def choices(self) -> dict[str, str]:
-        """What the user has set for this chapter, as it was typed."""
-        return {name: value for name in self.chapter.parameters if (value := self._choices.get(self._key(name)))}
+        return self.chosen.typed
 
     @property
     def _choices_but_files(self) -> dict[str, str]:
@@ -80,7 +82,8 @@ class Session:
     @property
     def absent(self) -> list[str]:
         """The files that the parameter file names, and that were not added."""
-        return [name for name in self._stored_uses if name not in self.uses and parameter_file.names_a_file(name)]
+        named = filter(parameter_file.names_a_file, self.chosen.stored_uses)
+        return [name for name in named if name not in self.uses]
 
     @property
     def roles(self) -> Roles:
@@ -91,12 +94,19 @@ class Session:
     def uses_chapters_example(self) -> bool:
         return self.is_example and self.chapter.name not in LOG_CHAPTERS
 
+    def files(self, parameter: str) -> list[str]:
+        """Return the names of the dropped files that are for a parameter."""
+        return [name for name, use in self.uses.items() if use == parameter]
+
     def add(self, names: list[str]) -> None:
         """Take in files that have been written to `uploads`. With a parameter file, go straight to the report."""
         if self.is_example or (self.is_no_table and len(self.uses) == 1):
             self._make_way(names)
         stored = [name for name in names if name.lower().endswith(parameter_file.SUFFIXES)]
         tables = [name for name in names if name not in stored]
+        replaced = [name for name in tables if name in self.uses]
+        if self.set_aside and self.chosen.is_empty and not self.set_aside.made_for.isdisjoint(tables):
+            self.chosen, self.set_aside = self.set_aside, None
         self.uses |= {name: "data" for name in tables if name not in self.uses}
         self._forget_reading()
         self.progress("Reading your files…")
@@ -106,15 +116,16 @@ class Session:
         problem = self.problem
         self._read(suggest=True)
         self.problem = problem or self.problem
-        if self.stored_name and self.has_records and not self.problem:
+        if self.chosen.stored_name and self.has_records and not self.problem:
             self.make_report()
+        self.replaced = replaced
 
     def try_example(self) -> None:
         self.start_again()
         for name in _EXAMPLE:
             self.uploads.write(name, data_file(f"company/{name}").read_bytes())
-        self.uses, self.is_example = dict(_EXAMPLE), True
-        self._choices = {self._key(name): value for name, value in _EXAMPLE_WINDOW.items()}
+        self.uses, self.chosen = dict(_EXAMPLE), Choices(is_example=True)
+        self.chosen.update(_EXAMPLE_WINDOW)
         self._read(suggest=True)
 
     def remove(self, *names: str) -> None:
@@ -123,14 +134,22 @@ class Session:
             self.uploads.remove(name)
         self._read(suggest=True)
 
+    def take_back_choices(self) -> None:
+        """Apply the choices that were set aside to the records that are now on the page."""
+        if self.set_aside:
+            self.set_aside.update(self.choices)
+            self.set_aside.made_for = set()
+            self.chosen, self.set_aside = self.set_aside, None
+        self._read(suggest=True)
+
     def use(self, name: str, parameter: str) -> None:
         if name in self.uses and parameter in file_uses(self.chapter):
             self.uses[name] = parameter
-            self._choices.pop(self._key(parameter), None)
+            self.chosen.update({parameter: ""})
         self._read(suggest=True)
 
     def pick(self, chapter: str) -> None:
-        self.chapter, self._is_picked = find_chapter(chapter), True
+        self.chosen.pick(find_chapter(chapter))
         self._read()
 
     def choose(self, name: str, value: str) -> None:
@@ -154,7 +173,12 @@ class Session:
             parameters = settle(self.chapter, self._given())
             result = self.chapter.analysis(**parameters)
             self.progress("Drawing the figures…")
+            self.later = later_records(self.chapter, self._given(), self.records)
             self.report = Finished(self.chapter, parameters, result)
+
+    def report_up_to(self, end: str) -> None:
+        self.chosen.update({"end": end})
+        self.make_report()
 
     def download(self, name: str) -> bytes | None:
         if self.problem and self.problem.step == "download":
@@ -167,15 +191,9 @@ class Session:
                 return self.report.file(name)
         return None
 
-    def _key(self, name: str) -> tuple[str, str]:
-        if name in _ABOUT_THE_FILE and not self.is_example:  # each example is another file
-            return "", name
-        return "logs" if self.chapter.name in LOG_CHAPTERS else self.chapter.name, name
-
     def _set(self, changes: Mapping[str, str]) -> None:
-        for name, value in changes.items():
-            self._choices[self._key(name)] = value if value.strip() else ""
-        self._read(suggest=self.suggestion is None and not _ABOUT_THE_FILE.isdisjoint(changes))
+        self.chosen.update(changes)
+        self._read(suggest=self.suggestion is None and not ABOUT_THE_FILE.isdisjoint(changes))
 
     def _make_way(self, new: list[str]) -> None:
         """New files take the place of the example, or of a file that was no table."""
@@ -191,18 +209,22 @@ class Session:
                 raise InputError(f"{listed(names)} are each a parameter file. Add one of them.")
             for name in names:
                 stored = parameter_file.read(self.uploads.folder / name)
-                if stored.chapter:
-                    self.chapter, self._is_picked = stored.chapter, True
-                self._choices = {self._key(parameter): value for parameter, value in stored.choices.items()}
-                self.stored_name, self._stored_uses = name, stored.uses
+                self.chosen = Choices(
+                    chapter=stored.chapter or self.chapter,
+                    is_picked=bool(stored.chapter) or self.chosen.is_picked,
+                    stored_name=name,
+                    stored_uses=stored.uses,
+                )
+                self.chosen.update(stored.choices)
+                self.set_aside = None
         finally:
             for name in names:
                 self.uploads.remove(name)
 
     def _place(self, names: list[str]) -> None:
         """Say what new files are for: as the parameter file names them, or else as they can be read."""
-        self.uses |= {name: self._stored_uses[name] for name in names if name in self._stored_uses}
-        records = {name: self.uploads.open(name) for name, use in self.uses.items() if use == "data"}
+        self.uses |= {name: use for name, use in self.chosen.stored_uses.items() if name in names}
+        records = {name: self.uploads.open(name) for name in self.files("data")}
         if len(records) > 1:
             self.uses |= suggesting.companions(records, self._choices_but_files)
 
@@ -217,8 +239,7 @@ class Session:
     def _files_for(self, parameter: str) -> Any:
         """Return a parameter's dropped files, or else its column or number. No other file is ever opened."""
         text = self.choices.get(parameter, "")
-        names = [name for name, use in self.uses.items() if use == parameter]
-        records = [name for name, use in self.uses.items() if use == "data"]
+        names, records = self.files(parameter), self.files("data")
         if names and text and text not in names and not parameter_file.names_a_file(text):
             raise InputError(
                 f"“{label(parameter)}” is both the file {names[0]} and {quoted(text)}. Remove the file, or undo that."
@@ -229,11 +250,19 @@ class Session:
         books = [name for name in records if text.startswith("#") and text[1:] in self.uploads.open(name).sheets]
         if books:
             return self._opened(books, text[1:])
+        if text.startswith("#") and records and not self._names_a_column(text):
+            raise InputError(
+                f"Set {parameter} again: it names the sheet {quoted(text[1:])}, which is not in {listed(records)}."
+            )
         if parameter_file.names_a_file(text) or (text and os.path.isfile(user_path(text))):  # noqa: PTH113
             raise InputError(
                 f"{parameter} names the file {quoted(text)}. Add it in step 1, and mark it as “{label(parameter)}”."
             )
         return text or None
+
+    def _names_a_column(self, text: str) -> bool:
+        table = find_table(self.chapter, {**self.choices, "data": list(map(self.uploads.open, self.files("data")))})
+        return table is not None and any(column in text for column in table.columns if column.startswith("#"))
 
     def _opened(self, names: list[str], sheet: str) -> Any:
         files = [self.uploads.open(name, sheet) for name in names]
@@ -244,10 +273,15 @@ class Session:
         self.records: Any = None
         self.table = Preview()
         self.report = self.problem = None
+        self.later: Later | None = None
+        self.replaced: list[str] = []
         self.remark = ""
 
     def _read(self, suggest: bool = False) -> None:
         self._forget_reading()
+        if self.chosen.made_for and self.chosen.made_for.isdisjoint(self.uses):
+            # One file's order of dates, or its first day, would misread the next without a word.
+            self.chosen, self.set_aside = Choices(), self.chosen
         if not self.has_records:
             self.suggestion = None
             return
@@ -258,20 +292,22 @@ class Session:
             self.records = read_with(self.chapter.reader, settle(self.chapter, self._given()))
         with self._attempt("reading"):
             self.table = self._preview()
+        if not (self.chosen.made_for or self.chosen.is_empty or self.is_no_table):
+            self.chosen.made_for = set(self.files("data"))
 
     def _suggest(self) -> None:
-        given: dict[str, Any] = {name: value for name, value in self.choices.items() if name in _ABOUT_THE_FILE}
+        given: dict[str, Any] = {name: value for name, value in self.choices.items() if name in ABOUT_THE_FILE}
         for name, use in self.uses.items():
             given.setdefault(use, []).append(self.uploads.open(name))
         self.suggestion = suggesting.suggest(given) if "data" in given else None
-        if self.suggestion and not self._is_picked:
-            self.chapter = CHAPTERS[self.suggestion.chapter]
+        if self.suggestion and not self.chosen.is_picked:
+            self.chosen.chapter = CHAPTERS[self.suggestion.chapter]
 
     def _preview(self) -> Preview:
         given: dict[str, Any] = self.choices
         if not self.uses_chapters_example:
             for use in set(self.uses.values()):
-                given[use] = [self.uploads.open(name) for name in self.uses if self.uses[name] == use]
+                given[use] = [self.uploads.open(name) for name in self.files(use)]
             if "data" not in given:
                 return Preview()
         read = {} if self.records is None else self.records.readings[0].columns

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from safetybook import InputError
 from safetybook._app.preview import find_table
 from safetybook._catalog import CHAPTERS
-from safetybook._errors import likely_answers
+from safetybook._errors import Question, likely_answers
 from safetybook._parameters import read_with, settle
 from safetybook.records import Fleet, OpenFile
 from safetybook.records._agencies import names
@@ -21,6 +20,10 @@ _COMPANIONS = {
 }
 _SIGNS_OF_AN_INVENTORY = ("crossing_id", "device", "vehicles", "day_trains", "trains")
 _NEVER_GUESSED = ("deaths_column", "loss_column", "worker_column")  # any table would then fit their chapters
+_TABLES_OF_COUNTS = {
+    "poisson-indices": "it seems to have a count for each period",
+    "worker-renewal": "it has counts and no dates, as a list of workers does",
+}
 _MOST_LAYOUTS = 3
 
 
@@ -41,10 +44,19 @@ def suggest(given: Mapping[str, Any]) -> Suggestion | None:
     if ("workers" in given or history is None) and _is_by_worker(given):
         return Suggestion("worker-renewal", "it gives accidents by worker")
     if history is None:
-        return None
+        return _by_what_is_asked(given)
     if history.timeline.origin is None:
         return Suggestion("crow-amsaa", "it has failures by operating time")
     return Suggestion("poisson-indices", "it has events by date")
+
+
+def _by_what_is_asked(given: Mapping[str, Any]) -> Suggestion | None:
+    """A reader that wants to know only which column holds the counts has recognised the kind of table."""
+    for chapter, reason in _TABLES_OF_COUNTS.items():
+        _, questions = _first_try(chapter, given)
+        if any(asked.parameter == "count_column" for asked in questions):
+            return Suggestion(chapter, reason)
+    return None
 
 
 def companions(files: Mapping[str, OpenFile], choices: Mapping[str, str]) -> dict[str, str]:
@@ -72,15 +84,19 @@ def companions(files: Mapping[str, OpenFile], choices: Mapping[str, str]) -> dic
 
 def _records(name: str, given: Mapping[str, Any]) -> Any:
     """Read with the likeliest answers to any questions. They serve the suggestion alone, and never a report."""
+    records, questions = _first_try(name, given)
+    answers = likely_answers([asked for asked in questions if asked.parameter not in _NEVER_GUESSED])
+    return _first_try(name, {**given, **answers})[0] if answers else records
+
+
+def _first_try(name: str, given: Mapping[str, Any]) -> tuple[Any, tuple[Question, ...]]:
+    """Return the records as a chapter reads them, or else None and whatever its reader asks."""
     chapter = CHAPTERS[name]
     taken = {parameter: value for parameter, value in given.items() if parameter in chapter.parameters}
     try:
-        return read_with(chapter.reader, settle(chapter, taken))
+        return read_with(chapter.reader, settle(chapter, taken)), ()
     except InputError as error:
-        answers = likely_answers([asked for asked in error.questions if asked.parameter not in _NEVER_GUESSED])
-    with suppress(InputError):
-        return read_with(chapter.reader, settle(chapter, taken | answers)) if answers else None
-    return None
+        return None, error.questions
 
 
 def _is_inventory(given: Mapping[str, Any]) -> bool:

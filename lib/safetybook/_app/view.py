@@ -47,7 +47,9 @@ def page(session: Session) -> str:
         chapters=CHAPTERS.values(),
         needs=_NEEDS,
         uses=form.file_uses(session.chapter),
-        parts=list(session.uses.values()).count("data"),
+        parts=session.files("data"),
+        set_aside=_set_aside(session),
+        rows_lost=_rows_lost(session),
         fields=fields,
         usual=[field for name in form.USUAL for field in in_form if field.name == name],
         rare=[field for field in in_form if field.name not in form.USUAL],
@@ -62,6 +64,21 @@ def page(session: Session) -> str:
         most_megabytes=uploads.MOST_MEGABYTES,
         is_local=SERVED_LOCALLY in os.environ,
     )
+
+
+def _set_aside(session: Session) -> list[form.Field]:
+    if session.set_aside is None:
+        return []
+    fields = form.fields(session.set_aside.chapter, session.set_aside.typed, session.table)
+    return [field for field in fields.values() if field.value]
+
+
+def _rows_lost(session: Session) -> list[str]:
+    """Return the notes that lead from the rows in the file to those that are counted."""
+    if session.records is None:
+        return []
+    reading = session.records.readings[0]
+    return [note for note in reading.notes if note.startswith(("Left out", "Skipped")) and note not in reading.warnings]
 
 
 def _understood(session: Session) -> list[list[str]]:

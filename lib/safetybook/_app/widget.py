@@ -18,6 +18,8 @@ _ACTS: dict[str, Callable[..., None]] = {
     "report": Session.make_report,
     "restart": Session.start_again,
     "role": Session.give_role,
+    "take back": Session.take_back_choices,
+    "up to": Session.report_up_to,
     "use": Session.use,
 }
 

@@ -118,7 +118,8 @@ function render({ model, el, signal }) {
     if (waiting.size) return;
     say("");
     draw();
-    const targets = { add: "#sb-problem, #sb-step-5", report: "#sb-problem, #sb-step-5", download: "#sb-problem" };
+    const outcome = "#sb-problem, #sb-step-5";
+    const targets = { add: `#sb-set-aside, ${outcome}`, report: outcome, "up to": outcome, download: "#sb-problem" };
     const target = targets[act] && page.querySelector(targets[act]);
     target?.focus({ preventScroll: true });
     target?.scrollIntoView({ block: target.id === "sb-problem" ? "center" : "start" });
@@ -171,9 +172,10 @@ function render({ model, el, signal }) {
 
   const on = (name, handler) => app.addEventListener(name, handler);
   const isWired = (control) => control.matches(CONTROLS) && control.dataset.act;
-  on("click", ({ target }) => {
+  on("click", ({ target, detail }) => {
     const button = target.closest("button[data-act]");
-    if (button) perform(button);
+    // By a double click's second half, another button may stand here: the next file's "Remove", or the next answer.
+    if (button && detail < 2) perform(button);
   });
   on("submit", (event) => {
     event.preventDefault();
