@@ -41,6 +41,8 @@ class Session:
         self.uses: dict[str, str] = {}  # the parameter that each dropped file is for
         self.report: Finished | None = None
         self.problem: Problem | None = None
+        self.later: Later | None = None  # records that the report's last day cuts off
+        self.replaced: list[str] = []  # files that have just taken the place of a namesake
         self.start_again()
 
     def start_again(self) -> None:
@@ -273,8 +275,8 @@ class Session:
         self.records: Any = None
         self.table = Preview()
         self.report = self.problem = None
-        self.later: Later | None = None
-        self.replaced: list[str] = []
+        self.later = None
+        self.replaced = []
         self.remark = ""
 
     def _read(self, suggest: bool = False) -> None:
