@@ -1,5 +1,6 @@
 """Event histories for the Crow-AMSAA chapter: a dated log, or events on a clock of operating hours."""
 
+import math
 from collections.abc import Iterable
 from functools import partial
 from typing import Any
@@ -35,6 +36,8 @@ __all__ = ["read_history"]
 
 _GAPS = any_of("between (failure|event|accident|incident|breakdown|repair)s, tbf, inter ?(arrival|failure)")
 _NO_GAPS = any_of("mean, average, avg, target")
+_CLOCK = any_of("age, clock, meter, odometer, reading, total, at")
+_FAR_LIKELIER = math.log(10)
 
 
 @with_text_arguments
@@ -239,8 +242,11 @@ def _read_hours(
         timeline = _periods(rows, inside, first, last)
         table.note(f"Each row is the period that ends at those {terms.units}, with its count in {quoted(count)}.")
     else:
-        when = f"after the one above by the {terms.exposure}" if gaps else f"at the {terms.exposure}"
-        table.each_row_is(f"one {terms.event}, {when} in {clock}")
+        amount = f"the {terms.exposure} in {clock}"
+        when = f"after the one above by {amount}" if gaps else f"at {amount}, read as a running clock"
+        table.each_row_is(f"one {terms.event}, {when}")
+        if not gaps and start is None and end is None:
+            _check_not_sorted_gaps(table, clock, rows["hours"][inside], terms)
         timeline = Timeline.from_times(rows["hours"][inside], last, first)
         if end is None:
             table.note(
@@ -289,6 +295,30 @@ def _check_running(table: Table, clock: str, hours: pd.Series, start: str | None
             f"{quoted(clock)} is taken to start at 0, but the first record is at {hours.min():g} {units}. If "
             "these are meter readings, set start to the reading when watching began."
         )
+
+
+def _check_not_sorted_gaps(table: Table, clock: str, hours: pd.Series, terms: Terms) -> None:
+    """Times between events that were sorted by size look like the clock of a system that improves fast."""
+    if is_running(clock) or _CLOCK.search(words_of(clock)) or not hours.is_monotonic_increasing:
+        return
+    if hours.nunique() > 4 and _fit_sorted_gaps(hours.to_numpy()):
+        table.warn(
+            f"{quoted(clock)} was read as a running clock, but its numbers are spread like the times between "
+            f"{terms.events}, sorted by size. If they are, the trend is false and the record is {hours.sum():,.0f} "
+            f"{terms.units} long: put them in their true order, under the name 'time between failures'. If it is a "
+            "clock, put 'cumulative' in its name."
+        )
+
+
+def _fit_sorted_gaps(hours: np.ndarray) -> bool:
+    """Say whether sorted exponential gaps are far likelier than a steady clock, and about as likely as a power law."""
+    events, shares = len(hours), hours / hours[-1]
+    logs = np.log(shares).sum()
+    beta = -events / logs
+    # Both are log likelihoods, less that of a steady clock. The power law pays 1 for its second parameter.
+    as_gaps = math.lgamma(events + 1) - events * np.log(shares.sum())
+    as_power_law = events * np.log(beta) + (beta - 1) * logs - 1
+    return bool(as_gaps > max(_FAR_LIKELIER, as_power_law))
 
 
 def _periods(rows: pd.DataFrame, inside: pd.Series, first: float, last: float) -> Timeline:

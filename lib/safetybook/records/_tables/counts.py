@@ -13,7 +13,7 @@ from safetybook.records._tables.cells import is_id_name, words_of
 from safetybook.records._tables.senses import Sense, may_count, sense_of
 from safetybook.records._tables.table import Table
 
-_WHOLE = re.compile(r"([1-9]\d{0,2}(?:[,.'\s]\d{3}){1,2}|\d{1,9})(?:[.,]0+)? ?(?:[*rpe]+|\[.*\])?")
+_WHOLE = re.compile(r"([1-9]\d{0,2}(?:[,.'\s]\d{3}){1,2}|\d{1,9})(?:[.,]0+)? ?(?:[*rpe]+|\[.*\]|\(.*\))?")
 _RUNNING_ON = 0.75  # of serial numbers follow the one before, where counts would often fall back to 1
 _COUNT_WORD = re.compile(
     r"\b(accidents|incidents|injuries|mishaps|events|failures|crashes|collisions|cases|recordables?|ltis?|count|n)\b"
@@ -41,7 +41,7 @@ def _could_count(name: str, cells: list[str]) -> bool:
     if len(numbers) <= len(cells) / 2:
         return False
     repeats = len(set(numbers)) < len(numbers)
-    serial = len(numbers) > 3 and _counts_up(numbers)
+    serial = len(numbers) > 3 and counts_up(numbers)
     if sense_of(name) in (Sense.EVENTS, Sense.PEOPLE, Sense.RUNNING):
         return repeats or not is_id_name(name)
     if is_id_name(name):
@@ -49,7 +49,7 @@ def _could_count(name: str, cells: list[str]) -> bool:
     return not serial and not all(1900 <= number <= 2100 for number in numbers)
 
 
-def _counts_up(numbers: list[int]) -> bool:
+def counts_up(numbers: list[int]) -> bool:
     """Say whether some numbers run on by one, though they may start again from 1, as on each year's sheet."""
     steps = [later - earlier for earlier, later in pairwise(numbers) if later != 1]
     return len(steps) > _RUNNING_ON * (len(numbers) - 1) and set(steps) == {1}

@@ -10,6 +10,7 @@ from safetybook._words import listed, quoted
 from safetybook.records._tables.across import unit_of
 from safetybook.records._tables.cells import is_date, is_id_name, name_key, words_of
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
+from safetybook.records._tables.period_names import are_spans_of_years
 from safetybook.records._tables.senses import CLERICAL, any_of, is_paperwork
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.translation import spellings
@@ -24,6 +25,7 @@ _PARTS = [
     re.compile(r"month(?!s)|(mon?|mm)$|^m$"),
     re.compile(r"day(?!s)|(dy|dd)$|^d$"),
 ]
+_FEW_DATES = 0.1  # of those in another column: so few date the extract or the valuation, and not each event
 _PACKED_MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
 
 
@@ -33,7 +35,8 @@ def _is_happening(column: str) -> bool:
 
 def choose_date(table: Table, columns: list[str]) -> str:
     """Return the one column of several that dates the event, if the others date its paperwork. Otherwise ask."""
-    others = [column for column in columns if not is_paperwork(column)]
+    dates = {column: len(set(table.sample(column))) for column in columns}
+    others = [name for name in columns if not is_paperwork(name) and dates[name] > _FEW_DATES * max(dates.values())]
     if len(others) == 1 and _is_happening(others[0]):
         return others[0]
     likely = sorted(columns, key=lambda name: (is_paperwork(name), not _is_happening(name), _middle_day(table, name)))
@@ -112,7 +115,12 @@ def period_columns(table: Table) -> list[str]:
     named = [name for name in table.columns if _PERIOD.search(words_of(name)) and table.sample(name)]
     found = [name for name in named if table.mostly(name, lambda cell: bool(_YEAR.search(cell) or unit_of(cell)))]
     found = found or [name for name in table.columns if table.mostly(name, _is_month_or_quarter)]
-    return found or [name for name in table.columns if _has_packed_months(table, name)]
+    return found or [name for name in table.columns if _has_packed_months(table, name)] or _lone_spans(table)
+
+
+def _lone_spans(table: Table) -> list[str]:
+    found = [name for name in table.columns if are_spans_of_years(set(table.sample(name)))]
+    return found if len(found) == 1 and not is_paperwork(found[0]) else []
 
 
 def _has_packed_months(table: Table, column: str) -> bool:

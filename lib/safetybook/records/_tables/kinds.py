@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 
 import pandas as pd
@@ -34,6 +35,8 @@ _LESSER = {  # injuries that many offices leave out of their rates
 _EXPLAINS = any_of("causes?, factors?, actions?, source")  # a hazard there is what caused an injury
 _REMARK = re.compile(r"( [-–] |: | ?\().*")  # as in "Void - entered twice"
 _MEASURES = re.compile(r"(safety )?(indicator|metric|measure|kpi)( name)?")
+# A row that is called just this implies that the rows called otherwise are something else, such as planned work.
+_THE_EVENT = re.compile("accident|breakdown|failure|failed|fault|down|(corrective|unplanned|unscheduled)(maintenance)?")
 _YES, _NO = {"y", "yes", "true", "x", "1"}, {"n", "no", "false", "none"}
 
 
@@ -43,6 +46,8 @@ def check_kinds(table: Table, events: pd.Series, noun: str, *classed_by: str | N
         seen = Counter(table.text(column).tolist() if column in classed_by else cells_of(table, column))
         usual = [text for text, rows in seen.most_common(_MOST_KINDS) if len(seen) <= _MOST_KINDS or rows >= _A_HABIT]
         if not (any(_kind(column, text) for text in usual) or _MEASURES.fullmatch(words_of(column))):
+            if noun == "rows" and len(seen) <= _MOST_KINDS and column not in table.roles:
+                _check_other_work(table, column, usual, events.index)
             continue
         totals = (
             events.groupby(table.text(column).reindex(events.index)).sum().sort_values(ascending=False, kind="stable")
@@ -62,6 +67,21 @@ def check_kinds(table: Table, events: pd.Series, noun: str, *classed_by: str | N
                 )
 
 
+def _check_other_work(table: Table, column: str, texts: list[str], rows: pd.Index) -> None:
+    """Warn of a log in which only some rows are called breakdowns, and others perhaps inspections or restarts."""
+    named = [text for text in texts if _THE_EVENT.fullmatch(name_key(text))]
+    if not named or _EXPLAINS.search(words_of(column)):
+        return
+    totals = table.text(column).loc[rows].value_counts().drop("", errors="ignore")
+    own, others = totals[totals.index.isin(named)], totals[~totals.index.isin(named)]
+    if own.sum() and others.sum() >= _TELLING_SHARE * len(rows):
+        table.use("kind of event", column)
+        table.warn(
+            f"By {quoted(column)}, the rows are {_tally(own)}, but also {_tally(others)}. All were counted. If those "
+            f"are no events, set where to {quoted(selecting(table, column, own.index), 2000)}."
+        )
+
+
 @lru_cache(maxsize=16384)
 def _kind(column: str, text: str) -> str | None:
     name, answer = " ".join(FILLER.sub("", words_of(column)).split()), name_key(text)
@@ -76,7 +96,7 @@ def _kind(column: str, text: str) -> str | None:
     return meaning("kind", column, text) or meaning("kind", column, _REMARK.sub("", text))
 
 
-def _selecting(table: Table, column: str, values: pd.Index, sign: str = "=") -> str:
+def selecting(table: Table, column: str, values: Iterable[str], sign: str = "=") -> str:
     """Write the ``where`` that keeps or drops these values, among the rows that the user's own keeps."""
     name, _, _ = equals(column, "x").rpartition("=")
     written = [equals("x", value).partition("=")[2] for value in sorted(values)]
@@ -97,10 +117,10 @@ def _check_other_figures(table: Table, column: str, kinds: pd.Series) -> None:
     events = named or list(kinds.index[counts])
     if len(kinds) == 1 or not events:
         return
-    choices = [_selecting(table, column, pd.Index([text])) for text in events]
+    choices = [selecting(table, column, [text]) for text in events]
     add_up = len(events) > 1 and (are_parts(events) or not (named or _MEASURES.fullmatch(words_of(column))))
     if add_up:
-        choices.insert(0, _selecting(table, column, pd.Index(events)))
+        choices.insert(0, selecting(table, column, events))
     text = (
         f"The rows of {table.name} hold different figures, which cannot be added: {quoted(column)} has "
         f"{listed(map(quoted, kinds.index))}. Set where to those that count the events, such as "
@@ -113,10 +133,10 @@ def _report(table: Table, column: str, harmless: pd.Series, others: pd.Series, n
     total = harmless.sum() + others.sum()
     if "" in others.index or len(others) > 5:
         rest = f"The other {others.sum():,.0f} may be injuries"
-        where = _selecting(table, column, harmless.index, "!=")
+        where = selecting(table, column, harmless.index, "!=")
     else:
         rest = f"The other {others.sum():,.0f} are taken to be injuries ({_tally(others)})"
-        where = _selecting(table, column, others.index)
+        where = selecting(table, column, others.index)
     text = (
         f"By {quoted(column)}, {harmless.sum():,.0f} of the {total:,.0f} {noun} are not injuries ({_tally(harmless)}). "
         f"{rest}. All were counted. "

@@ -1,6 +1,8 @@
 """What kind of period a label names, as far as the label alone can say."""
 
 import re
+from collections.abc import Collection
+from itertools import islice
 from typing import NamedTuple
 
 from safetybook.records._tables.month_names import month_meanings, simplified
@@ -15,6 +17,9 @@ _LABEL = (
 _PART = r"q[1-4]|h[12]|(?:p|period) ?\d\d?|[^\W\d_]+\.?(?: \d\d?)?|\d\d?月"
 _PART_AFTER = re.compile(rf"(?:{_LABEL})(?:[ ,:_-]*(?P<part>{_PART}))?")
 _PART_BEFORE = re.compile(rf"(?P<part>q[1-4]|h[12]|(?:p|period) ?\d\d?|[^\W\d_]+\.?)[ ,:_-]*(?:{_LABEL})")
+_SPAN = re.compile(r"(?P<first>(1[6-9]|20)\d\d)( ?([-–—]|to) ?(?P<last>\d{4}|\d\d)|(?<=0)(?P<decade>'?s))?")
+_FIRST_TEXTS = 30
+_LONGEST_SPAN = 50  # years
 _LONGEST = 40  # characters
 
 
@@ -63,9 +68,32 @@ def period_kind(heading: str) -> str | None:
     return _kind_of_part(re.sub(rf"^({_YEAR}|\d\d(?![\d月]))[-/.年 ]*|[-/. ]*({_YEAR}|\d\d)$", "", text, count=1))
 
 
+def span_of_years(text: str) -> tuple[int, int] | None:
+    """Return the first and last year of a run of them.
+
+    >>> [span_of_years(text) for text in ("1970-1974", "1995–04", "1950s", "2020", "2020-20")]
+    [(1970, 1974), (1995, 2004), (1950, 1959), (2020, 2020), None]
+    """
+    if not (found := _SPAN.fullmatch(unmarked(text))):
+        return None
+    first = int(found["first"])
+    if not found["last"]:
+        return first, first + 9 if found["decade"] else first
+    last = int(found["last"]) if len(found["last"]) == 4 else first + (int(found["last"]) - first) % 100
+    return (first, last) if first < last <= first + _LONGEST_SPAN else None
+
+
 def is_half_year(column: str) -> bool:
     """Say whether a column's name is a word for a half-year."""
     return simplified(f"{column} 1") == "h1" and len(column) > 1
+
+
+def are_spans_of_years(texts: Collection[str]) -> bool:
+    """Say whether most texts are runs of years, and one could be no month, single year or financial year."""
+    if not any(_SPAN.fullmatch(text) and not period_kind(text) for text in islice(texts, _FIRST_TEXTS)):
+        return False
+    spans = [span for span in map(span_of_years, texts) if span]
+    return sum(last > first + 1 for first, last in spans) > len(texts) / 2
 
 
 def _kind_of_part(text: str) -> str | None:

@@ -8,6 +8,7 @@ from safetybook._words import quoted
 from safetybook.records._agencies import is_named, names
 from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.dates import DAYS_IN, FOUR_WEEKS, MONTHS_IN, parse_bound, period_ends
+from safetybook.records._tables.period_names import are_spans_of_years, span_of_years
 from safetybook.records._tables.reading import Options
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.table import Table
@@ -27,6 +28,8 @@ def read_periods(
     table: Table, date: list[str], closing: str | None, start: str | None, end: str | None
 ) -> tuple[pd.DataFrame, str]:
     """Return each row's ``first`` day and the day ``after`` it ends, and the kind of period."""
+    if not closing and (spans := year_spans(table, date)) is not None:
+        return spans, "period"
     days, _, unit = read_dates(table, date)
     if closing:
         table.use("end of the period", closing)
@@ -45,6 +48,18 @@ def read_periods(
     if unit == FOUR_WEEKS:
         after = _to_end_of_year(first, after, table.options)
     return periods_frame(table, first, after), unit
+
+
+def year_spans(table: Table, date: list[str]) -> pd.DataFrame | None:
+    """Return the rows' periods if they are runs of years, such as 1970-1974 or 1950s."""
+    column = date[0]
+    if len(date) > 1 or not are_spans_of_years(dict.fromkeys(table.sample(column))):
+        return None
+    table.use("date", column)
+    table.reject(table.mapped(column, span_of_years).isna(), column, "is no run of years like the others")
+    table.note(f"The periods in {quoted(column)} run from 1 January of their first year to 31 December of their last.")
+    first, last = (np.array(table.mapped(column, span_of_years).tolist()) - 1970).astype("datetime64[Y]").T
+    return periods_frame(table, first, last + 1)
 
 
 def _to_end_of_year(first: np.ndarray, after: np.ndarray, options: Options) -> np.ndarray:

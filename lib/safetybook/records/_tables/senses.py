@@ -52,7 +52,8 @@ _OVER_A_BASE = re.compile(r"[^\W\d] ?/ ?([12][0,. ]{2,}|million|mio)", re.I)
 _MEASURE = any_of(
     "days?, hours?, hrs?, manhours, minutes?, mins?, weeks?, months?, years?, yrs?, yr, quarter, qtr, time, duration,"
     "downtime, absence, off, age, experience, exper, tenure, service, costs?, paid, amount, value,"
-    "usd, eur, gbp, loss, price, reserves?, compensation, premiums?, spend, version, revision, rev,"
+    "usd, eur, gbp, loss, price, reserves?, compensation, premiums?, spend,"
+    "income, earnings, salary, wages?, profit, gdp, version, revision, rev,"
     "severity, level, class, category, type, grade, degree, score, rating, rank, priority, risk, likelihood, status,"
     "conditions?,"
     "code, cd, zip, shift, line, floor, zone, area, unit, site, dept, department, crew, team, sex, gender,"

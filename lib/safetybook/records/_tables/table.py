@@ -27,6 +27,7 @@ from safetybook.records._tables.where import COMPARE, Condition, parse_where
 _MARKS = {"point": ".", "comma": ",", None: None}
 _AMOUNTS = {"exposure": HOURS_WORKED, "freight": FREIGHT}
 _LARGEST_COUNT = 1e9
+_REMARKED = re.compile(r"\d[\d,.]* ?\(.+\)")
 
 
 class Moments(NamedTuple):
@@ -163,7 +164,11 @@ class Table(Selection):
         missing = self._column(column).missing
         if not optional:
             self._reject_texts(missing, column, "has no value", "Fill it in (0 if there was none)")
-        self._reject_texts(np.isnan(values) & ~missing, column, "is not a number")
+        if (unread := np.isnan(values) & ~missing).any():
+            remarked = np.array([bool(_REMARKED.fullmatch(text)) for text in self._column(column).texts])
+            remedy = "Keep the one figure in the cell, and move the rest to a column of its own"
+            self._reject_texts(unread & remarked, column, "is not a number, but one with a remark", remedy)
+            self._reject_texts(unread, column, "is not a number")
         if not signed:
             self._reject_texts(values < 0, column, "is negative")
         return values

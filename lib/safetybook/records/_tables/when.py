@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,8 @@ from safetybook.records._tables.filing import (
 )
 from safetybook.records._tables.financial import check_same_calendar, financial_periods
 from safetybook.records._tables.month_names import month_meanings, simplified
-from safetybook.records._tables.period_names import is_half_year
+from safetybook.records._tables.period_names import is_half_year, period_kind
+from safetybook.records._tables.senses import any_of, is_paperwork
 from safetybook.records._tables.spelling import unmarked
 from safetybook.records._tables.table import Moments, Table
 from safetybook.records._tables.yearless import names_week, read_yearless, week_number
@@ -32,6 +34,7 @@ from safetybook.records._tables.yearless import names_week, read_yearless, week_
 _DATE_ROLES = ("event_date", "date", "period_start", "period_end", "year", "month", "quarter", "period")
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _NUMBERED_PERIOD = re.compile(r"(p|period ?)?\d\d?|q[1-4]|[hs][12]", re.I)
+_YEAR_WORD = any_of("year, yr, fy")
 _CLOCK_FORM = re.compile(r"24|12|hh|\b(am|pm|local|utc|gmt)\b", re.I)
 DATE_NAMES = [name for role in _DATE_ROLES for name in names(role)]
 
@@ -87,6 +90,8 @@ def _period_columns(table: Table) -> list[str]:
     year = table.find(names("year")) or _own_year(table)
     others = [*filter(names_week, table.columns), *filter(is_half_year, table.columns)]
     part = table.find([*names("month"), *names("quarter"), *others])
+    if part and not year:
+        year = _year_beside(table, part)
     if year and not part:
         part = next((name for name in table.unused() if _names_months(table, name)), None)
     if year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
@@ -107,6 +112,25 @@ def _own_year(table: Table) -> str | None:
     """Return the one column, of any name, that has labels such as 2021/22."""
     found = [name for name in table.columns if table.mostly(name, lambda cell: is_year(cell) and not cell.isdecimal())]
     return found[0] if len(found) == 1 else None
+
+
+def _year_beside(table: Table, part: str) -> str | None:
+    """Return the one column of years that goes with some months or quarters, as no year of birth or manufacture does.
+
+    It mostly repeats the row above, or else has each of them once in each of its years.
+    """
+    found = []
+    for name in table.unused():
+        if _YEAR_WORD.search(words_of(name)) and table.mostly(name, _names_year) and not is_paperwork(name):
+            years, parts = table.sample(name), table.sample(part)
+            is_grid = len(set(zip(years, parts, strict=False))) == len(years) == len(set(years)) * len(set(parts))
+            if is_grid or len(list(groupby(years))) <= len(years) / 2:
+                found.append(name)
+    return found[0] if len(found) == 1 else None
+
+
+def _names_year(cell: str) -> bool:
+    return period_kind(cell) in ("year", "financial year")
 
 
 def _at_most_one(table: Table, columns: list[str]) -> list[str]:

@@ -7,6 +7,7 @@ from safetybook.records._tables.kinds import check_kinds
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
 from safetybook.records.logs._columns import Columns
+from safetybook.records.logs._count_column import check_not_register
 from safetybook.records.logs._incidents import check_unmerged, number_accidents
 from safetybook.records.logs._rows import Rows, has_times
 from safetybook.records.logs._terms import Terms
@@ -25,6 +26,8 @@ def merge_accidents(
 
 def _merge(table: Table, rows: Rows, columns: Columns, terms: Terms) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     frame = rows.frame
+    if not (columns.count_given or columns.reference):
+        check_not_register(table, as_days(frame["first"]))
     numbers, shared = number_accidents(table, frame, columns.reference)
     dated = f"dated by {listed(map(quoted, columns.date))}"
     if numbers is None:

@@ -10,7 +10,7 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_date, find_time
 from safetybook.records.logs._count_column import check_rivals, judged_count, named_count
 from safetybook.records.logs._flags import check_flags
-from safetybook.records.logs._incidents import Reference, find_reference
+from safetybook.records.logs._incidents import Reference, drop_continuations, find_reference
 from safetybook.records.logs._naming import exposure_role
 
 
@@ -62,6 +62,8 @@ def find_columns(
         reference = find_reference(table, id_column)
     incident = table.several(reference.column, "id_column") if reference else []
     table.load(*date, *time, site, severity, group, *count, *([period_end] if count else incident), *hours)
+    if not count:
+        drop_continuations(table, date[0])
     if not (count or count_column):
         check_flags(table)
         spoken_for = [group, *incident, table.find(names("hours_worked"))]

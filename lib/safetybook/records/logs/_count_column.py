@@ -14,7 +14,7 @@ from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.layout import HEAD
 from safetybook.records._tables.period_names import period_kind
-from safetybook.records._tables.periods import calendar_unit
+from safetybook.records._tables.periods import calendar_unit, year_spans
 from safetybook.records._tables.senses import Sense, are_parts, is_rate, may_be_parts, sense_of
 from safetybook.records._tables.survey import cells_of, is_narrow, is_small, series_columns, unused_words
 from safetybook.records._tables.table import Table
@@ -22,6 +22,7 @@ from safetybook.records._tables.units import HOURS
 from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import as_days
 from safetybook.records.logs._naming import like_exposure, names_exposure
+from safetybook.records.logs._registers import day_counter, names_day_counter
 
 _COUNTING = (Sense.EVENTS, Sense.PEOPLE, Sense.RUNNING, Sense.UNKNOWN, Sense.HARMLESS)  # the likeliest first
 _PERIOD_WORD = re.compile(r"\b(week|month|quarter|year|period)\b")
@@ -35,6 +36,8 @@ _FULL_SHARE = 0.7  # of the days have a row in a register; events that dense wou
 _EVEN_SHARE = 0.8  # of a table's periods have the same number of rows; a log's events fall unevenly
 _MANY_CODES = 6  # columns of small numbers under unknown names describe an event, and do not count
 _LEAST_FALLS = 0.15  # of the steps between counts go down; a target or a running total falls less often
+_LONG_REGISTER = 28  # rows
+_USUAL_ENTRY = 0.7  # of a register's rows say that all was well, or say nothing
 _REGISTER_DAYS = 10  # fewer dates may lie close together by chance
 
 
@@ -89,23 +92,31 @@ def judged_count(table: Table, date: list[str], spoken_for: list[str | None], on
     """Return the unused column that is plainly the count, or none. Ask or warn if it is not plain."""
     whole = tallies(table, [*table.roles, *spoken_for])
     numeric = whole or [name for name in table.unused() if table.mostly(name, _is_decimal)]
+    numeric = list(dict.fromkeys([*numeric, *filter(names_day_counter, table.unused())]))
     if not numeric:
         return []
     exposure = _plain_exposure(table)
     likely = sorted((name for name in whole if _sense(name) in _COUNTING and name not in exposure), key=_rank)
     if likely and (_PERIOD_WORD.search(words_of(date[-1])) or table.mostly(date[-1], _names_period)):
         table.drop_totals()
-    days, stamps, unit = read_dates(table, date)
-    rhythm = _rhythm(as_days(days), unit, one_event or stamps.nunique() > 1)
+    if (spans := year_spans(table, date)) is not None:
+        days, rhythm = spans["first"], _rhythm(as_days(spans["first"]), "period", one_event)
+    else:
+        days, stamps, unit = read_dates(table, date)
+        rhythm = _rhythm(as_days(days), unit, one_event or stamps.nunique() > 1)
     is_panel = rhythm.period not in (None, "day") and bool(series_columns(table, table.kept(days)))
     if is_panel:
         rhythm = rhythm._replace(even=True, one_event=False)
     if rhythm.period == "day" and rhythm.one_event and not any(_is_no_toll(_numbers(table, name)) for name in likely):
         rhythm = rhythm._replace(period=None)
+    if rhythm.period and rhythm.even and not any(_sense(name) in (Sense.EVENTS, Sense.PEOPLE) for name in likely):
+        counter = day_counter(table, [name for name in numeric if name not in likely], table.kept(days))
+        if counter:
+            return [counter]
     if rhythm.period and likely:
         return [_count_of_periods(table, likely, rhythm)]
     if is_panel or (rhythm.period and rhythm.even and _is_bare(table, rhythm)):
-        if is_panel or (unit != "day" and len(table) > 3) or any(map(is_rate, numeric)):
+        if is_panel or ((spans is not None or unit != "day") and len(table) > 3) or any(map(is_rate, numeric)):
             raise no_counts(table, str(rhythm.period))
         table.warn(
             f"{table.name} has its rows by {rhythm.period}, but {listed(map(quoted, numeric))} did not seem to count "
@@ -114,6 +125,22 @@ def judged_count(table: Table, date: list[str], spoken_for: list[str | None], on
     elif is_narrow(table):
         _check_events(table, likely, rhythm)
     return []
+
+
+def check_not_register(table: Table, days: np.ndarray) -> None:
+    """Warn if every day has as many rows as the next, and some column of words may say which had an event."""
+    if len(days) < _LONG_REGISTER or not is_small(table):
+        return
+    rhythm = _rhythm(days, "day", one_event=False)
+    if rhythm.period != "day" or not rhythm.even:
+        return
+    entries = {name: table.text(name).value_counts(normalize=True) for name in unused_words(table)}
+    if marks := [name for name, shares in entries.items() if _USUAL_ENTRY <= shares.iloc[0] < 1]:
+        table.warn(
+            f"{table.name} has as many rows for one day as for the next, as a register does, yet each was counted as "
+            f"an event. If {listed(map(quoted, marks), last='or')} tells which days had one, pick those rows with "
+            "where, and set start and end."
+        )
 
 
 def _plain_exposure(table: Table) -> list[str]:

@@ -10,6 +10,8 @@ from safetybook.records._tables.survey import cells_of, is_narrow
 from safetybook.records._tables.table import Table
 
 _EVENT = {"incident", "accident", "event", "crash", "collision", "fall", "fire", "failure"}
+_ANY_EVENT = {"incident", "event", "failure"}
+_MANY_NOES = 0.25  # of the rows
 _ANSWERS = dict.fromkeys(["y", "yes", "true", "1"], 1) | dict.fromkeys(["n", "no", "false", "0"], 0)
 
 
@@ -18,19 +20,19 @@ def _answer(cell: str) -> int | None:
 
 
 def check_flags(table: Table) -> None:
-    """Ask if a column says of most rows that nothing happened."""
+    """Ask if a column says of many rows that nothing happened."""
     if not is_narrow(table):
         return
     for column in table.unused():
         words = words_of(column)
         subject = FILLER.sub("", words).strip()
         # A bare "Fire" or "Accident" may be one of several kinds of event, ticked in a log.
-        if subject not in _EVENT or (subject == words and subject != "incident"):
+        if subject not in _EVENT or (subject == words and subject not in _ANY_EVENT):
             continue
         answers = [_answer(cell) for cell in cells_of(table, column)]
-        if None not in answers and answers.count(0) > answers.count(1) > 0:
+        if None not in answers and 1 in answers and answers.count(0) > _MANY_NOES * len(answers):
             text = (
-                f"{quoted(column)} says no in most rows of {table.name}, so a row may be no event. Set count_column "
+                f"{quoted(column)} says no in many rows of {table.name}, so a row may be no event. Set count_column "
                 f"to {quoted(column)} to count the rows that say yes, or to none if each row is one event."
             )
             raise asking("count_column", [column, "none"], text)

@@ -8,8 +8,9 @@ import pandas as pd
 
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import is_named, names
-from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, label_key, words_of
+from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, label_key, words_of
 from safetybook.records._tables.column import Column
+from safetybook.records._tables.counts import counts_up, whole_numbers
 from safetybook.records._tables.repeats import event_numbers
 from safetybook.records._tables.senses import Sense, any_of, sense_of
 from safetybook.records._tables.survey import is_narrow, is_short, is_small, unused_words
@@ -39,9 +40,11 @@ _COORDINATE = re.compile(r"(\w+ )?(lat|latitude?|lon|lng|longitude?|easting|nort
 _SAME_CASE_DAYS = 31  # numbers that start again each year recur later than this; a case's follow-up comes sooner
 _MANY_MERGED = 0.3  # of the rows: few accidents hurt more than one person
 _SOME_MERGED = 0.1
+_FEW_COINCIDE = 0.02  # of the rows: so few hardly move a rate
 _STORY = 30  # characters: a longer text tells what happened
 _ON_ONE_DATE = 0.9  # of the rows that repeat an incident's key; the others are slips
 _BY_CHANCE = 0.001
+_SHORTEST_KEY = 5  # characters: shorter numbers that all differ may as well be amounts
 _FEWEST_CARRIED_ON = 3  # rows without an ID: fewer may share the date above by chance
 
 
@@ -87,6 +90,8 @@ def _holds(table: Table, column: str, form: re.Pattern[str]) -> bool:
     cells, words = table.sample(column), words_of(column)
     if len(set(cells)) < max(4, len(cells) / 4) or _PERSON_OR_THING.search(words) or _PLACE.search(words):
         return False
+    if cells.count("0") > 1 and not (is_id_name(column) or _names_event_id(column)):  # as only an amount has
+        return False
     if any(is_date(cell) or is_compact_date(cell) for cell in cells):
         return False
     return all(form.fullmatch(cell) or form.fullmatch(_REVISION.sub("", cell)) for cell in cells)
@@ -124,6 +129,23 @@ def _keeps_to_dates(name: str, ids: Column, days: pd.Series) -> bool:
     of_the_date = len(sizes) == days.nunique() and sizes.min() > 1 and not is_named_key  # as a month's hours are
     chance = (days.value_counts(normalize=True) ** 2).sum()
     return not of_the_date and len(sizes) >= len(days) / 4 and bool(chance**on_one_date < _BY_CHANCE)
+
+
+def drop_continuations(table: Table, date: str) -> None:
+    """Leave out rows that only add words to the entry above: they lack both its date and its number."""
+    blank = table.blank(date)
+    if blank.sum() < _FEWEST_CARRIED_ON or blank.iloc[0] or not is_small(table):
+        return
+    cells = {name: table.text(name) for name in table.columns if name != date}
+    if any(own[blank].map(is_value).any() for own in cells.values()):
+        return
+    numbered = (name for name, own in cells.items() if own[~blank].is_unique and (blank == (own == "")).all())
+    if key := next((name for name in numbered if is_id_name(name) or _holds(table, name, _CODE)), None):
+        table.warn(
+            f"Read as part of the entry above, for having neither {quoted(date)} nor {quoted(key)}: "
+            f"{counted(blank.sum(), 'row')} ({listed(blank.index[blank])}). If they are accidents, fill in their dates."
+        )
+        table.drop(blank.index[blank])
 
 
 def number_accidents(table: Table, frame: pd.DataFrame, reference: Reference | None) -> tuple[pd.Series | None, str]:
@@ -272,7 +294,7 @@ def _check_other_dates(table: Table, keys: pd.DataFrame, reference: Reference) -
             f"Counted apart though an earlier date has the same {name}: {counted(len(rows), 'row')} ({listed(rows)}). "
             f"If they are one accident, set id_column to {name}."
         )
-        if len(rows) > 0.02 * len(keys):
+        if len(rows) > _FEW_COINCIDE * len(keys):
             table.warn(text)
         else:
             table.note(text)
@@ -294,9 +316,38 @@ def _by_moment(table: Table, frame: pd.DataFrame, referenced: pd.Series) -> pd.S
         numbers = event_numbers(keys, timed)
     if numbers.is_unique:
         return None
+    if not referenced.any() and (key := _own_key(table)):
+        _report_own_key(table, key, numbers.duplicated())
+        return None
     by_chance = merged_by_chance(keys[timed], numbers.duplicated())
     _report_moments(table, numbers, "site" in frame or bool(places), by_chance)
     return numbers
+
+
+def _own_key(table: Table) -> str | None:
+    """Return a column, of any name, that gives each row a key of its own: all of one length, and no row number."""
+    if not is_narrow(table):
+        return None
+    for name in table.unused():
+        cells = table.sample(name)
+        if sense_of(name) is not Sense.UNKNOWN and not is_id_name(name):
+            continue
+        if len(lengths := set(map(len, cells))) != 1 or min(lengths) < _SHORTEST_KEY or is_named(name, "victim_id"):
+            continue
+        if _holds(table, name, _KEY) and not counts_up(whole_numbers(cells)) and table.text(name).is_unique:
+            return name
+    return None
+
+
+def _report_own_key(table: Table, key: str, coinciding: pd.Series) -> None:
+    when = [name for name, roles in table.roles.items() if {"date", "time of day", "site", "place"} & set(roles)]
+    table.use("incident ID", key)
+    say = table.warn if coinciding.mean() > _FEW_COINCIDE else table.note
+    say(
+        f"Counted apart for having their own {quoted(key)}, though an earlier row has the same time and place: "
+        f"{counted(coinciding.sum(), 'row')} ({listed(coinciding.index[coinciding])}). If it numbers the people hurt, "
+        f"set id_column to {quoted(','.join(when), 2000)}."
+    )
 
 
 def _not_deciding(table: Table) -> list[str]:
@@ -309,11 +360,11 @@ def _other_places(table: Table) -> list[str]:
     return [
         name
         for name in _not_deciding(table)
-        if _COORDINATE.fullmatch(words_of(name)) or (is_narrow(table) and _names_place(name))
+        if _COORDINATE.fullmatch(words_of(name)) or (is_narrow(table) and names_place(name))
     ]
 
 
-def _names_place(column: str) -> bool:
+def names_place(column: str) -> bool:
     if is_named(column, "site") or is_named(column, "place"):
         return True
     return bool(_PLACE.search(words_of(column))) and not re.search("injury|body", words_of(column))

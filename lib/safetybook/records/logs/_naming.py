@@ -8,6 +8,7 @@ from itertools import permutations
 from pathlib import PurePath
 
 import numpy as np
+import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import listed, quoted
@@ -72,6 +73,7 @@ _HEAD_COUNT = re.compile(r"(\w+ )?(employees|workers|people|residents|students|d
 _PERIODS = {"days": 1, "weeks": 7, "months": 30.4, "quarters": 91.3, "years": 365.25}
 _LEAST_HOURS = 1000  # in a period: few counts of events are so large
 _LEAST_SCATTER, _MOST_SCATTER = 0.01, 0.5  # years and codes scatter less, and sums of money more
+_FAR_LIKELIER = math.log(1000)
 _NEAR_PLAN = 0.25  # of the planned hours, within which those worked mostly fall
 _ROUNDING = 0.001  # of a total, by which it may differ from the sum of its parts
 _SMALLEST_RATE = 0.01  # a smaller one is hard to read, so the base is raised
@@ -183,6 +185,15 @@ def _is_large_and_steady(table: Table, column: str) -> bool:
     if sense_of(column) is not Sense.UNKNOWN or is_id_name(column) or len(values) < 3 or values.min() < _LEAST_HOURS:
         return False
     return bool(_LEAST_SCATTER < values.std() / values.mean() < _MOST_SCATTER)
+
+
+def belied_by(table: Table, column: str, events: pd.Series) -> bool:
+    """Say whether a column of an unknown name is plainly no exposure: equal shares fit the events far better."""
+    if names_exposure(table, column):
+        return False
+    sizes = table.mapped(column, lambda cell: sum(whole_numbers([cell])), float).reindex(events.index)
+    known = (sizes > 0) & events.notna()
+    return bool((events[known] * np.log(sizes[known] / sizes[known].mean())).sum() < -_FAR_LIKELIER)
 
 
 def exposure_choices(table: Table, likely: list[str]) -> list[str]:

@@ -19,6 +19,7 @@ from safetybook.records._files.frame import as_text
 from safetybook.records._tables.dates import parse_bound, parse_hours
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
+from safetybook.records._tables.senses import are_parts
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.tidy import COUNTS, SheetOfHours
@@ -32,12 +33,14 @@ from safetybook.records.logs._columns import Columns, find_columns
 from safetybook.records.logs._groups import Groups, collect_groups
 from safetybook.records.logs._hours import Hours, hours_in_log, join_hours, read_hours
 from safetybook.records.logs._naming import (
+    belied_by,
     counted_terms,
     dated_terms,
     exposure_choices,
     fitted_to,
     like_exposure,
     measured_by,
+    names_exposure,
 )
 from safetybook.records.logs._rows import Rows, has_times, read_rows
 from safetybook.records.logs._terms import OPERATING_HOURS, Terms, Wording
@@ -240,6 +243,8 @@ def _hours(
     declined = isinstance(exposure, str) and table.declined(exposure)
     if columns.hours:
         terms = measured_by(table, columns.hours, terms, wording)
+        if len(columns.count) > len(columns.hours) and are_parts(columns.count):
+            _check_all_parts(table, columns)
         return hours_in_log(table, " + ".join(columns.hours), rows.frame, rows.edges, terms)
     if exposure is not None and not declined:
         return read_hours(table, exposure, given, columns.group, rows.window, terms, wording)
@@ -248,7 +253,7 @@ def _hours(
         source = listed(map(quoted, unused), last="or") or "a file with a row for each period"
         text = f"per and exposure_unit need an exposure. Set exposure to {source}, or leave them out."
         raise asking("exposure", exposure_choices(table, unused), text)
-    if unused:
+    if unused := [name for name in unused if not belied_by(table, name, rows.frame["events"])]:
         _ask_about(table, unused)
     elif not declined:
         for note in table.file_notes:
@@ -257,10 +262,23 @@ def _hours(
     return None
 
 
+def _check_all_parts(table: Table, columns: Columns) -> None:
+    """Warn if the events of several sites or kinds of worker are set against the exposure of only some."""
+    if others := [name for name in like_exposure(table) if are_parts([*columns.hours, name])]:
+        table.warn(
+            f"The events are those of {listed(map(quoted, columns.count))}, but the exposure leaves out "
+            f"{listed(map(quoted, others))}, so the rate may be too high. To add them, set exposure to "
+            f"{quoted(','.join([*columns.hours, *others]), 2000)}."
+        )
+
+
 def _ask_about(table: Table, unused: list[str]) -> None:
     """Question a column that looks like exposure. One that never varies cannot mislead, and gets only a note."""
-    column, *others = unused
+    named = [name for name in unused if names_exposure(table, name)]
+    column, *others = unused = named or unused
     text = f"{quoted(column)} was not used, but may be the exposure"
+    if not named:
+        text += " if it measures the work done or the people at risk"
     if others:
         text += f", as may {listed(map(quoted, others))}"
     choices = exposure_choices(table, unused)

@@ -31,6 +31,8 @@ from safetybook.records._tables.window import (
 from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._count_column import check_not_rates, no_counts
 from safetybook.records.logs._hours import added_hours
+from safetybook.records.logs._incidents import names_place
+from safetybook.records.logs._registers import DAY_COUNTER, restarts
 from safetybook.records.logs._running import RUNNING_TOTAL, check_not_rolling, running_totals
 from safetybook.records.logs._sums import check_totals, without_sums
 from safetybook.records.logs._unfilled import drop_unfilled, read_counts
@@ -121,7 +123,9 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     if window.inferred[1] or (last_filled is not None and window.start <= last_filled < window.end):
         window = Window(window.start, after.max() - 1, window.inferred)
     outside = (after <= window.start) | (first > window.end)
-    totals = running_totals(table, [*count, *columns.hours], rows["first"], [columns.site, columns.group])
+    totals = restarts(table, count, rows["first"])
+    summed = [name for name in [*count, *columns.hours] if name not in totals]
+    totals |= running_totals(table, summed, rows["first"], [columns.site, columns.group])
     if totals and len(filtered_days(table, window)):
         raise InputError("where leaves periods out of a running total, so its rises cannot be told. Use start and end.")
     table.drop(rows.index[outside])  # reported further down
@@ -152,25 +156,30 @@ def _say_what_a_row_is(table: Table, columns: Columns, rows: pd.DataFrame, unit:
     days = as_days(rows["first"])
     if unit == "day" and len(np.unique(days)) >= _TWO_WORKING_WEEKS and np.is_busday(days).all():
         unit = "working day"
+    whose, added = "", ""
     if not rows["first"].is_unique:
-        unit += _whose(table, rows.dropna(subset="events"), columns.site)
+        whose, added = _whose(table, rows.dropna(subset="events"), columns.site)
     count = " + ".join(columns.count)
     role = "its count"
     if any(RUNNING_TOTAL in table.roles[column] for column in columns.count):
         role = "a running total, whose rise is its count"
-    table.each_row_is(f"one {unit}; {count} is {role}", int(rows["events"].count()))
+    if DAY_COUNTER in table.roles[columns.count[0]]:
+        role = "a count of days, which each event starts again"
+    table.each_row_is(f"one {unit}{whose}; {count} is {role}{added}", int(rows["events"].count()))
 
 
-def _whose(table: Table, rows: pd.DataFrame, site: str | None) -> str:
-    """Say what tells the rows of one period apart."""
+def _whose(table: Table, rows: pd.DataFrame, site: str | None) -> tuple[str, str]:
+    """Say what tells the rows of one period apart, and which kinds of event were added up."""
     if site:
         sites = table.places(site, kept=True)[table.rows.get_indexer(rows.index)]
         if pd.Index(as_days(rows["first"]).astype(int) * len(table.distinct(site)) + sites).is_unique:
-            return f" at one {site}"
+            return f" at one {site}", ""
     if is_short(table) and (series := series_columns(table, rows["first"])):
-        return f" for one {listed(series)}"
+        kinds = [table.text(name).loc[rows.index].unique() for name in series if name != site and not names_place(name)]
+        added = "".join(f", added over {listed(map(quoted, labels), 4)}" for labels in kinds)
+        return f" for one {listed(series)}", added
     _check_second_rows(table, rows["first"])
-    return ", or a share of one"
+    return ", or a share of one", ""
 
 
 def _check_second_rows(table: Table, first: pd.Series) -> None:
