@@ -156,3 +156,18 @@ def test_sorted_gaps_are_told_from_a_clock():
     assert not warnings(read_history(pd.DataFrame({"cumulative hours": gaps})))
     for beta in (0.5, 1, 2):
         assert not warnings(read_history(pd.DataFrame({"hours": np.arange(1, 25) ** (1 / beta)})))
+
+
+def test_a_table_of_hours_is_not_counted_in_silence():
+    frame = pd.DataFrame({"Year": np.repeat([2020, 2021, 2022], 4), "ID": range(501, 513), "Labor Hours": HOURS})
+    assert "give it as exposure" in warnings(read_log(frame))
+
+
+def test_files_whose_dates_mean_different_things_are_not_stacked_in_silence(tmp_path):
+    log, roster, monthly = (tmp_path / f"{name}.csv" for name in ("log", "roster", "monthly"))
+    pd.DataFrame({"worker id": range(20), "date": SCATTERED}).to_csv(log, index=False)
+    pd.DataFrame({"worker id": range(20), "joined": SCATTERED - pd.Timedelta(days=200)}).to_csv(roster, index=False)
+    pd.DataFrame({"Rpt per": MONTHS, "Hurt": A}).to_csv(monthly, index=False)
+    assert "If they differ, read the two apart" in warnings(read_log([log, roster]))
+    with pytest.raises(InputError, match="There is no column like 'date'"):
+        read_log([log, monthly])

@@ -7,6 +7,7 @@ from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.across import unit_of
 from safetybook.records._tables.cells import is_date, is_value, name_key
+from safetybook.records._tables.senses import is_paperwork
 from safetybook.records._tables.tidy import Doubt, Tidy
 
 DATE, NUMBER, TEXT = "date", "number", "text"
@@ -60,6 +61,9 @@ def _renamed(
     alike = [
         (column, label, old) for column, label, old in firsts if kind and kind_of(parts[label].samples[old]) == kind
     ]
+    if kind == DATE:  # a list of days does not continue a table of months
+        by_day = _are_days(part.samples[name])
+        alike = [(column, label, old) for column, label, old in alike if _are_days(parts[label].samples[old]) == by_day]
     for column, _, old in alike:
         if any(_has_role(name, roles) and _has_role(old, roles) for roles in _SAME_ROLES):
             return column, True
@@ -67,11 +71,19 @@ def _renamed(
         column, label, old = alike[0]
         shares_values = kind == TEXT and bool(set(part.samples[name]) & set(parts[label].samples[old]))
         only_date = kind == DATE and [kind_of(cells) for cells in part.samples.values()].count(DATE) == 1
-        return column, shares_values or only_date
+        return column, shares_values or (only_date and _dates_event(name) == _dates_event(old))
     for column, label, old in alike:
         if parts[label].columns.index(old) == part.columns.index(name):
             return column, False
     return None
+
+
+def _are_days(sample: Sequence[str]) -> bool:
+    return sum(map(is_date, sample)) > len(sample) / 2
+
+
+def _dates_event(name: str) -> bool:
+    return not (is_paperwork(name) or _has_role(name, ("joined", "left")))
 
 
 def _has_role(name: str, roles: Sequence[str]) -> bool:

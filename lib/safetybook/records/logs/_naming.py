@@ -181,8 +181,11 @@ def _stated_unit(table: Table, column: str) -> str | None:
 
 def _is_large_and_steady(table: Table, column: str) -> bool:
     """Say whether a column of an unknown name has the size of hours worked, and as little scatter."""
-    values = np.array(whole_numbers(table.sample(column)))
-    if sense_of(column) is not Sense.UNKNOWN or is_id_name(column) or len(values) < 3 or values.min() < _LEAST_HOURS:
+    if sense_of(column) is not Sense.UNKNOWN or is_id_name(column):
+        return False
+    cells = table.sample(column)
+    values = np.array(whole_numbers(cells))
+    if len(values) < max(3, len(cells) / 2) or values.min() < _LEAST_HOURS:
         return False
     return bool(_LEAST_SCATTER < values.std() / values.mean() < _MOST_SCATTER)
 

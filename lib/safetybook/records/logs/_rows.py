@@ -7,6 +7,8 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
+from safetybook.records._agencies import names
+from safetybook.records._tables.cells import is_value
 from safetybook.records._tables.dates import MONTHS_IN, period_ends
 from safetybook.records._tables.filtered_time import refuse_gaps
 from safetybook.records._tables.periods import (
@@ -80,6 +82,11 @@ def _check_not_counts(table: Table, days: pd.Series, unit: str) -> None:
     """Refuse to count rows when there is exactly one for each month or other period, in all or at each place."""
     if unit != "day" and (is_one_for_each(as_days(days), unit) or series_columns(table, table.kept(days))):
         raise no_counts(table, unit)
+    if unit != "day" and (hours := table.find(names("hours_worked"))) and table.mostly(hours, is_value):
+        table.warn(
+            f"Each row was counted as one event, but has only a {unit} for a date, and {quoted(hours)} beside it. If "
+            f"{table.name} is a table of hours worked, give it as exposure, and the log of events as data."
+        )
 
 
 def _check_repeats(table: Table, counts: bool) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError
+from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import Window
@@ -48,9 +49,11 @@ def _years(
     if "years" in rows:
         watched[rows["place"].to_numpy()] = rows["years"].to_numpy()
     if np.isnan(watched).any():
-        raise InputError(
+        raise asking(
+            "years",
+            [],
             f"Nothing says for how long the workers in {table.name} were watched. Set years, or start and end, "
-            "to the whole time that the counts cover."
+            "to the whole time that the counts cover.",
         )
     return watched
 
