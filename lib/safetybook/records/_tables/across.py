@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from safetybook.records._tables.cells import MISSING, is_date, is_value
+from safetybook.records._tables.cells import MISSING, is_date, is_value, mostly
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
 from safetybook.records._tables.month_names import BEGINNINGS, ENGLISH, MONTHS, month_meanings
 from safetybook.records._tables.period_names import period_kind
@@ -142,7 +142,7 @@ def names_periods(head: Sequence[Sequence[str]], index: int) -> bool:
             return False
     below = [cells[place] for cells in head[index + 1 :] for place in columns if place < len(cells)]
     below = [cell for cell in below if cell not in MISSING]
-    return sum(map(_is_amount, below)) > len(below) / 2
+    return mostly(below, _is_amount)
 
 
 def _in_order(periods: list[str]) -> bool:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables.across import unit_of
-from safetybook.records._tables.cells import MISSING, is_compact_date, is_date, is_value
+from safetybook.records._tables.cells import is_compact_date, is_date, is_value
 from safetybook.records._tables.ditto import DITTO, holds_days
+from safetybook.records._tables.layout import filled_cells
 
 _SUMS = re.compile(r"\b(summary|totals?|average|avg|mean|ytd|year to date)\b", re.I)
 _LONGEST = 40  # rows
@@ -26,7 +27,7 @@ def find_appendix(grid: Grid, samples: list[list[str]], first: int, end: int) ->
     place, is_dated = dates
     rows = {}
     for index in reversed(range(max(first, end - _LONGEST), end)):
-        rows[index] = _filled(grid, index)
+        rows[index] = filled_cells(grid, index)
         if is_dated(rows[index].get(place, "")):
             break
     else:
@@ -34,7 +35,9 @@ def find_appendix(grid: Grid, samples: list[list[str]], first: int, end: int) ->
     last = min(rows)
     if last == end - 1:
         return None
-    records = [own for index in range(max(first, last - _COMPARED), last + 1) if place in (own := _filled(grid, index))]
+    records = [
+        own for index in range(max(first, last - _COMPARED), last + 1) if place in (own := filled_cells(grid, index))
+    ]
     usual = set.intersection(*map(set, records)) - {place}
     for index in range(last + 1, end):
         if rows[index] and _opens_block(rows[index], place, usual, after_gap=not rows[index - 1]):
@@ -51,10 +54,6 @@ def _dates(samples: list[list[str]]) -> tuple[int, Callable[[str], bool]] | None
     if samples and samples[0] and (unit := unit_of(samples[0][0])):
         return 0, lambda cell: unit_of(cell) == unit
     return None
-
-
-def _filled(grid: Grid, index: int) -> dict[int, str]:
-    return {place: cell for place, cell in enumerate(grid.row(index)) if cell not in MISSING}
 
 
 def _opens_block(row: dict[int, str], place: int, usual: set[int], after_gap: bool) -> bool:

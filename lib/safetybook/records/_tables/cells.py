@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from safetybook.records._tables.clock import split_clock
@@ -14,6 +15,7 @@ MISSING = frozenset(
     for word in ["", "?", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "NaN", "NaT", "null", "no value found"]
     for spelling in (word, word.lower(), word.upper(), word.title())
 )
+TICKS = ("x", "y", "yes", "true", "1", "✓", "✔", "√", "☒", "☑")
 _NUMERIC = re.compile(r"[-+$€£¥(]?\s?\d[\d\s.,:/'eE+TZ%)-]*")
 _DATE = re.compile(
     r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}(?!\d)|\d{1,2}\w{0,2}[- ][A-Za-z]{3,9}[- ,]+\d{2,4}\b"
@@ -30,6 +32,10 @@ _ID = re.compile(
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _LAST_STOP = re.compile(r"(?<=[^\W\d])\.$")
 _ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
+
+
+def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+    return sum(map(bool, map(test, cells))) > len(cells) / 2
 
 
 @lru_cache(maxsize=16384)

@@ -9,7 +9,7 @@ from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables import layout
 from safetybook.records._tables.across import names_periods, unit_of, with_months_named
-from safetybook.records._tables.cells import MISSING, is_date, is_value, name_key
+from safetybook.records._tables.cells import MISSING, is_date, is_value, mostly, name_key
 from safetybook.records._tables.tidy import Wanted
 from safetybook.records._tables.units import is_units
 
@@ -64,7 +64,7 @@ def _below(head: _Rows, row: int, place: int) -> list[str]:
 
 def _holds_values(head: _Rows, row: int, place: int) -> bool:
     cells = _below(head, row, place)
-    return sum(map(is_value, cells)) > len(cells) / 2
+    return mostly(cells, is_value)
 
 
 def _is_above(head: _Rows, row: int) -> bool:

@@ -6,7 +6,7 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._arguments import split_list
-from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, name_key, words_of
+from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, mostly, name_key, words_of
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.senses import is_target
 from safetybook.records._tables.shaping import year_above
@@ -149,7 +149,7 @@ class Headings:
 
     def mostly(self, column: str, test: Callable[[str], bool]) -> bool:
         cells = self.sample(column)
-        return sum(map(test, cells)) > len(cells) / 2
+        return mostly(cells, test)
 
     def dated_columns(self) -> list[str]:
         return [column for column in self.columns if self.mostly(column, is_date) or self._has_compact_dates(column)]

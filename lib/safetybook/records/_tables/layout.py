@@ -31,6 +31,10 @@ def filled(row: Sequence[str]) -> list[str]:
     return [cell for cell in row if cell not in MISSING]
 
 
+def filled_cells(grid: Grid, index: int) -> dict[int, str]:
+    return {place: cell for place, cell in enumerate(grid.row(index)) if cell not in MISSING}
+
+
 def speaks_of_total(label: str) -> bool:
     return bool(SUMMARY.fullmatch(label) or re.search(r"^(grand |sub-?)?totals?\b|\btotals?$", label, re.I))
 

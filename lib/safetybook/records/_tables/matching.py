@@ -6,7 +6,7 @@ from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.across import unit_of
-from safetybook.records._tables.cells import is_date, is_value, name_key
+from safetybook.records._tables.cells import is_date, is_value, mostly, name_key
 from safetybook.records._tables.senses import is_paperwork
 from safetybook.records._tables.tidy import Doubt, Tidy
 
@@ -19,7 +19,7 @@ def kind_of(sample: Sequence[str]) -> str | None:
         return None
     if sum(bool(is_date(cell) or unit_of(cell)) for cell in sample) > len(sample) / 2:
         return DATE
-    return NUMBER if sum(map(is_value, sample)) > len(sample) / 2 else TEXT
+    return NUMBER if mostly(sample, is_value) else TEXT
 
 
 def match_columns(parts: dict[str, Tidy], known: Collection[str]) -> tuple[dict[str, dict[str, str]], list[str]]:
@@ -79,7 +79,7 @@ def _renamed(
 
 
 def _are_days(sample: Sequence[str]) -> bool:
-    return sum(map(is_date, sample)) > len(sample) / 2
+    return mostly(sample, is_date)
 
 
 def _dates_event(name: str) -> bool:

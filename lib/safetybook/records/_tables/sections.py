@@ -5,7 +5,7 @@ import numpy as np
 from safetybook._words import listed, quoted
 from safetybook.records._tables import layout
 from safetybook.records._tables.across import is_year, unit_of, year_in
-from safetybook.records._tables.cells import is_date, is_value
+from safetybook.records._tables.cells import is_date, is_value, mostly
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.tidy import Rebuilt, Tidy, column_of, picked, texts_of, whole
 
@@ -72,5 +72,5 @@ def _opens_with_a_name(source: Source) -> bool:
 
 
 def _is_dated(source: Source) -> bool:
-    dated = any(sum(map(is_date, sample)) > len(sample) / 2 for sample in source.samples.values())
+    dated = any(mostly(sample, is_date) for sample in source.samples.values())
     return dated or _leading_unit(source) is not None

@@ -14,7 +14,7 @@ from safetybook.records._files.grid import Grid
 from safetybook.records._files.workbook import ALL
 from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import is_day_and_month, is_year, read_heading, unit_of
-from safetybook.records._tables.cells import is_date, is_value, name_key
+from safetybook.records._tables.cells import is_date, is_value, mostly, name_key
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
 from safetybook.records._tables.header import find_header
 from safetybook.records._tables.senses import is_paperwork
@@ -174,13 +174,13 @@ def _span(cells: list[str]) -> tuple[np.datetime64, np.datetime64] | None:
 def _kind(heading: str, cells: list[str]) -> str:
     if not cells:
         return ""
-    if sum(map(is_date, cells)) > len(cells) / 2:
+    if mostly(cells, is_date):
         monthly = len(cells) > 2 and all(cell.endswith("-01") for cell in cells if is_date(cell))
         return "period" if monthly else "day"
     if all(map(is_day_and_month, cells)) and not all(map(unit_of, cells)):
         return "day"
     if all(is_year(cell) or (not cell.isdecimal() and unit_of(cell)) for cell in cells[:3]):
         return "period"
-    if sum(map(is_value, cells)) <= len(cells) / 2:
+    if not mostly(cells, is_value):
         return "text"
     return "hours" if units.HOURS.search(heading) else "number"

@@ -11,7 +11,7 @@ from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import read_heading, unit_of
-from safetybook.records._tables.cells import is_value
+from safetybook.records._tables.cells import is_value, mostly
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.sections import SECTION
 from safetybook.records._tables.senses import is_target, may_count
@@ -162,7 +162,7 @@ def _names_measures(name: str, labels: np.ndarray, cells: np.ndarray) -> bool:
     if MEASURE_HEADING.search(name) or any(map(units.HOURS.search, labels)):
         return True
     distinct = set(labels)
-    if sum(map(_is_measure, distinct)) > len(distinct) / 2 or any(map(_MEASURE.fullmatch, distinct)):
+    if mostly(distinct, _is_measure) or any(map(_MEASURE.fullmatch, distinct)):
         return True
     sizes = [typical_size(cells[labels == label].ravel()) for label in distinct]
     return max(sizes) > _OTHER_SCALE * min(sizes)

@@ -11,7 +11,7 @@ from safetybook.records._agencies import is_named
 from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import YEAR, Heading, is_year, may_name_periods, read_heading, unit_of
 from safetybook.records._tables.blanks import settle_blanks
-from safetybook.records._tables.cells import is_date, is_id_name, is_value
+from safetybook.records._tables.cells import is_date, is_id_name, is_value, mostly
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.month_names import month_number
 from safetybook.records._tables.senses import Sense, is_rate, sense_of
@@ -40,10 +40,10 @@ def periods_across(source: Source) -> dict[str, Heading]:
         if heading.unit == unit or (unit == "month" and _YEAR_AND_MONTH.fullmatch(heading.period))
     }
     cells = [cell for name in found for cell in source.samples[name]]
-    if len({heading.period for heading in found.values()}) < 2 or sum(map(is_value, cells)) <= len(cells) / 2:
+    if len({heading.period for heading in found.values()}) < 2 or not mostly(cells, is_value):
         return {}
     others = [source.samples[name] for name in source.columns if name not in found]
-    if any(sum(map(is_date, sample)) > len(sample) / 2 for sample in [cells, *others]):
+    if any(mostly(sample, is_date) for sample in [cells, *others]):
         return {}  # its rows have dates of their own
     return found
 
@@ -103,7 +103,7 @@ def _label_columns(source: Source, across: dict[str, Heading]) -> list[str]:
         sample = [cell for cell in source.samples[name] if not layout.TOTAL.fullmatch(cell)]
         if name in across or not sample or (read_heading(name) and place > first):
             continue
-        is_text = sum(map(is_value, sample)) <= len(sample) / 2
+        is_text = not mostly(sample, is_value)
         names_row = not labels or is_id_name(name) or is_named(name, "site") or is_named(name, "month")
         is_amount = _SUMS.search(name) or units.HOURS.search(name)
         has_years = all(map(is_year, sample)) and (place < first or len(sample) > 1)

@@ -3,7 +3,8 @@
 from safetybook._words import counted, listed, quoted
 from safetybook.records._files.grid import Grid
 from safetybook.records._files.sheet import marks_of
-from safetybook.records._tables.cells import MISSING, is_date, is_value
+from safetybook.records._tables.cells import is_date, is_value
+from safetybook.records._tables.layout import filled_cells
 from safetybook.records._tables.tidy import Doubt
 
 _MOST_SHARED_CELLS = 2  # two accidents may share a merged date and site, but hardly more
@@ -16,11 +17,11 @@ def wrapped_rows(grid: Grid, columns: list[str], first: int) -> tuple[list[int],
     for merge in marks_of(grid).merges:
         if merge.top < first or merge.top >= len(grid) or merge.left >= len(columns):
             continue
-        top = _written(grid, merge.top)
+        top = filled_cells(grid, merge.top)
         if not is_date(top.get(merge.left, "")):
             continue
         for index in range(merge.top + 1, min(merge.bottom + 1, len(grid))):
-            own = _written(grid, index)
+            own = filled_cells(grid, index)
             if not own or any(map(is_value, own.values())):
                 continue
             if _carries_on(top, own):
@@ -35,10 +36,6 @@ def wrapped_rows(grid: Grid, columns: list[str], first: int) -> tuple[list[int],
         "put the text in one cell."
     )
     return sorted(plain), [Doubt(doubt)]
-
-
-def _written(grid: Grid, index: int) -> dict[int, str]:
-    return {place: cell for place, cell in enumerate(grid.row(index)) if cell not in MISSING}
 
 
 def _carries_on(top: dict[int, str], own: dict[int, str]) -> bool:

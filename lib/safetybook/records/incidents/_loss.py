@@ -50,7 +50,7 @@ def find_loss(table: Table, layout: Layout, given: str | None, loss_to_yuan: flo
 
 def read_loss(table: Table, column: str, loss_to_yuan: float | None) -> pd.Series:
     """Return the losses in yuan, which may be missing."""
-    factor = loss_to_yuan or _stated_scale(table, column)
+    factor = loss_to_yuan or _stated_scale(column)
     loss = table.numbers(column, optional=True)
     table.note(f"Loss: {quoted(column)}, at {factor:,.10g} yuan to its unit.")
     if unknown := loss.isna().sum():
@@ -58,7 +58,7 @@ def read_loss(table: Table, column: str, loss_to_yuan: float | None) -> pd.Serie
     return loss * factor
 
 
-def _stated_scale(table: Table, column: str) -> float:
+def _stated_scale(column: str) -> float:
     """Return the yuan in a unit that the name gives, such as 万元, unless the cells have been multiplied already."""
     if conversion(column, "", ["1"]):
         return 1

@@ -10,6 +10,7 @@ import pandas as pd
 
 from safetybook import data_file
 from safetybook._brief import brief
+from safetybook.methods._calendar import YEAR
 from safetybook.methods.fn import Criterion
 from safetybook.methods.levels import consequence_levels
 from safetybook.methods.timeline import Timeline
@@ -238,7 +239,7 @@ def read_incidents(
         volumes, sources["freight"], reading = read_freight(table, freight, window)
         readings.append(reading)
     if window and not years:
-        years = window.days / 365.25
+        years = window.days / YEAR
     return Incidents(
         table=incidents,
         cases=cases,

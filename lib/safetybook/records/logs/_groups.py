@@ -8,6 +8,7 @@ import pandas as pd
 
 from safetybook._brief import brief
 from safetybook._words import counted
+from safetybook.methods._calendar import YEAR
 from safetybook.methods.timeline import Timeline
 from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.table import Table
@@ -15,7 +16,6 @@ from safetybook.records._tables.window import Window, as_days
 from safetybook.records.logs._hours import Hours, periods_as_hours
 from safetybook.records.logs._terms import Terms
 
-_DAYS_A_YEAR = 365.25
 _HOUR_DECIMALS = 4  # less than this is left over from interpolating, and is no work
 _NO_HOURS = 10.0**-_HOUR_DECIMALS
 
@@ -42,7 +42,7 @@ class Groups:
         table = screened.copy()
         rates = table.columns.intersection(["rate", "rate_low", "rate_high", "shrunken_rate", "usual_rate"])
         if not self.in_hours:
-            table[rates] *= _DAYS_A_YEAR
+            table[rates] *= YEAR
             table["rate_unit"] = "per year"
             return table
         table[rates] *= self.terms.base

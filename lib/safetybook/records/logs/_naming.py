@@ -12,6 +12,7 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import listed, quoted
+from safetybook.methods._calendar import YEAR
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import is_id_name, is_value, words_of
 from safetybook.records._tables.counts import whole_numbers
@@ -70,7 +71,7 @@ _NO_EXPOSURE = any_of(
 )
 _TIME_UNIT = any_of("seconds, minutes, days, weeks, months, years")
 _HEAD_COUNT = re.compile(r"(\w+ )?(employees|workers|people|residents|students|drivers|beds)")
-_PERIODS = {"days": 1, "weeks": 7, "months": 30.4, "quarters": 91.3, "years": 365.25}
+_PERIODS = {"days": 1, "weeks": 7, "months": 30.4, "quarters": 91.3, "years": YEAR}
 _LEAST_HOURS = 1000  # in a period: few counts of events are so large
 _LEAST_SCATTER, _MOST_SCATTER = 0.01, 0.5  # years and codes scatter less, and sums of money more
 _FAR_LIKELIER = math.log(1000)

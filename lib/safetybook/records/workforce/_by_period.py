@@ -5,6 +5,7 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
+from safetybook.methods._calendar import YEAR
 from safetybook.records._agencies import names
 from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.periods import find_end, period_edges, read_periods
@@ -106,7 +107,7 @@ def last_and_earlier(table: Table, rows: pd.DataFrame, keys: pd.Series, window: 
     starts = np.unique(rows["first"])
     cut = starts[starts >= min(max(window.days - _LONGEST_YEAR, window.days // 2), starts[-1])][0]
     table.note(f"The last period, which is also forecast from the others, begins on {window.start + int(cut)}.")
-    years = (rows["after"] - rows["first"]) / 365.25
+    years = (rows["after"] - rows["first"]) / YEAR
     exposure = rows["exposure"] * years if rates else rows.get("exposure", years)
     parts = pd.DataFrame({"accidents": rows["accidents"], "exposure": exposure})
     sides = {"earlier_": rows["first"] < cut, "last_": rows["first"] >= cut}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
+from safetybook.methods._calendar import YEAR
 from safetybook.records._tables.cells import is_id_name, is_value, words_of
 from safetybook.records._tables.senses import Sense, any_of, sense_of
 from safetybook.records._tables.survey import is_small
@@ -16,7 +17,7 @@ from safetybook.records._tables.units import HOURS
 from safetybook.records.logs._terms import Terms, measured
 from safetybook.records.workforce._periods import Periods
 
-_IN_A_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0, "year": 1.0}
+_IN_A_YEAR = {"day": YEAR, "week": YEAR / 7, "month": 12.0, "year": 1.0}
 _EVERY = {
     "day": re.compile(r"(\bper |\ba |/ ?)(day|shift)\b|\bdaily\b"),
     "week": re.compile(r"(\bper |\ba |/ ?)(week|wk)\b|\bweekly\b"),

@@ -6,6 +6,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
+from safetybook.methods._calendar import YEAR
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import Window
 from safetybook.records.workforce._exposure import Measure
@@ -41,11 +42,9 @@ def _years(
     table: Table, rows: pd.DataFrame, days: np.ndarray, window: Window | None, years: float | None
 ) -> np.ndarray:
     """Return each worker's time watched: from their own row, or else from the ``days`` of their spells."""
-    if window and years and abs(window.days / 365.25 - years) > 0.02 * years:
-        raise InputError(
-            f"years is {years:g}, but start and end span {window.days / 365.25:.3g}. Give one or the other."
-        )
-    watched = np.where(np.isnan(days), years or np.nan, days / 365.25)
+    if window and years and abs(window.days / YEAR - years) > 0.02 * years:
+        raise InputError(f"years is {years:g}, but start and end span {window.days / YEAR:.3g}. Give one or the other.")
+    watched = np.where(np.isnan(days), years or np.nan, days / YEAR)
     if "years" in rows:
         watched[rows["place"].to_numpy()] = rows["years"].to_numpy()
     if np.isnan(watched).any():
@@ -68,7 +67,7 @@ def _ages(table: Table, rows: pd.DataFrame, spells: pd.DataFrame) -> tuple[pd.Da
     rows, each = rows[each["employed"]], each[each["employed"]]
     same_day = each.groupby(["worker", "age"])["age"]  # spread over the day, so that no gap is zero
     each["age"] += (same_day.cumcount() + 0.5) / same_day.transform("size") - 0.5
-    events = each[["worker"]].assign(age=each["age"] / 365.25).reset_index(drop=True)
+    events = each[["worker"]].assign(age=each["age"] / YEAR).reset_index(drop=True)
     return rows, events
 
 

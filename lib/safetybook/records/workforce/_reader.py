@@ -11,6 +11,7 @@ import pandas as pd
 from safetybook import InputError, data_file
 from safetybook._brief import brief
 from safetybook._words import counted, quoted
+from safetybook.methods._calendar import YEAR
 from safetybook.methods.timeline import Timeline
 from safetybook.records import _limits
 from safetybook.records._agencies import names
@@ -237,7 +238,7 @@ def _by_month(days: pd.Series, spells: pd.DataFrame, people: pd.DataFrame, windo
         pace = people["exposure"] / people["years"] / (people["exposure"].sum() / people["years"].sum())
         workload = spells["key"].map(pace.set_axis(people["key"])).fillna(0).to_numpy()
     joined, left = (np.bincount(spells[name].astype(int), workload, window.days + 1) for name in ("first", "after"))
-    at_work = np.round(np.cumsum(joined - left)[:-1], 9) / 365.25  # so that nobody at work is exactly 0
+    at_work = np.round(np.cumsum(joined - left)[:-1], 9) / YEAR  # so that nobody at work is exactly 0
     counts = np.bincount(days.astype(int), minlength=window.days)
     return Timeline(np.arange(window.days + 1.0), counts, at_work, window.start).by_calendar(1)
 

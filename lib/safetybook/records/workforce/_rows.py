@@ -9,6 +9,7 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import listed, quoted
+from safetybook.methods._calendar import YEAR
 from safetybook.records import _limits
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import is_id_name, label_key
@@ -310,7 +311,7 @@ def _days_in(table: Table, moments: Moments, window: Window) -> pd.Series:
 def _bounds_from_years(
     table: Table, days: pd.Series, start: str | None, end: str | None, years: float
 ) -> tuple[str, str]:
-    length = round(365.25 * years)
+    length = round(YEAR * years)
     if start:
         last = parse_bound(start, "start", table.options.date_order) + length - 1
     elif end:

@@ -4,11 +4,12 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import listed, quoted
+from safetybook.methods._calendar import YEAR
 from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.watch_marks import WatchMarks, find_watch_marks, report_watch_marks
 
-_DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+_DAYS_IN = {"day": 1.0, "week": 7.0, "month": YEAR / 12, "year": YEAR}
 
 
 def find_marks(table: Table, worker: str, days: pd.Series | None) -> WatchMarks | None:
