@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from functools import lru_cache
 
 from safetybook.records._tables.clock import split_clock
@@ -34,7 +34,7 @@ _LAST_STOP = re.compile(r"(?<=[^\W\d])\.$")
 _ZEROS = re.compile(r"0*(\d+)(?:\.0+)?")
 
 
-def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+def mostly(cells: Collection[str], test: Callable[[str], object]) -> bool:
     return sum(map(bool, map(test, cells))) > len(cells) / 2
 
 

@@ -42,6 +42,8 @@ def _could_count(name: str, cells: list[str]) -> bool:
         return False
     repeats = len(set(numbers)) < len(numbers)
     serial = len(numbers) > 3 and counts_up(numbers)
+    if serial and repeats and sense_of(name) is not Sense.RUNNING:
+        return False  # the rows are numbered afresh on each sheet
     if sense_of(name) in (Sense.EVENTS, Sense.PEOPLE, Sense.RUNNING):
         return repeats or not is_id_name(name)
     if is_id_name(name):

@@ -9,7 +9,7 @@ import numpy as np
 from safetybook.records._agencies import is_named
 from safetybook.records._files.sheet import Merge
 from safetybook.records._tables.across import is_year, unit_of
-from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value
+from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, mostly
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.dates import UnclearOrderError
 
@@ -21,8 +21,7 @@ _LEAST_BLANK_LABELS = 1 / 3  # as a share of the rows
 
 
 def _mostly(sample: Sequence[str], test: Callable[[str], object]) -> bool:
-    cells = [cell for cell in sample if cell not in DITTO]
-    return sum(bool(test(cell)) for cell in cells) > len(cells) / 2
+    return mostly([cell for cell in sample if cell not in DITTO], test)
 
 
 def _is_amount(cell: str) -> bool:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from safetybook import InputError
+from safetybook.records._agencies import is_named
 from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables import layout
@@ -14,6 +15,7 @@ from safetybook.records._tables.tidy import Wanted
 from safetybook.records._tables.units import is_units
 
 _Rows = Sequence[Sequence[str]]
+_PARTS = ("year", "quarter", "month")  # of a date: their numbers need no heading above to say what they are
 _BELOW_A_TITLE = 6  # rows in which periods may still be the header, when a title was taken for it
 
 
@@ -83,9 +85,14 @@ def _is_above(head: _Rows, row: int) -> bool:
         return False
     if names_periods(head, row + 1):
         return all(unit_of(_cell(lower, place)) or not _cell(lower, place) for place in written[1:])
-    fills_gap = any(not _cell(lower, place) and _below(head, row + 1, place) for place in written)
+    fills_gap = any(_is_no_name(_cell(lower, place)) and _below(head, row + 1, place) for place in written)
     repeated = [place for place in range(len(lower)) if names.count(lower[place]) > 1]
     return fills_gap or len({_shared(upper, lower)[place] for place in repeated}) > 1
+
+
+def _is_no_name(cell: str) -> bool:
+    """Say whether a cell is empty, or only a unit in brackets."""
+    return not cell or (cell[0] in "([（" and is_units([cell]) and len(cell) > len("(A)"))
 
 
 def _is_below(head: _Rows, row: int) -> bool:
@@ -127,13 +134,16 @@ def _joined(head: _Rows, top: int, known: Collection[str]) -> Header:
     own = [_cell(head[bottom], place) for place in range(len(shared))]
     names = []
     for place, (upper, lower) in enumerate(zip(shared, own, strict=True)):
-        cells = _below(head, bottom, place)
-        amounts = sum(is_value(cell) and not is_date(cell) and ":" not in cell for cell in cells) > len(cells) / 2
+        amounts = mostly(_below(head, bottom, place), _is_amount) and not any(is_named(lower, part) for part in _PARTS)
         stands_alone = (
             lower and own.count(lower) == 1 and not unit_of(lower) and (name_key(lower) in known or not amounts)
         )
         names.append(lower if stands_alone and not (amounts and shared.count(upper) > 1) else _both(upper, lower))
     return Header(top, bottom, tuple(names), tuple(zip(shared, own, strict=True)))
+
+
+def _is_amount(cell: str) -> bool:
+    return is_value(cell) and not is_date(cell) and ":" not in cell
 
 
 def _both(upper: str, lower: str) -> str:

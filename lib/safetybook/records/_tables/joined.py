@@ -1,5 +1,6 @@
 """Several sheets or files, end to end, as one table."""
 
+import re
 from collections.abc import Collection, Iterable
 
 import numpy as np
@@ -11,6 +12,8 @@ from safetybook.records._tables.column import Column
 from safetybook.records._tables.matching import match_columns
 from safetybook.records._tables.overlaps import find_overlaps
 from safetybook.records._tables.tidy import Doubt, Tidy, TidyRecords, column_of, places, stacked
+
+_LISTS_ROWS = re.compile(r"(Not read as records: [^(]+) \((.+)\)\.")
 
 
 class Joined:
@@ -33,7 +36,7 @@ class Joined:
         marks = {part.decimal for part in parts.values()}
         self.decimal = marks.pop() if len(marks) == 1 else None
         self.notes = [f"Read as one record: {listed(parts, 20)}.", *renamed]
-        self.notes += [about(label, note) for label, part in parts.items() for note in part.notes]
+        self.notes += _said_once({label: part.notes for label, part in parts.items()})
         self._records: dict[frozenset[str], JoinedRecords] = {}
 
     def read(self, names: Iterable[str]) -> dict[str, Column]:
@@ -68,6 +71,22 @@ def about(label: str, note: str) -> str:
     return type(note)(f"In {label}: {note}")
 
 
+def _said_once(notes: dict[str, list[str]]) -> list[str]:
+    """Make one note of those that several parts share, or that differ only in the rows that they list."""
+    shared: dict[tuple[type, str], dict[str, str]] = {}
+    for label, own in notes.items():
+        for note in own:
+            found = _LISTS_ROWS.fullmatch(note)
+            text, rows = found.groups() if found else (note, "")
+            shared.setdefault((type(note), text), {})[label] = rows
+    said = []
+    for (kind, text), listing in shared.items():
+        first, *others = listing.values()
+        rows = first if set(others) <= {first} else f"in turn: {'; '.join(listing.values())}"
+        said.append(about(listed(listing, len(listing)), kind(f"{text} ({rows})." if rows else text)))
+    return said
+
+
 class JoinedRecords:
     def __init__(
         self,
@@ -80,7 +99,7 @@ class JoinedRecords:
         self._records, self._names = records, names
         _limits.check(sum(len(own.rows) for own in records.values()), _limits.ROWS, name, "rows")
         self._copies, overlaps = find_overlaps(parts, records, names)
-        self.notes = [about(label, note) for label, own in records.items() for note in own.notes] + overlaps
+        self.notes = _said_once({label: own.notes for label, own in records.items()}) + overlaps
         for column in loaded:
             if lacking := [label for label in records if label not in names[column]]:
                 self.notes.append(
@@ -113,4 +132,4 @@ class JoinedRecords:
 
     def remarks(self, name: str) -> list[str]:
         own = self._names[name]
-        return [about(label, remark) for label in own for remark in self._records[label].remarks(own[label])]
+        return _said_once({label: self._records[label].remarks(own[label]) for label in own})

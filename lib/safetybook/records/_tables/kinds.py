@@ -10,7 +10,7 @@ import pandas as pd
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import meaning
-from safetybook.records._tables.cells import name_key, words_of
+from safetybook.records._tables.cells import TICKS, name_key, words_of
 from safetybook.records._tables.senses import Sense, any_of, are_parts, is_rate, sense_of
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
@@ -37,7 +37,7 @@ _REMARK = re.compile(r"( [-–] |: | ?\().*")  # as in "Void - entered twice"
 _MEASURES = re.compile(r"(safety )?(indicator|metric|measure|kpi)( name)?")
 # A row that is called just this implies that the rows called otherwise are something else, such as planned work.
 _THE_EVENT = re.compile("accident|breakdown|failure|failed|fault|down|(corrective|unplanned|unscheduled)(maintenance)?")
-_YES, _NO = {"y", "yes", "true", "x", "1"}, {"n", "no", "false", "none"}
+_NO = {"n", "no", "false", "none"}
 
 
 def check_kinds(table: Table, events: pd.Series, noun: str, *classed_by: str | None) -> None:
@@ -84,10 +84,10 @@ def _check_other_work(table: Table, column: str, texts: list[str], rows: pd.Inde
 
 @lru_cache(maxsize=16384)
 def _kind(column: str, text: str) -> str | None:
-    name, answer = " ".join(FILLER.sub("", words_of(column)).split()), name_key(text)
+    name, answer = " ".join(FILLER.sub("", words_of(column)).split()), name_key(text) or text
     if _EXPLAINS.search(name):
         return None
-    if (answer in _NO and name in _SAYS_HURT) or (answer in _YES and name in _SAYS_UNHURT):
+    if (answer in _NO and name in _SAYS_HURT) or (answer in TICKS and name in _SAYS_UNHURT):
         return "no injury"
     if answer in _NO and (quality := _QUALITY.fullmatch(name)):
         return quality[2]

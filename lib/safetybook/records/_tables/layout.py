@@ -12,6 +12,7 @@ from safetybook.records._tables.month_names import MONTHS
 from safetybook.records._tables.translation import spellings
 
 HEAD = 60  # the header is looked for in this many rows
+_MONTH_LENGTHS = range(28, 32)
 _IN_NUMBERS = b"0123456789\n"
 _OTHER_TOTALS = [*spellings("total"), *spellings("cumulative"), "ogółem", "yhteensä", "ytd", "year to date"]
 _TOTAL_WORD = "|".join(
@@ -37,6 +38,12 @@ def filled_cells(grid: Grid, index: int) -> dict[int, str]:
 
 def speaks_of_total(label: str) -> bool:
     return bool(SUMMARY.fullmatch(label) or re.search(r"^(grand |sub-?)?totals?\b|\btotals?$", label, re.I))
+
+
+def days_across(row: Sequence[str]) -> list[str]:
+    """Return a row's whole numbers, if they are the days of a month."""
+    days = [cell for cell in row if cell.isdecimal()]
+    return days if len(days) in _MONTH_LENGTHS and list(map(int, days)) == list(range(1, len(days) + 1)) else []
 
 
 def head_of(grid: Grid) -> list[list[str]]:
@@ -76,6 +83,7 @@ def _find_header(head: Sequence[Sequence[str]], known: Collection[str]) -> int |
         names = [cell for cell in row if not is_value(cell)]
         years = sum(bool(re.fullmatch(r"(19|20)\d\d", cell)) for cell in row)
         score = len(names) + sum(name_key(cell) in known for cell in names) + (years if years > 2 else 0)
+        score += len(days_across(row))
         # A row below dated rows as wide as itself is a record without a date, unless it has known names.
         if score > best_score and (len(row) > widest_dated or score > len(names)):
             best, best_score = index, score

@@ -15,10 +15,11 @@ from safetybook._words import listed, quoted
 from safetybook.records._files.document import Contents, Document, refuse_sheet
 from safetybook.records._files.frame import Frame
 from safetybook.records._tables.across import read_heading, year_in
+from safetybook.records._tables.forms import form_as_table
 from safetybook.records._tables.header import find_header
 from safetybook.records._tables.joined import Joined, JoinedRecords, about
 from safetybook.records._tables.layout import head_of
-from safetybook.records._tables.shaping import reshaped, with_label
+from safetybook.records._tables.shaping import reshaped, with_label, with_period_of_sheet
 from safetybook.records._tables.sheets import choose_sheets
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.tidy import SHEET, Tidy, TidyRecords, Wanted
@@ -132,7 +133,12 @@ class OpenFile:
         self, sheet: str | None, encoding: str | None, wanted: Wanted, named_by_year: bool = False
     ) -> tuple[dict[str, Tidy], list[str]]:
         contents = self._contents(sheet, encoding)
+        written = contents.grids
+        if wanted.amount:
+            contents = contents._replace(grids={title: form_as_table(grid) for title, grid in written.items()})
         titles, notes = choose_sheets(contents, wanted, self.name)
+        if forms := [quoted(title) for title in titles if contents.grids[title] is not written[title]]:
+            notes.append(f"A form was read as one row, of its year, cases and hours (sheet {listed(forms)}).")
         by_name = len(titles) > 1 and not any(read_heading(title) or year_in(title) for title in titles)
         tables = {}
         for title in titles:
@@ -147,6 +153,8 @@ class OpenFile:
             )
             if by_name and wanted.amount and SHEET not in table.columns:
                 table = with_label(table, SHEET, title, [])
+            elif len(titles) > 1 and wanted.amount:
+                table = with_period_of_sheet(table, title)
             tables[f"sheet {quoted(title)}"] = table
         return tables, contents.notes + notes
 

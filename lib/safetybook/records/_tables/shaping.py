@@ -6,14 +6,17 @@ import numpy as np
 
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
-from safetybook.records._tables.across import DAY_AND_MONTH, is_day_and_month, unit_of, year_in
+from safetybook.records._tables.across import DAY_AND_MONTH, is_day_and_month, read_heading, unit_of, year_in
 from safetybook.records._tables.blocks import with_blocks_stacked
-from safetybook.records._tables.cells import is_date, name_key
+from safetybook.records._tables.cells import is_date, mostly, name_key, words_of
 from safetybook.records._tables.column import Column
+from safetybook.records._tables.ditto import holds_periods
+from safetybook.records._tables.layout import days_across
 from safetybook.records._tables.measures import with_measures_spread
 from safetybook.records._tables.sections import with_sections
 from safetybook.records._tables.source import Source
 from safetybook.records._tables.tidy import (
+    COUNTS,
     EXPOSURE,
     HOURS_WORKED,
     Rebuilt,
@@ -36,8 +39,9 @@ _PEOPLE = re.compile(
     re.I,
 )
 
-_DAYS_OF_MONTH = list(range(1, 32))
-_LABELLED_YEAR = re.compile(r"\b(?:year|jahr|année|año|ano|anno|jaar)[: ]+((?:19|20)\d\d)(?![-/–\d])", re.I)
+_TIME_WORD = re.compile(r"date|\b(when|occurred|week|month|quarter|year|period)\b")
+_SHEET_PERIOD = "Period of the sheet"
+LABELLED_YEAR = re.compile(r"\b(?:year|jahr|année|año|ano|anno|jaar)[: ]+((?:19|20)\d\d)(?![-/–\d])", re.I)
 _OTHER_YEAR = re.compile(
     r"\b(rev|version|edition|form|print|export|generat|updat|issued|since|from|as (of|at)|act\b|regulation|iso|stand\b)"
     r"|©|\d[-/.,: ]+(\w+,? )?\d{4}",
@@ -69,11 +73,13 @@ def reshaped(source: Source, wanted: Wanted, title: str) -> Tidy:
 
 def year_above(table: Tidy) -> int | None:
     """Return the one calendar year that the titles give, other than that of a form's edition or of its printing."""
-    if not isinstance(table, Source):
-        return None
-    titles = " | ".join(table.titles)
-    years = set(_LABELLED_YEAR.findall(titles)) or {
-        year for title in table.titles if not _OTHER_YEAR.search(title) and (year := year_in(title))
+    return _year_in_titles(table.titles) if isinstance(table, Source) else None
+
+
+def _year_in_titles(lines: list[str]) -> int | None:
+    titles = " | ".join(lines)
+    years = set(LABELLED_YEAR.findall(titles)) or {
+        year for title in lines if not _OTHER_YEAR.search(title) and (year := year_in(title))
     }
     if len(years) != 1 or _FINANCIAL.search(titles) or not (only := years.pop()).isdecimal():
         return None
@@ -84,6 +90,22 @@ def with_label(table: Tidy, name: str, text: str, notes: list[str]) -> Tidy:
     """Add a column that has one value."""
     records, columns = whole(table)
     return Rebuilt(table, records, columns | {name: column_of([text] * len(records.rows))}, notes)
+
+
+def with_period_of_sheet(table: Tidy, title: str) -> Tidy:
+    """Give a table that has no dates the period for which its sheet is named. Any other date is preferred to it."""
+    heading = read_heading(title)
+    if not (heading and _is_undated(table)):
+        return table
+    period = heading.period
+    if heading.unit in ("Month", "Quarter") and (year := _year_in_titles(table.titles)):
+        period = f"{period} {year}"
+    return with_label(table, _SHEET_PERIOD, period, [])
+
+
+def _is_undated(table: Tidy) -> bool:
+    named = any(_TIME_WORD.search(words_of(name)) for name in table.columns)
+    return not (named or any(map(holds_periods, table.samples.values())))
 
 
 def _with_year(table: Tidy, year: str) -> Tidy:
@@ -113,8 +135,8 @@ def _has_year(name: str, cells: list[str], year: str) -> bool:
 
 def _lacks_only_year(name: str, cells: list[str]) -> bool:
     if is_named(name, "date") or is_named(name, "event_date"):
-        return sum(bool(DAY_AND_MONTH.fullmatch(cell)) for cell in cells) > len(cells) / 2
-    return all(map(is_day_and_month, cells)) and len(set(cells)) > len(cells) / 2
+        return mostly(cells, DAY_AND_MONTH.fullmatch)
+    return mostly(cells, is_day_and_month) and len(set(cells)) > len(cells) / 2
 
 
 def _dated(text: str, year: str) -> str:
@@ -138,15 +160,17 @@ def _with_people_added(source: Source, wanted: Wanted) -> Tidy:
 
 
 def _with_days_added(source: Source, wanted: Wanted, amount: str) -> Tidy:
-    """Add up a calendar that has a row for each month, and the days from 1 to 31 across the columns."""
-    days = [name for name in source.columns if name.isdecimal()]
-    if list(map(int, days)) != _DAYS_OF_MONTH or amount in source.columns or any(map(str.isdecimal, wanted.known)):
+    """Add up a calendar that has a row or a sheet for each month, and its days across the columns."""
+    days = days_across(source.columns)
+    if not days or amount in source.columns or any(map(str.isdecimal, wanted.known)):
         return source
     records, columns = whole(source)
     if not (total := _sum([columns[day] for day in days], source.decimal)):
         return source
+    if amount == COUNTS and _is_undated(source):  # the sheet is one month, so a blank row is no month to come
+        total = column_of([text or "0" for text in texts_of(total)])
     columns = {name: cells for name, cells in columns.items() if name not in days} | {amount: total}
-    return Rebuilt(source, records, columns, [f"{quoted(amount)} is the sum of each row's days, from 1 to 31."])
+    return Rebuilt(source, records, columns, [f"{quoted(amount)} is the sum of each row's days."])
 
 
 def _split_by_people(source: Source) -> dict[str, list[str]]:

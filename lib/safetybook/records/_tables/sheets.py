@@ -177,7 +177,7 @@ def _kind(heading: str, cells: list[str]) -> str:
     if mostly(cells, is_date):
         monthly = len(cells) > 2 and all(cell.endswith("-01") for cell in cells if is_date(cell))
         return "period" if monthly else "day"
-    if all(map(is_day_and_month, cells)) and not all(map(unit_of, cells)):
+    if mostly(cells, is_day_and_month) and not all(map(unit_of, filter(is_day_and_month, cells))):
         return "day"
     if all(is_year(cell) or (not cell.isdecimal() and unit_of(cell)) for cell in cells[:3]):
         return "period"

@@ -25,6 +25,7 @@ _MEASURE = re.compile(
     r"cumulative|ytd|miles|km|\w*unfälle|accidentes|acidentes|infortuni)\b|%|事故",
     re.I,
 )
+_ROUNDED = 0.051  # the most by which one decimal is off
 _OTHER_SCALE = 300  # rows whose values differ by this factor do not count the same thing
 
 
@@ -53,7 +54,7 @@ def read_side(source: Source, records: Records, labels: list[str], periods: list
     texts = {name: texts_of(records.column(name)) for name in labels}
     notes = [*records.notes, *(remark for name in labels for remark in records.remarks(name))]
     heads = _section_heads(source, records, cells, periods)
-    if texts and heads.any():
+    if texts and heads[:-1].any():
         texts = {SECTION: _sections(source, next(iter(texts.values())), heads, labels[0]), **texts}
         notes.append(f"A name on a row of its own was read as the {quoted(SECTION)} of the rows below it.")
     if (aside := _among_periods(texts, len(cells)) & ~heads).any():
@@ -70,7 +71,9 @@ def read_side(source: Source, records: Records, labels: list[str], periods: list
     kinds = [own for name, own in texts.items() if name in named or all(map(unit_of, own[kept]))]
     kept &= ~_unnamed_totals(cells, kept, kinds)
     if (left_out := records.rows[~kept & ~heads]).size:
-        notes.append(f"Not read as records: {counted(len(left_out), 'row')} of totals ({listed(left_out)}).")
+        notes.append(
+            f"Not read as records: {counted(len(left_out), 'row')} of totals or averages ({listed(left_out)})."
+        )
     measures = np.array([" ".join(texts[name][row] for name in named).strip() for row in np.flatnonzero(kept)], object)
     if named:
         notes.append(f"Each of {listed(map(quoted, dict.fromkeys(measures)))} was read as a column.")
@@ -117,13 +120,24 @@ def _totals(texts: dict[str, np.ndarray], measures: list[str], size: int) -> np.
 
 
 def _unnamed_totals(cells: np.ndarray, kept: np.ndarray, kinds: list[np.ndarray]) -> np.ndarray:
-    """Mark the rows that add up the others of their measure and year, under a name such as the company's."""
+    """Mark the rows that add up or average the others of their measure and year, under a name such as the company's."""
     numbers = pd.DataFrame(cells).apply(pd.to_numeric, errors="coerce")
     totals = np.zeros(len(cells), bool)
     for _, rows in numbers[kept].groupby([np.zeros(kept.sum()), *(own[kept] for own in kinds)]):
         if (place := sum_among(rows.to_numpy(float))) is not None:
             totals[rows.index[place]] = True
+            rows = rows.drop(rows.index[place])
+        totals[rows.index[_are_averages(rows.to_numpy(float))]] = True
     return totals
+
+
+def _are_averages(rows: np.ndarray) -> np.ndarray:
+    """Mark the one row with fractions, if it is the mean of the others in each of several periods."""
+    rows = np.nan_to_num(rows)
+    fractions = (rows % 1 > 0).any(axis=1)
+    if fractions.sum() == 1 and min(rows.shape) > 2:
+        return fractions & np.allclose(rows[fractions], rows[~fractions].mean(axis=0), 0, _ROUNDED)
+    return np.zeros(len(rows), bool)
 
 
 def _section_heads(source: Source, records: Records, cells: np.ndarray, periods: list[str]) -> np.ndarray:

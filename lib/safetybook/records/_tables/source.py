@@ -20,6 +20,7 @@ from safetybook.records._tables.cells import is_compact_date, is_date, is_id_nam
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.ditto import holds_days, holds_periods
 from safetybook.records._tables.header import Header
+from safetybook.records._tables.stated_total import belied_total
 from safetybook.records._tables.store import ColumnStore, no_stored_values
 from safetybook.records._tables.tidy import Doubt
 from safetybook.records._tables.wrapped import wrapped_rows
@@ -33,6 +34,7 @@ _GAPS_SEARCHED = 50  # for a second table below them
 _EXAMPLE = re.compile(r"\(?(e\.g\.|example( ?:|\)?$))", re.I)
 _PRESET = re.compile(r"0([.,]0+)?|no?|false|nein|non|否|#[a-z/0]+[!?]|\W*(please )?(select|choose)\b.*", re.I)
 _ROWS_SHOWN = 3
+_MOST_ADDED = 5000  # rows: the total of a longer table was not typed by hand
 _FEWEST_PREPARED = 5  # undated rows that are alike but for their numbers: fewer may be records
 
 
@@ -170,6 +172,7 @@ class Records:
         self._columns: dict[str, tuple[Column, list[str]]] = {}
         self._check_formulas(source, columns, with_totals)
         self._note_hidden(source, indices)
+        self._check_total(source, indices, [index for index in others if others[index] == _TOTALS])
 
     def column(self, name: str) -> Column:
         if name not in self._columns:
@@ -193,6 +196,14 @@ class Records:
                 raise no_stored_values(name, source.name)
             if not with_totals:
                 self.notes.append(Doubt(no_stored_values(name, source.name)))
+
+    def _check_total(self, source: Source, indices: np.ndarray, totals: list[int]) -> None:
+        if len(totals) != 1 or not 0 < len(indices) <= _MOST_ADDED or totals[0] < indices[-1]:
+            return
+        if stated := belied_total(source.grid.row(totals[0]), list(map(source.grid.row, indices.tolist()))):
+            claim = f"Row {source.number(totals[0])} of {source.name} gives a total of {stated:,}"
+            fault = f"neither the number of the rows above it ({len(indices):,}) nor the sum of a column"
+            self.notes.append(Doubt(f"{claim}, which is {fault}. The rows were used: check that they are complete."))
 
     def _note_hidden(self, source: Source, indices: np.ndarray) -> None:
         marked = marks_of(source.grid).hidden_rows

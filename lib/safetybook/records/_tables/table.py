@@ -13,6 +13,7 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
+from safetybook.records._tables.across import unit_of
 from safetybook.records._tables.cells import is_value, name_key
 from safetybook.records._tables.dates import Dates, UnclearOrderError, parse_dates, period_ends
 from safetybook.records._tables.ditto import may_be_written_once
@@ -34,6 +35,11 @@ class Moments(NamedTuple):
     days: pd.Series
     seconds: pd.Series  # since midnight, and NaN where no time is given
     unit: str  # the period that a cell names: "day", "week", "month", "quarter" or "year"
+
+
+def _are_months(days: np.ndarray) -> bool:
+    """Say whether each of several days is alone in its month, as when a spreadsheet stores months."""
+    return 2 < len(days) == len(np.unique(days.astype("datetime64[M]")))
 
 
 class Table(Selection):
@@ -197,7 +203,7 @@ class Table(Selection):
                 f"The column {quoted(column)} of {self.name} is not a date: row {self.locate(row)} has "
                 f"{quoted(self.text(column)[row])}. {remedy}."
             )
-        if dates.unit != "day" and (undated & ~missing).any():
+        if (undated & ~missing).any() and (dates.unit != "day" or _are_months(dates.days[~undated])):
             self._drop_longer_periods(column, dates)
         self._reject_texts(undated & ~missing, column, "is not a date like the others")
         days = self._series(column, dates.days.astype("datetime64[s]"))
@@ -218,13 +224,18 @@ class Table(Selection):
         if not self.holds_sums:
             return
         longer = np.zeros(len(dates.days), bool)
+        codes = self._codes(column)
+        dated = np.pad(~np.isnat(dates.days)[codes], 1)
+        beside_a_date = dated[:-2] | dated[2:]
         for place in np.flatnonzero(np.isnat(dates.days)):
             text = self._column(column).texts[place]
             longer[place] = speaks_of_total(text.rpartition("-")[2])  # after the year, if that has its own column
+            if dates.unit in ("day", "month") and unit_of(text) == "Quarter":  # its year is that of its neighbours
+                longer[place] = beside_a_date[codes == place].all()
             with suppress(UnclearOrderError):
                 own = parse_dates([text])
                 longer[place] |= ((dates.days >= own.days) & (dates.days < period_ends(own.days, own.unit))).sum() > 1
-        is_longer = longer[self._codes(column)]
+        is_longer = longer[codes]
         if is_longer.any():
             self._refuse_periods_of_their_own(column, is_longer)
         if len(rows := self.rows[is_longer]):

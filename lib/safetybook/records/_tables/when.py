@@ -35,6 +35,9 @@ _DATE_ROLES = ("event_date", "date", "period_start", "period_end", "year", "mont
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _NUMBERED_PERIOD = re.compile(r"(p|period ?)?\d\d?|q[1-4]|[hs][12]", re.I)
 _YEAR_WORD = any_of("year, yr, fy")
+_ANY_DAY = re.compile(r"day( (no|num|number))?")
+_DAY_OF_YEAR = re.compile(rf"{_ANY_DAY.pattern}|day (of |in )?(the )?year|(julian|ordinal|year) day|julian|doy|[jy]day")
+_MOST_WEEKS, _MOST_DAYS = 53, 366
 _CLOCK_FORM = re.compile(r"24|12|hh|\b(am|pm|local|utc|gmt)\b", re.I)
 DATE_NAMES = [name for role in _DATE_ROLES for name in names(role)]
 
@@ -44,7 +47,7 @@ def find_date(table: Table, given: str | None, required: bool = True) -> list[st
     if given:
         return [table.column(name, "date_column") for name in table.split(given)]
     found = _by_name(table) or _year_month_day(table) or _by_values(table) or _yearless(table)
-    found = found or date_in_parts(table) or _period_columns(table)
+    found = found or date_in_parts(table) or _year_and_day(table) or _period_columns(table)
     if len(found) == 1:
         check_filled(table, found[0])
         check_not_paperwork(table, found[0])
@@ -70,6 +73,27 @@ def _year_month_day(table: Table) -> list[str]:
     if year and month and day and not table.mostly(day, is_date):
         return [year, month, day]
     return []
+
+
+def _year_and_day(table: Table) -> list[str]:
+    days = [name for name in table.columns if _DAY_OF_YEAR.fullmatch(words_of(name)) and _counts_days(table, name)]
+    year = table.find(names("year")) if len(days) == 1 else None
+    return [year, *days] if year else []
+
+
+def _counts_days(table: Table, column: str) -> bool:
+    """Say whether a column numbers the days of a year: by its name, or by numbers too large for a month or a week."""
+    words = words_of(column)
+    if not table.mostly(column, lambda cell: 0 < _number(cell) <= _MOST_DAYS):
+        return False
+    if _DAY_OF_YEAR.fullmatch(words) and not _ANY_DAY.fullmatch(words):
+        return True
+    return max(map(_number, table.sample(column))) > _MOST_WEEKS
+
+
+def _number(text: str) -> int:
+    digits = text.removesuffix(".0")
+    return int(digits) if digits.isdecimal() else 0
 
 
 def _by_values(table: Table) -> list[str]:
@@ -156,13 +180,38 @@ def moments_in(table: Table, columns: list[str], optional: bool) -> Moments:
     """Read dates of any form, whether or not they are those of the records."""
     periods = financial_periods(table, columns)
     column = columns[0]
+    if len(columns) == 1 and not periods and (years := _years_in_full(table, column)):
+        return table.dates(column, optional, years)
     if len(columns) == 1 and not periods:
         return read_yearless(table, column, optional) or table.dates(column, optional)
     if len(columns) > 1:
         if any(map(_is_short_year, table.distinct(column))):
             table.note("Two-digit years were read in the hundred years up to next year.")
-        column = table.combine(columns, _joiner(columns[-1]))
+        join = _joiner(columns[-1])
+        if len(columns) == 2 and join is _join_date and _counts_days(table, columns[1]):
+            table.note(f"{quoted(columns[1])} was read as the day of the year, with 1 January as 1.")
+            join = _join_day_of_year
+        column = table.combine(columns, join)
     return table.dates(column, optional, periods)
+
+
+def _years_in_full(table: Table, column: str) -> list[str]:
+    """Return the distinct texts of a column of two-digit years with their century. Years 1, 2, 3 may be of any age."""
+    if not (_YEAR_WORD.search(words_of(column)) and table.mostly(column, _is_short_year)):
+        return []
+    written = table.distinct(column)
+    if min(filter(_is_short_year, written), key=_number) in ("1", "1.0"):
+        raise InputError(
+            f"{quoted(column)} of {table.name} counts from 1, which may be 2001 or only a first year. Write the years "
+            "with four digits."
+        )
+    years = list(map(_year, written))
+    known = list(filter(str.isdecimal, years))
+    table.warn(
+        f"The two-digit years in {quoted(column)} were read as {min(known)} to {max(known)}. If they are others, "
+        "write them with four digits."
+    )
+    return years
 
 
 def _joiner(last_column: str) -> Callable[..., str]:
@@ -209,6 +258,15 @@ def _join_month(year: str, month: str, *day: str) -> str:
 def _join_date(year: str, month: str, *day: str) -> str:
     parts = [month.removesuffix("月"), *day]
     return "-".join([_year(year), *(part.removesuffix(".0") for part in parts)])
+
+
+def _join_day_of_year(year: str, day: str) -> str:
+    year = _year(year)
+    if re.fullmatch(r"\d{4}", year) and 0 < _number(day) <= _MOST_DAYS:
+        date = str(np.datetime64(year, "D") + _number(day) - 1)
+        if date.startswith(year):
+            return date
+    return f"day {day} of {year}" if year and day else ""
 
 
 def _join_time(hour: str, minute: str, half: str) -> str:

@@ -73,7 +73,8 @@ def _suspects(table: Table, clock: pd.Series | None) -> list[str]:
     for name in _units.repeated_labels(table):
         by_name = name in named and (clock is not None or _units.has_numbers(table, name))
         if clock is None:
-            is_answer = table.text(name).nunique() <= _MOST_ANSWERS and name_key(table.sample(name)[0]) in _ANSWERS
+            texts = table.text(name).unique()
+            is_answer = len(texts) <= _MOST_ANSWERS and any(name_key(text) in _ANSWERS for text in texts)
             is_named = _units.names_a_machine(name) or (by_name and words_of(name) != "id")
             likely = is_named and not is_answer and table.text(name).nunique() <= _MOST_UNITS * len(table)
         else:

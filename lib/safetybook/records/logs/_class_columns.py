@@ -8,7 +8,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.timeline import Timeline
-from safetybook.records._tables.cells import is_value, label_key, name_key, words_of
+from safetybook.records._tables.cells import TICKS, is_value, label_key, name_key, words_of
 from safetybook.records._tables.counts import whole_numbers
 from safetybook.records._tables.senses import may_count
 from safetybook.records._tables.survey import cells_of
@@ -34,7 +34,7 @@ from safetybook.records.logs._running import RUNNING_TOTAL
 _ROLE = "class of injury"
 _MOST_CLASSES = 30  # a column with more values describes each event, and does not class it
 _RUNNING_RISES = 3  # counts that vary by chance seldom rise so often without ever falling
-_TICKS = dict.fromkeys(["x", "y", "yes", "true", "1", "✓", "✔", "☒", "☑"], True)
+_TICKS = dict.fromkeys(TICKS, True)
 _TICKS |= dict.fromkeys(["n", "no", "false", "0", "-", "☐"], False)
 
 

@@ -116,7 +116,7 @@ def judged_count(table: Table, date: list[str], spoken_for: list[str | None], on
     if rhythm.period and likely:
         return [_count_of_periods(table, likely, rhythm)]
     if is_panel or (rhythm.period and rhythm.even and _is_bare(table, rhythm)):
-        if is_panel or ((spans is not None or unit != "day") and len(table) > 3) or any(map(is_rate, numeric)):
+        if is_panel or (rhythm.period != "day" and len(table) > 3) or any(map(is_rate, numeric)):
             raise no_counts(table, str(rhythm.period))
         table.warn(
             f"{table.name} has its rows by {rhythm.period}, but {listed(map(quoted, numeric))} did not seem to count "
@@ -308,6 +308,8 @@ def _answers(table: Table, column: str, likely: list[str], rhythm: Rhythm, is_ta
     values = _numbers(table, column)
     if _sense(column) is Sense.UNKNOWN and len(likely) >= _MANY_CODES and not rhythm.even:
         return ["none", *likely]
+    if rhythm.one_event and _sense(column) is Sense.PEOPLE and rhythm.even and not _is_mostly_zero(values):
+        return []  # rows with their own times may be accidents with their tolls, even if there is one a day
     if is_table or _sense(column) is Sense.EVENTS or (rhythm.even and _is_no_toll(values)):
         return [*likely, "none"]
     if np.median(values) >= 2:  # a list of disasters looks just like a table of counts with gaps

@@ -1,13 +1,17 @@
 """Which column of a file of exposure holds it, or which columns hold its parts."""
 
+import numpy as np
+
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.counts import tallies
+from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.senses import Sense, may_be_parts, sense_of
 from safetybook.records._tables.table import Table
 from safetybook.records.logs._naming import exposure_choices, exposure_role, like_exposure, names_exposure, sum_of
+
+_OTHER_UNIT = 30  # times: even a week's hours outnumber the people who work them by more
 
 
 def find_exposure(table: Table, given: str | None) -> list[str]:
@@ -22,7 +26,7 @@ def find_exposure(table: Table, given: str | None) -> list[str]:
             choices = exposure_choices(table, named)
             raise _which(table, choices or named, suggest=bool(choices))
         if likely and not named and len(unknown := _unknown_amounts(table)) > 1:
-            raise _which(table, [sum_of(table, unknown), *unknown], suggest=len(unknown) > 2)
+            raise _which_unknown(table, unknown)
         usual = [*names("hours_worked"), *(hours or named or likely)]
         column = table.require(usual, None, "exposure_column", "hours worked or another exposure")
     if column in hours and may_be_parts(hours):
@@ -35,6 +39,15 @@ def find_exposure(table: Table, given: str | None) -> list[str]:
 
 def _unknown_amounts(table: Table) -> list[str]:
     return [name for name in tallies(table, []) if sense_of(name) is Sense.UNKNOWN]
+
+
+def _which_unknown(table: Table, columns: list[str]) -> InputError:
+    """Offer a sum only of columns that are of a size, as a head count and its hours are not."""
+    sizes = {name: np.median(whole_numbers(table.sample(name))) for name in columns}
+    together = sum_of(table, columns)
+    if together not in columns and max(sizes.values()) > _OTHER_UNIT * min(sizes.values()):
+        return _which(table, sorted(columns, key=lambda name: -sizes[name]), suggest=False)
+    return _which(table, [together, *columns], suggest=len(columns) > 2)
 
 
 def _which(table: Table, choices: list[str], suggest: bool) -> InputError:

@@ -1,0 +1,40 @@
+"""A year's summary on a form, such as OSHA's 300A, where each figure stands under or beside its own label."""
+
+from safetybook.records._agencies import names, sets
+from safetybook.records._files.grid import Grid
+from safetybook.records._files.sheet import Sheet
+from safetybook.records._tables.cells import is_value, name_key
+from safetybook.records._tables.layout import filled
+from safetybook.records._tables.shaping import LABELLED_YEAR
+
+_LONGEST_FORM = 100  # rows
+_Rows = list[list[str]]
+
+
+def form_as_table(grid: Grid) -> Grid:
+    """Return a form as a table of one row, and any other grid as it is. A table has its labels in one row."""
+    if not isinstance(grid, Sheet) or len(grid) > _LONGEST_FORM:
+        return grid
+    rows = [grid.row(index) for index in range(len(grid))]
+    places = {name_key(cell): (index, place) for index, row in enumerate(rows) for place, cell in enumerate(row)}
+    counts = next((labels for labels in sets("count") if places.keys() >= set(map(name_key, labels))), [])
+    hours = [label for label in names("summary_hours") if name_key(label) in places][:1]
+    labels = {label: places[name_key(label)] for label in [*counts, *hours]}
+    if not (counts and hours) or len({index for index, _ in labels.values()}) == 1:
+        return grid
+    if len([cell for row in rows for cell in row if name_key(cell) == name_key(counts[0])]) > 1:
+        return grid  # several forms on one sheet
+    record = {label: _figure(rows, *place, labels) for label, place in labels.items()}
+    years = set(LABELLED_YEAR.findall(" | ".join(" ".join(filled(row)) for row in rows)))
+    if len(years) == 1:
+        record = {"Year": years.pop(), **record}
+    return Sheet([list(record), list(record.values())], decimal=grid.decimal)
+
+
+def _figure(rows: _Rows, index: int, place: int, labels: dict[str, tuple[int, int]]) -> str:
+    """Return the next cell that is filled, if it is a number: below labels that share a row, or else to the right."""
+    below = [row[place] for row in rows[index + 1 :] if place < len(row)]
+    shares_row = sum(own == index for own, _ in labels.values()) > 1
+    beside = [] if shares_row else rows[index][place + 1 :]
+    nearest = [*filled(beside)[:1], *filled(below)[:1]]
+    return next(filter(is_value, nearest), "")

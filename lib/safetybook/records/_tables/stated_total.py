@@ -1,0 +1,28 @@
+"""A total that is typed under a table, compared with the rows that it claims to add up."""
+
+import re
+
+from safetybook.records._tables.cells import is_date, is_value
+from safetybook.records._tables.layout import filled
+
+_AFTER_LABEL = re.compile(r".*[:：] *(\d+)")
+
+
+def belied_total(total: list[str], rows: list[list[str]]) -> int | None:
+    """Return a row of totals' first figure, if none of them is the number of the rows or what a column comes to."""
+    written = [found[1] if (found := _AFTER_LABEL.fullmatch(cell)) else cell for cell in total]
+    figures = {place: cell for place, cell in enumerate(written) if is_value(cell) and cell != "0"}
+    if not figures or not all(map(str.isdecimal, figures.values())):
+        return None
+    possible = {len(rows)}
+    for place in range(max(map(len, rows), default=0)):
+        cells = filled([row[place] for row in rows if place < len(row)])
+        numbers = [cell for cell in cells if is_value(cell) and not is_date(cell)]
+        if all(map(str.isdecimal, numbers)):
+            possible |= {sum(map(int, numbers)), *map(int, numbers[-1:])}  # the last, if it is a running total
+        elif place in figures:
+            return None  # decimals or separators, which only the column's reader can add
+        if place in figures:
+            possible |= {len(cells), len(set(cells))}
+    stated = [int(cell) for cell in figures.values()]
+    return stated[0] if possible.isdisjoint(stated) else None
