@@ -68,7 +68,8 @@ def test_the_chapter_that_fits_is_suggested(session, path, chapter):
 def test_counts_under_unknown_names_get_a_suggestion_and_a_question(session, text, chapter):
     drop(session, {"counts.csv": text})
     assert session.suggestion.chapter == chapter
-    assert [asked.parameter for asked in session.problem.questions] == ["count_column"]
+    also = ["years"] if chapter == "worker-renewal" else []
+    assert [asked.parameter for asked in session.problem.questions] == ["count_column", *also]
 
 
 def test_operating_hours_suggest_a_trend_and_a_picked_chapter_stays(session):

@@ -19,7 +19,9 @@ def belied_total(total: list[str], rows: list[list[str]]) -> int | None:
         cells = filled([row[place] for row in rows if place < len(row)])
         numbers = [cell for cell in cells if is_value(cell) and not is_date(cell)]
         if all(map(str.isdecimal, numbers)):
-            possible |= {sum(map(int, numbers)), *map(int, numbers[-1:])}  # the last, if it is a running total
+            added = sum(map(int, numbers))
+            possible |= {added, added // 2}  # subtotals among the rows count each twice
+            possible |= set(map(int, numbers[-1:]))  # a running total
         elif place in figures:
             return None  # decimals or separators, which only the column's reader can add
         if place in figures:

@@ -11,7 +11,7 @@ from safetybook.records._tables.senses import Sense, may_be_parts, sense_of
 from safetybook.records._tables.table import Table
 from safetybook.records.logs._naming import exposure_choices, exposure_role, like_exposure, names_exposure, sum_of
 
-_OTHER_UNIT = 30  # times: even a week's hours outnumber the people who work them by more
+_OTHER_UNIT = 100  # times: a month's hours outnumber the people who work them by more, and few sites another's
 
 
 def find_exposure(table: Table, given: str | None) -> list[str]:
