@@ -1,4 +1,4 @@
-"""Run the calibration and write data/calibration/results.csv.
+"""Run the calibration. Write data/calibration/results.csv, and first_runs.csv for the quick test.
 
 Usage: python -m tests.calibration.run [--runs 2000] [--only TEXT] [--resume DIR]
 Only a whole run is stored. With --resume, each scenario is kept in DIR as it finishes. It is used again only if
@@ -21,6 +21,7 @@ from safetybook.present.calibration import judged, misses
 
 RUNS = 2000
 REPEATED = 100
+FIRST_RUNS = Path(__file__).with_name("first_runs.csv")
 SCENARIOS = [
     scenario
     for path in sorted(Path(__file__).parent.glob("scenarios_*.py"))
@@ -47,7 +48,12 @@ def resume(scenario, runs, folder):
 
 
 def measure(scenario, runs, folder=None):
+    """Return the scenario's cells from all the runs, and from the first hundred."""
     outcomes = resume(scenario, runs, folder) if folder else simulate(scenario, runs)
+    return summarise(scenario, outcomes), summarise(scenario, outcomes[outcomes.index < REPEATED])
+
+
+def summarise(scenario, outcomes):
     table = outcomes.groupby(["claim", "method", "kind"], sort=False).agg(
         runs=("hit", "size"), rate=("hit", "mean"), width=("width", "median")
     )
@@ -55,6 +61,11 @@ def measure(scenario, runs, folder=None):
         chapter=scenario.chapter, truth=scenario.truth, records=scenario.records, events=scenario.events
     )
     return table[["chapter", "claim", "method", "kind", "truth", "records", "events", "runs", "rate", "width"]]
+
+
+def in_order(tables):
+    table = pd.concat(tables, ignore_index=True).round(4)
+    return table.sort_values(["chapter", "claim", "method", "kind", "truth", "records", "events"])
 
 
 def main():
@@ -69,10 +80,12 @@ def main():
     chosen = [scenario for scenario in SCENARIOS if re.search(arguments.only, scenario.name)]
     work = (delayed(measure)(scenario, arguments.runs, arguments.resume) for scenario in chosen)
     jobs = Parallel(arguments.jobs, return_as="generator")(work)
-    table = pd.concat(tqdm(jobs, total=len(chosen), disable=None), ignore_index=True).round(4)
-    table = table.sort_values(["chapter", "claim", "method", "kind", "truth", "records", "events"])
+    wholes, firsts = zip(*tqdm(jobs, total=len(chosen), disable=None), strict=True)
+    table = in_order(wholes)
     if arguments.runs >= RUNS and not arguments.only:
         table.to_csv(data_file("calibration/results.csv"), index=False, lineterminator="\n")
+        quick = [first for scenario, first in zip(chosen, firsts, strict=True) if scenario.quick]
+        in_order(quick).to_csv(FIRST_RUNS, index=False, lineterminator="\n")
     print(f"{len(misses(table))} of {len(judged(table))} cells miss their limit")
     print(misses(table).drop(columns=["method", "width"]).to_string(index=False))
 

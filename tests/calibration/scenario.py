@@ -38,7 +38,7 @@ class Scenario:
     records: str  # "exact times", "dates only", "monthly counts", "working week", ...
     truth: str  # "steady", "rate doubles", "overdispersed", ...
     simulate: Callable[[np.random.Generator], Iterable[Outcome]]  # one run
-    quick: int = 0  # its runs in make test
+    quick: bool = False  # make test repeats its first runs
 
     @property
     def name(self):

@@ -56,7 +56,7 @@ def ranking(rng, crossings, truth):
         yield covers(f"Place of {which}", (row["rank_low"], row["rank_high"]), place, crossings)
 
 
-def scenario(crossings, events, truth, quick=0):
+def scenario(crossings, events, truth, quick=False):
     return Scenario(
         "grade-crossings",
         events,
@@ -68,7 +68,7 @@ def scenario(crossings, events, truth, quick=0):
 
 
 SCENARIOS = [
-    scenario(SMALL, 10, AS_THE_BLEND, quick=700),
+    scenario(SMALL, 10, AS_THE_BLEND, quick=True),
     scenario(400, 100, AS_THE_BLEND),
     scenario(400, 100, MILDER),
     scenario(3000, 1000, RESHUFFLED),

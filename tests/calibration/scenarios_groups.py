@@ -93,7 +93,7 @@ def outcomes(rng, table, true, special, truth):
             yield fires(claim, found.iloc[rng.choice(np.flatnonzero(real & special))], effect=True)
 
 
-def scenario(truth, events, sites=40, dated=False, chapter="poisson-indices", quick=0):
+def scenario(truth, events, sites=40, dated=False, chapter="poisson-indices", quick=False):
     records = f"{sites} sites, {'dates only' if dated else 'monthly counts with hours'}"
     simulate = partial(screening, chapter=chapter, events=events, sites=sites, dated=dated, truth=truth)
     return Scenario(chapter, events, records, truth, simulate, quick)
@@ -102,7 +102,7 @@ def scenario(truth, events, sites=40, dated=False, chapter="poisson-indices", qu
 SCENARIOS = [
     scenario(SEASONS, 1000, sites=5),
     scenario(SCATTERED, 10),
-    scenario(SCATTERED, 100, quick=150),
+    scenario(SCATTERED, 100, quick=True),
     scenario(SCATTERED, 100, sites=5, dated=True, chapter="crow-amsaa"),
     scenario(DOUBLED, 30),
     scenario(DIFFER, 100),

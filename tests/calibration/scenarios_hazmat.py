@@ -108,18 +108,13 @@ SCENARIOS = [
         f"tolls from {least}",
         truth,
         partial(severity, events=events, least=least, truth=truth),
-        quick={(100, 1, "power law"): 700, (100, 1, "twice as many pairs"): 100}.get((events, least, truth), 0),
+        quick=(events, least) == (100, 1),
     )
     for least, truth in [(1, "power law"), (5, "power law"), (1, "twice as many pairs")]
     for events in SIZES
 ] + [
     Scenario(
-        "hazmat-risk",
-        events,
-        "six predictors",
-        truth,
-        partial(tree, events=events, truth=truth),
-        quick=100 if events == 100 else 0,
+        "hazmat-risk", events, "six predictors", truth, partial(tree, events=events, truth=truth), quick=events == 100
     )
     for truth in ("noise", "one doubles the graver levels")
     for events in SIZES[1:]  # a tree needs 30 incidents

@@ -163,12 +163,12 @@ GRID = [
     ("crow-amsaa", "bad spell", [MONTHLY], (100, 1000)),
 ]
 QUICK = {
-    ("poisson-indices", "steady", MONTHLY, 1000): 700,
-    ("crow-amsaa", "steady", MONTHLY, 1000): 700,
-    ("poisson-indices", "steady", WEEK, 100): 100,
-    ("poisson-indices", "rate doubles", DATES, 100): 100,
-    ("crow-amsaa", "beta 0.7", WEEK, 100): 100,
-    ("crow-amsaa", "rate doubles", DATES, 100): 100,
+    ("poisson-indices", "steady", MONTHLY, 1000),
+    ("crow-amsaa", "steady", MONTHLY, 1000),
+    ("poisson-indices", "steady", WEEK, 100),
+    ("poisson-indices", "rate doubles", DATES, 100),
+    ("crow-amsaa", "beta 0.7", WEEK, 100),
+    ("crow-amsaa", "rate doubles", DATES, 100),
 }
 SCENARIOS = [
     Scenario(
@@ -177,7 +177,7 @@ SCENARIOS = [
         records,
         truth,
         partial(poisson if chapter == "poisson-indices" else crow, events=events, records=records, truth=truth),
-        quick=QUICK.get((chapter, truth, records, events), 0),
+        quick=(chapter, truth, records, events) in QUICK,
     )
     for chapter, truth, kinds, sizes in GRID
     for records in kinds

@@ -127,7 +127,7 @@ SCENARIOS = [
         records,
         truth,
         partial(workforce, events=events, records=records, truth=truth),
-        quick={DIFFER: 700}.get(truth, 100) if (events, records) == (100, "equal years") else 0,
+        quick=(events, records) == (100, "equal years"),
     )
     for truth, records in [*COUNTED, (HALF, "equal years")]
     for events in SIZES
