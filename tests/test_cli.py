@@ -22,7 +22,7 @@ def test_list_explains_every_parameter_without_loading_pandas(capsys):
     assert main(["list"]) == 0
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == list(CHAPTERS)
     for chapter in CHAPTERS.values():
-        assert all(meaning and " = " not in meaning for _, meaning in chapter.parameters.values())
+        assert all(meaning and "=" not in meaning for _, meaning in chapter.parameters.values())  # papermill's rule
     code = (
         "import sys; from safetybook.cli import main; main(['list', 'crow-amsaa']); assert 'numpy' not in sys.modules"
     )
