@@ -8,10 +8,13 @@ export OPENBLAS_NUM_THREADS ?= 1
 # Dozens of tests start Python, and without its cache each would compile the library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book check test quick-tests all-tests lint lab refresh calibrate backtest peers benchmark lock
+.PHONY: book app check test quick-tests all-tests lint lab refresh calibrate backtest peers benchmark lock
 
 book: $(VENV)/.ready  ## execute every chapter and write _build/html
 	$(BIN)/safetybook build
+
+app: $(VENV)/.ready  ## open the page that turns a file into a report
+	$(BIN)/safetybook app
 
 check: $(VENV)/.ready  ## run the quick checks, for each small step
 	@$(MAKE) --no-print-directory -j2 lint quick-tests
