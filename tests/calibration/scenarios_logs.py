@@ -128,6 +128,9 @@ def power_law_claims(result, true, records, truth):
     yield fires("Unusual month", results["unusual_months"], effect=False)
     if results["projection_interval"]:
         yield covers("Projection, if the trend goes on", results["projection_interval"], true.coming, YEAR * true.now)
+    if curve := result.prospect.curve:
+        rate = (true.so_far[MIDDLE] - true.so_far[MIDDLE - 2]) / 2
+        yield covers("Band of the rate, at its middle", curve.rate_band(MIDDLE), rate)
     if truth in ("steady", "beta 0.7") and records != "dates, window inferred":
         clock = result.log.basis
         band = result.growth.band(clock, np.interp(MIDDLE, clock.edges, clock.clock))

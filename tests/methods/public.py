@@ -126,6 +126,7 @@ def calls():
         "poisson.Regime.subset_rate": (verdict.current, counts),
         "poisson.assess_poisson": (log,),
         "powerlaw.PowerLaw.band": (fit, years),
+        "powerlaw.PowerLaw.rate_band": (fit, years),
         "powerlaw.PowerLaw.beta_interval": (fit,),
         "powerlaw.PowerLaw.expected": (fit, years),
         "powerlaw.PowerLaw.forecast": (fit, 30),

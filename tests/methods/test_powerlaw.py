@@ -110,3 +110,10 @@ def test_forecast_is_wider_than_one_that_knows_the_slope():
 def test_records_without_a_slope_get_a_message(times, end, words):
     with pytest.raises(InputError, match=words):
         fit_power_law(times, end)
+
+
+def test_the_band_of_the_rate_ends_at_the_rate_now_and_is_narrowest_where_the_slope_tells_nothing():
+    fit = fit_power_law(1000 * (np.arange(0.5, 400) / 400) ** (1 / 0.7), 1000)
+    assert np.ravel(fit.rate_band([1000.0])) == pytest.approx(np.ravel(fit.rate().interval))
+    low, high = fit.rate_band(1000 * np.exp(-1 / fit.beta))  # there the rate's slope in beta is zero
+    assert np.log(high / low) == pytest.approx(2 * 1.96 / np.sqrt(400), rel=0.1)

@@ -142,6 +142,20 @@ class PowerLaw:
         return self._limits((np.asarray(times)[..., None] / self.end) ** self._betas, confidence)
 
     @checked()
+    def rate_band(self, times: ArrayLike, confidence: float = 0.95) -> Interval:
+        """Return a confidence interval for the rate at each time.
+
+        Parameters
+        ----------
+        times
+            Times after watching began, in the unit of ``end``.
+        confidence
+            The level of the interval.
+        """
+        growth = (np.asarray(times)[..., None] / self.end) ** (self._betas - 1)
+        return self._limits(growth * self._betas / self.end, confidence)
+
+    @checked()
     def rate(self, confidence: float = 0.95) -> Rate:
         """Return the rate at the end of the record.
 

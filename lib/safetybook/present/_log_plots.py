@@ -13,6 +13,7 @@ from safetybook.methods.timeline import Timeline
 from safetybook.present._style import BLUE, GREY, ORANGE, PALE, date_axis, legend_above, whole_ticks
 from safetybook.records.logs._terms import OPERATING_HOURS, Terms
 
+_BAND_POINTS = 40
 _DAYS_IN_A_MONTH = 30.4
 _DAYS_FOR_MONTHS = 120  # a shorter record is drawn by the week
 _SHORT_PIECE = 0.3  # of a usual period
@@ -104,6 +105,9 @@ def plot_moving_rate(ax: Axes, timeline: Timeline, prospect: Prospect, per: floa
     if prospect.curve:
         rates = per * np.diff(prospect.curve.expected(timeline.clock)) / timeline.exposure
         ax.plot(middles(timeline), rates, color=BLUE, linewidth=2, label="Power law")
+        edges = np.linspace(0, len(timeline), _BAND_POINTS + 1)[1:].round().astype(int).clip(1)
+        low, high = prospect.curve.rate_band(timeline.clock[edges], prospect.confidence)
+        ax.fill_between(places(timeline)[edges], per * low, per * high, color=BLUE, alpha=0.15, linewidth=0)
     else:
         path = prospect.model.path(prospect.confidence)
         at = places(timeline)[np.searchsorted(timeline.edges, path["position"])]

@@ -45,7 +45,7 @@ def rate_figure(log: Log, prospect: Prospect) -> Picture:
     ax = canvas(height=3.1)
     plot_rate(ax, log, prospect)
     confidence = level(prospect.confidence)
-    model = "the power law" if prospect.curve else f"the moving rate with its {confidence} band"
+    model = f"the {'power law' if prospect.curve else 'moving rate'} with its {confidence} band"
     if logs.season_sentence(prospect):
         model += ", which evens out the seasons"
     return picture(
