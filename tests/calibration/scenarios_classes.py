@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 import safetybook
+from safetybook.methods._targets import UNTOLD
+from safetybook.present._classes import RATE_NAMES
+from safetybook.present._targets import _by_class, stretches
 from tests.calibration.logs import DAYS, FIRST, MONTH, MONTH_NAMES
-from tests.calibration.scenario import Scenario, covers
+from tests.calibration.scenario import Scenario, covers, fires
 
 SHARES = {"Lost time": 0.15, "Restricted work": 0.15, "Medical treatment": 0.3, "First aid": 0.4}
 TRUE_SHARES = {"recordable": 0.6, "dart": 0.3, "lost_time": 0.15}
@@ -42,10 +45,15 @@ def by_person(rng, events, truth):
 
 def class_rates(rng, events, records, truth):
     table, parameters = (by_month if records == COLUMNS else by_person)(rng, events, truth)
-    rates = safetybook.poisson_indices(table, **parameters).results["injury_rates"] or {}
-    for name, rate in rates.items():
-        true = TRUE_SHARES[name] * events * 200_000 / (HOURS * len(MONTH_NAMES))
-        yield covers(CLAIMS[name], (rate["rate_low"], rate["rate_high"]), true)
+    result = safetybook.poisson_indices(table, **parameters)
+    true = {name: share * events * 200_000 / (HOURS * len(MONTH_NAMES)) for name, share in TRUE_SHARES.items()}
+    for name, rate in (result.results["injury_rates"] or {}).items():
+        yield covers(CLAIMS[name], (rate["rate_low"], rate["rate_high"]), true[name])
+    name = rng.choice(list(true))
+    latest = stretches(result.log, result.review, true[name])[0]
+    for row in _by_class(result.log, result.review, latest, true[name]):
+        if row.name == RATE_NAMES[name]:
+            yield fires("Target for a class met or missed", row.verdict != UNTOLD, effect=False)
 
 
 SCENARIOS = [

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import safetybook
+from safetybook.methods._targets import UNTOLD, standing
 from tests.calibration.scenario import Scenario, covers, fires
 
 OLDEST, HORIZON = 1000.0, 200.0
@@ -60,10 +61,14 @@ def fleet(rng, truth):
         yield covers("Fleet: one unit's ratio", (first["ratio_low"], first["ratio_high"]), 1)
     yield fires("Fleet: trend verdict", results["trend"] != "no clear trend", effect=beta != 1)
     yield covers("Fleet: cumulative MTBF", bounds(results, "cumulative_mtbf"), results["exposure"] / truth.events)
+    verdict = standing(result.fit.average, truth.events / results["exposure"])
+    yield fires("Fleet: target met or missed", verdict != UNTOLD, effect=False)
     if results["beta"] is None:
         return
     yield covers("Fleet: beta", results["beta_interval"], beta)
-    yield covers("Fleet: MTBF now", bounds(results, "mtbf"), 1 / np.mean(scale * beta * ends ** (beta - 1)))
+    now = np.mean(scale * beta * ends ** (beta - 1))
+    yield covers("Fleet: MTBF now", bounds(results, "mtbf"), 1 / now)
+    yield fires("Fleet: target met or missed now", standing(result.outlook.now, now) != UNTOLD, effect=False)
     for name, effect in [("Laplace trend", beta != 1), ("Cramér-von Mises fit", False)]:
         if test := results["tests"].get(name):
             yield fires(f"Fleet: {name} test", test["p_value"] <= 0.05, effect=effect)

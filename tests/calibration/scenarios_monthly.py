@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 import safetybook
-from safetybook.methods._control import control_chart
 from safetybook.methods.changes import compare_at
 from safetybook.methods.timeline import Timeline
 from safetybook.present._control import run_finding
@@ -18,7 +17,7 @@ from tests.calibration.scenarios_logs import DATES, HOURS, MONTHLY, as_printed
 FALSE_ALARM = "Control chart: a signal in a year"
 SIGMAS = (3, 3.5, 4)  # the wider ones are there to be compared at a like rate of false alarms
 DELAYS = {1: "in its first month", 3: "within 3 months", 6: "within 6 months", 12: "within a year"}
-MONTHS = pd.period_range("2021-01", "2024-12", freq="M")
+MONTHS = pd.period_range("2019-01", "2024-12", freq="M")
 DOUBLES = "rate doubles in a fourth year"
 
 
@@ -69,21 +68,21 @@ def drops(rng, result, rate):
 
 
 def doubling(rng, events):
-    """``events`` are those of the three steady years. The stated delay is that of a report at their end."""
+    """``events`` are those of the three steady years. The doubled rate goes on for as long as any stated delay."""
     usual = events * MONTHS.days_in_month.to_numpy() / DAYS
-    means = usual * np.repeat([1, 2], [36, 12])
+    means = usual * np.repeat([1, 2], [36, 36])
     counts = rng.poisson(means)
     table = pd.DataFrame({"month": MONTHS.astype(str), "accidents": counts})
-    result = safetybook.poisson_indices(table, target=events / 3)
+    result = safetybook.poisson_indices(table[:48], target=events / 3)
     review = result.review
     yield from false_alarms(result)
     for method, signals in [("ours", shown_signals(result)[36:]), *u_charts(review.periods, 36)]:
         for months, when in DELAYS.items():
             yield fires(f"Control chart: a doubling, {when}", signals[:months].any(), effect=True, method=method)
-    earlier = control_chart(review.periods.part(0, 36), 0.95)
-    delay = earlier.delay(0) if earlier else None
-    if delay and delay <= 12:
-        found = shown_signals(result)[36 : 36 + delay].any()
+    earlier = safetybook.poisson_indices(table[:36]).review.chart
+    if delay := earlier and earlier.delay(0):
+        later = result if delay <= 12 else safetybook.poisson_indices(table[: 36 + delay])
+        found = shown_signals(later)[36 : 36 + delay].any()
         yield fires("Control chart: a doubling, within the stated delay", found, effect=True)
     yield fires("This year against last", review.year_on_year.verdict == "higher", effect=True)
     yield fires("Target met or missed", result._target_verdict() == "missed", effect=True)

@@ -270,7 +270,7 @@ class Chart:
 
 
 def control_chart(periods: Timeline, confidence: float) -> Chart | None:
-    """Chart a record by period, with 1 - ``confidence`` false alarms a year at most. None if it is too thin.
+    """Chart a record by period, with up to about 1 - ``confidence`` false alarms a year. None if it is too thin.
 
     The exposure should carry any weekly or yearly rhythm.
     """

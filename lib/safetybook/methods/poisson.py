@@ -20,6 +20,7 @@ from safetybook.methods.trend import (
     Dispersion,
     TestResult,
     estimate_dispersion,
+    finest_blocks,
     laplace_test,
     pearson_test,
     residuals,
@@ -220,11 +221,10 @@ def _p_values(
     timeline: Timeline, rhythm: Rhythm, trend: TestResult | None, dispersion: Dispersion, seed: int, level: float
 ) -> dict[str, float | None]:
     """Make the checks that the log can support, each with enough draws to resolve ``level``."""
-    blocks = rhythm.weekly.blocks(BLOCK_EVENTS)
     tests = {
         "trend": trend,
-        "dispersion": pearson_test(blocks),
-        "independence": _runs_of_counts(blocks),
+        "dispersion": _scatter_test(finest_blocks(rhythm.weekly), np.random.default_rng(seed), level),
+        "independence": _runs_of_counts(rhythm.weekly.blocks(BLOCK_EVENTS)),
         "season": rhythm.season,
     }
     return {
@@ -232,6 +232,20 @@ def _p_values(
         "change": change_p_value(rhythm.levelled, seed, level, dispersion),
         "gaps": _gaps_p_value(timeline, np.random.default_rng(seed), level),
     }
+
+
+def _scatter_test(blocks: Timeline, rng: np.random.Generator, level: float) -> TestResult | None:
+    """Pearson's test. Where the counts are too thin for chi-squared, the events are dealt out at random."""
+    test = pearson_test(blocks)
+    if test is None or blocks.events >= BLOCK_EVENTS * len(blocks):
+        return test
+    shares = blocks.exposure / blocks.total
+    expected = blocks.events * shares
+
+    def simulate(count: int) -> np.ndarray:
+        return np.sum((rng.multinomial(blocks.events, shares, count) - expected) ** 2 / expected, axis=1)
+
+    return TestResult(test.statistic, simulated_p(test.statistic, simulate, level))
 
 
 def _runs_of_counts(blocks: Timeline) -> TestResult | None:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from safetybook._brief import brief
+from safetybook._rounding import TINY, exceeds
 from safetybook.methods._inputs import checked
 from safetybook.methods.rates import tail
 from safetybook.methods.timeline import Timeline
@@ -123,14 +124,26 @@ def pearson_test(blocks: Timeline, fitted: int = 0) -> TestResult | None:
 def estimate_dispersion(timeline: Timeline) -> Dispersion:
     """Estimate overdispersion from the differences between neighbouring months.
 
-    A trend or a lasting change hardly moves those differences, so it is not mistaken for scatter.
+    A trend or a lasting change hardly moves those differences, so it is not mistaken for scatter. Where events are
+    few, months are also joined into longer blocks, and the larger estimate is kept: a bunch of events shows in
+    single months, and a slower swing in the blocks.
 
     Parameters
     ----------
     timeline
         The record.
     """
-    blocks = timeline.blocks(BLOCK_EVENTS)
+    joined = _between_neighbours(timeline.blocks(BLOCK_EVENTS))
+    single = _between_neighbours(finest_blocks(timeline))
+    return single if exceeds(single.factor, joined.factor) else joined
+
+
+def finest_blocks(timeline: Timeline) -> Timeline:
+    """Return the blocks in which a bunch of events shows best. With a calendar they are never joined for being thin."""
+    return timeline.blocks(BLOCK_EVENTS if timeline.origin is None else TINY)
+
+
+def _between_neighbours(blocks: Timeline) -> Dispersion:
     count = len(blocks)
     exposure = blocks.exposure
     if count < _LEAST_BLOCKS:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from safetybook._words import counted, listed
 from safetybook.methods._calendar import YEAR
-from safetybook.methods._control import FALL, HIGH, LEAST_PERIODS, LOW, RISE, Chart
+from safetybook.methods._control import FALL, HIGH, LEAST_PERIODS, LOW, RISE, USUAL_EVENTS, Chart
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._review import QUESTIONED, Review
 from safetybook.methods._spells import Spell
@@ -189,8 +189,8 @@ def section(log: Log, review: Review, hindsight: Hindsight, seed: int) -> Blocks
 def _false_alarms(review: Review) -> str:
     yearly = 1 - review.prospect.confidence
     return (
-        f"While the rate is steady, the limits are set for at most **{short_number(yearly)} false alarms a year**, or "
-        f"one in {counted(1 / yearly, 'year')}."
+        f"While the rate is steady, the limits are set for **{short_number(yearly)} false alarms a year**, or one in "
+        f"{counted(1 / yearly, 'year')}. Counts that scatter widely raise about so many, and others fewer."
     )
 
 
@@ -202,7 +202,10 @@ def _delay(review: Review, chart: Chart, seed: int) -> str:
     if delay is None:
         return "With so little to go on, **even a doubling could take years to show**, so a quiet chart proves little."
     when = f"in its first {period}" if delay == 1 else f"within {counted(delay, period)}"
-    return f"If the rate doubled now, the chart would more likely than not signal it **{when}**."
+    text = f"If the rate doubled now, the chart would more likely than not signal it **{when}**."
+    if review.record.events < USUAL_EVENTS:
+        text += " That rests on a thin record. If its count was high by luck, the chart will take longer."
+    return text
 
 
 def _signals_table(log: Log, review: Review, chart: Chart, hindsight: Hindsight, signalled: list[int]) -> Table:

@@ -47,7 +47,7 @@ def rate_figure(log: Log, prospect: Prospect) -> Picture:
     confidence = level(prospect.confidence)
     model = f"the {'power law' if prospect.curve else 'moving rate'} with its {confidence} band"
     if logs.season_sentence(prospect):
-        model += ", which evens out the seasons"
+        model += ", for an average time of year"
     return picture(
         ax,
         f"The rate over time: each {period} as recorded, and {model}. The orange box is the forecast for "

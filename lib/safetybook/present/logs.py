@@ -286,11 +286,12 @@ def seasons_in_full(prospect: Prospect) -> str:
     return "Some months stand out, but beside the rate's other movements the forecast gives the seasons little weight."
 
 
-def scatter_sentence(dispersion: Dispersion) -> str:
+def scatter_sentence(dispersion: Dispersion, proven: bool = True) -> str:
     if dispersion.factor == 1:
         return ""
+    lead = "The" if proven else "To be on the safe side, the"
     return (
-        f"The tests of trend and change allow for counts that vary {number(dispersion.factor, 2)} times as much as "
+        f"{lead} tests of trend and change allow for counts that vary {number(dispersion.factor, 2)} times as much as "
         "chance alone would make them."
     )
 

@@ -92,7 +92,7 @@ def checks(log: Log, verdict: Assessment, prospect: Prospect) -> Blocks:
         parts.append("One change of rate sets off several checks at once.")
     elif "season" in failed and len(failed) > 1:
         parts.append("Seasons alone can set off several checks at once.")
-    parts.append(logs.scatter_sentence(verdict.current.dispersion))
+    parts.append(logs.scatter_sentence(verdict.current.dispersion, proven="dispersion" in failed))
     if "season" in failed:
         parts.append(logs.seasons_in_full(prospect))
     if verdict.drifting:
