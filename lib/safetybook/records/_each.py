@@ -43,7 +43,7 @@ def list_groups(reader: Callable[..., Any], column: str, parameters: Mapping[str
     filters = {}
     for group in sorted(table.labels(column).cat.categories, key=_natural_order):
         condition = equals(column, "" if group == NOT_GIVEN else group)
-        filters[group] = ";".join(filter(None, [options.where, condition]))
+        filters[group] = options.where_also(condition)
     return column, filters
 
 

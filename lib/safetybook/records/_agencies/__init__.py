@@ -20,7 +20,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from safetybook.records._tables.cells import name_key
+from safetybook.records._tables.cells import is_among, name_key
 from safetybook.records._tables.translation import in_any_order, is_foreign, translated
 
 _FOLDER = Path(__file__).parent
@@ -33,7 +33,12 @@ def _layouts() -> list[dict[str, Any]]:
     return [tomllib.loads(path.read_text(encoding="utf-8")) for path in paths]
 
 
-def names(role: str) -> list[str]:
+def names(*roles: str) -> list[str]:
+    """Return the usual names of each role in turn, the best first."""
+    return [name for role in roles for name in _names(role)]
+
+
+def _names(role: str) -> list[str]:
     plain, *agencies = _layouts()
     usual = plain["names"][role]
     theirs = [name for agency in agencies for name in agency.get("names", {}).get(role, [])]
@@ -41,9 +46,10 @@ def names(role: str) -> list[str]:
     return [*usual[:place], *theirs, *usual[place + 1 :]]
 
 
-def is_named(column: str, role: str) -> bool:
-    usual = names(role)
-    if name_key(column) in map(name_key, usual):
+def is_named(column: str, *roles: str) -> bool:
+    """Say whether a column has a usual name of any of the roles, in any language."""
+    usual = names(*roles)
+    if is_among(column, usual):
         return True
     return is_foreign(column) and in_any_order(translated(column)) in map(in_any_order, usual)
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 
 from safetybook.records._tables.clock import split_clock
@@ -15,7 +15,8 @@ MISSING = frozenset(
     for word in ["", "?", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "NaN", "NaT", "null", "no value found"]
     for spelling in (word, word.lower(), word.upper(), word.title())
 )
-TICKS = ("x", "y", "yes", "true", "1", "✓", "✔", "√", "☒", "☑")
+YES, NO = ("y", "yes", "true", "1"), ("n", "no", "false", "0")
+TICKS = (*YES, "x", "✓", "✔", "√", "☒", "☑")
 _NUMERIC = re.compile(r"[-+$€£¥(]?\s?\d[\d\s.,:/'eE+TZ%)-]*")
 _DATE = re.compile(
     r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}(?!\d)|\d{1,2}\w{0,2}[- ][A-Za-z]{3,9}[- ,]+\d{2,4}\b"
@@ -50,10 +51,25 @@ def is_compact_date(cell: str) -> bool:
     return bool(_COMPACT_DATE.fullmatch(cell))
 
 
+def is_day(cell: str) -> bool:
+    """Say whether a cell is a date in any form, the compact one included."""
+    return is_date(cell) or is_compact_date(cell)
+
+
 @lru_cache(maxsize=16384)
 def is_value(cell: str) -> bool:
     """Say whether a cell holds a number or a date, as no column name does."""
     return bool(_NUMERIC.fullmatch(unmarked(cell))) or is_date(cell)
+
+
+def is_number(cell: str) -> bool:
+    """Say whether a cell holds a value that is no date. A time of day passes."""
+    return is_value(cell) and not is_date(cell)
+
+
+def is_amount(cell: str) -> bool:
+    """Say whether a cell holds a value that is neither a date nor a time of day."""
+    return is_number(cell) and ":" not in cell
 
 
 @lru_cache(maxsize=4096)
@@ -64,6 +80,10 @@ def name_key(name: str) -> str:
     'accidentdt'
     """
     return "".join(filter(str.isalnum, folded(name)))
+
+
+def is_among(name: str, names: Iterable[str]) -> bool:
+    return name_key(name) in map(name_key, names)
 
 
 @lru_cache(maxsize=16384)

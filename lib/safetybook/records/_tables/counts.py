@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-import pandas as pd
-
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
@@ -59,12 +57,6 @@ def counts_up(numbers: list[int]) -> bool:
 
 def named_like_counts(columns: Iterable[str]) -> list[str]:
     return [name for name in columns if _COUNT_WORD.search(words_of(name)) and sense_of(name) is not Sense.TARGET]
-
-
-def added(table: Table, columns: list[str]) -> pd.Series:
-    """Return the sum of some columns of counts, over the rows in which all can be read."""
-    first, *others = (table.counts(column) for column in columns)
-    return table.kept(sum(others, first))
 
 
 def ask(table: Table, doubt: str, columns: list[str], otherwise: str, parameter: str = "count_column") -> InputError:

@@ -31,18 +31,27 @@ class Headings:
         self.roles: dict[str, list[str]] = {}
 
     def _in_english(self, column: str) -> str:
+        """Translate a name. "Nombre" is a count in French, and a name in Spanish."""
         english = translated(column)
-        if english == "count" and not self.mostly(
-            column, is_value
-        ):  # "nombre" is French for one, Spanish for the other
-            return "name"
-        return english
+        return "name" if english == "count" and not self.mostly(column, is_value) else english
 
     def use(self, role: str, *columns: str | None) -> None:
         """Record what some columns were taken to hold. Those that never get a role are reported as unused."""
         for column in filter(None, columns):
             if role not in self.roles.setdefault(column, []):
                 self.roles[column].append(role)
+
+    def has_role(self, column: str, *roles: str) -> bool:
+        """Say whether a column has been given any of some roles."""
+        return any(role in roles for role in self.roles.get(column, []))
+
+    def used_as(self, *roles: str) -> list[str]:
+        """Return the columns that have been given any of some roles."""
+        return [column for column in self.roles if self.has_role(column, *roles)]
+
+    def used_at_most_as(self, *roles: str) -> list[str]:
+        """Return the columns that have no role, or none but these."""
+        return [column for column in self.columns if set(self.roles.get(column, [])) <= set(roles)]
 
     def unused(self) -> list[str]:
         return [column for column in self.columns if column not in self.roles]
@@ -63,6 +72,10 @@ class Headings:
             )
         return found[0]
 
+    def optional(self, given: str | None, parameter: str) -> str | None:
+        """Return the column that the user named, unless they named nothing or ``none``."""
+        return self.column(given, parameter) if given and not self.declined(given) else None
+
     def split(self, given: str) -> list[str]:
         """Return the one name in a parameter, or the several that it gives with commas."""
         return [given] if given in self.columns else split_list(given)
@@ -75,10 +88,8 @@ class Headings:
 
     def find(self, usual: Sequence[str], given: str | None = None, parameter: str = "") -> str | None:
         """Return the column that the user named, or else the first with one of the usual names."""
-        if self.declined(given):
-            return None
         if given:
-            return self.column(given, parameter)
+            return self.optional(given, parameter)
         for key in map(name_key, usual):
             if key in self._keys:
                 found = self.columns[self._keys.index(key)]
@@ -147,9 +158,8 @@ class Headings:
         """Return the filled cells among a column's first rows."""
         return list(self._source.samples[column])
 
-    def mostly(self, column: str, test: Callable[[str], bool]) -> bool:
-        cells = self.sample(column)
-        return mostly(cells, test)
+    def mostly(self, column: str, test: Callable[[str], object]) -> bool:
+        return mostly(self._source.samples[column], test)
 
     def dated_columns(self) -> list[str]:
         return [column for column in self.columns if self.mostly(column, is_date) or self._has_compact_dates(column)]

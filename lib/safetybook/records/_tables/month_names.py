@@ -91,6 +91,11 @@ def month_number(text: str) -> int | None:
     return min(meanings) if len(meanings) == 1 else None
 
 
+def month_or_number(text: str) -> int:
+    """Return a text's whole number or its month's, and otherwise 0."""
+    return int(text) if text.isdecimal() else month_number(text) or 0
+
+
 def month_meanings(text: str) -> set[int]:
     """Return every month that a text may name on its own."""
     word = simplified(text).strip(". ")

@@ -12,6 +12,7 @@ from safetybook._words import counted, quoted
 from safetybook.records._tables.dates import ORDERS, parse_bound
 
 UNUSED = "unused"
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Options:
     def __post_init__(self) -> None:
         if self.date_order not in (None, *ORDERS):
             raise InputError(f"date_order is {quoted(self.date_order)}. Give dmy, mdy or ymd.")
-        if self.decimal not in (None, "point", "comma"):
+        if self.decimal not in (None, *_DECIMAL_MARKS):
             raise InputError(f"decimal is {quoted(self.decimal)}. Give point or comma.")
         if self.running_total is not None:
             object.__setattr__(self, "running_total", switch("running_total", self.running_total))
@@ -44,6 +45,14 @@ class Options:
             if not digits.isdecimal() or int(digits) not in allowed:
                 raise InputError(f"{name} is {quoted(value)}. Give a whole number from {allowed[0]} to {allowed[-1]}.")
             object.__setattr__(self, name, int(digits))
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return _DECIMAL_MARKS.get(self.decimal or "")
+
+    def where_also(self, condition: str) -> str:
+        """Write the ``where`` that adds a condition to the user's own."""
+        return ";".join(filter(None, [self.where, condition]))
 
     @cached_property
     def first_day(self) -> np.datetime64 | None:

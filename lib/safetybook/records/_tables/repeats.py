@@ -4,6 +4,11 @@ import numpy as np
 import pandas as pd
 
 
+def group_numbers(keys: pd.DataFrame) -> np.ndarray:
+    """Give equal rows one number, from 0 in the order in which they first appear."""
+    return keys.groupby(list(keys.columns), sort=False, dropna=False, observed=True).ngroup().to_numpy()
+
+
 def event_numbers(keys: pd.DataFrame, identified: pd.Series) -> pd.Series:
     """Number the events from 0, in order. Rows with equal keys are one event, but only where ``identified``.
 
@@ -13,8 +18,7 @@ def event_numbers(keys: pd.DataFrame, identified: pd.Series) -> pd.Series:
     """
     numbers = np.arange(len(keys))
     if identified.any():
-        shared = keys.groupby(list(keys.columns), sort=False, dropna=False, observed=True).ngroup()
-        numbers = pd.factorize(np.where(identified, shared, -1 - numbers))[0]
+        numbers = pd.factorize(np.where(identified, group_numbers(keys), -1 - numbers))[0]
     return pd.Series(numbers, keys.index)
 
 

@@ -35,6 +35,10 @@ def in_every_language(names: frozenset[str]) -> frozenset[str]:
     return frozenset(name_key(word) for name in names for word in [name, *spellings(name)])
 
 
+def each_of(rows: int) -> str:
+    return f"Each of the {rows:,} rows" if rows > 1 else "The only row"
+
+
 class Selection(Headings):
     """The part of `Table` that holds one reading's own state. All that it takes from the file is shared.
 
@@ -202,7 +206,7 @@ class Selection(Headings):
         for other in labels:
             share = totals.groupby(self.text(other)).mean().drop("", errors="ignore")
             alone = [label for label in share.index[share == 1] if not speaks_of_total(label)]
-            if alone and share.between(0, 1, inclusive="neither").any() and "date" not in self.roles.get(other, []):
+            if alone and share.between(0, 1, inclusive="neither").any() and not self.has_role(other, "date"):
                 self.warn(
                     f"Nothing was counted for {listed(map(quoted, alone))} in {quoted(other)}, whose only rows are "
                     f"totals in {quoted(column)}. If those add up no other rows, give them another name there."
@@ -251,16 +255,19 @@ class Selection(Headings):
         """Offer to skip the rows only if they are a few bad records, and no sign of a misread layout."""
         if self._is_much(rows):
             return InputError(f"{text}.")
-        source = self._source
-        if isinstance(source, Source) and rows[0] == source.number(source.first) and len(self.columns) > 1:
-            cells = {
-                name: cell for name, cell in zip(self.columns, source.grid.row(source.first), strict=False) if cell
-            }
-            recurs = any(self.sample(name).count(cell) > 1 for name, cell in cells.items())
-            if len(cells) > 1 and not recurs and not any(map(is_value, cells.values())):
-                return InputError(f"{text}. If that row is part of the column names, write them on one row.")
+        if self._may_be_header(rows[0]):
+            return InputError(f"{text}. If that row is part of the column names, write them on one row.")
         offer = "or set skip_bad_rows to true to leave such rows out and list them"
         return asking("skip_bad_rows", ["true"], f"{text}, {offer}.")
+
+    def _may_be_header(self, row: int) -> bool:
+        """Say whether a row comes first, and has only words that no other row has."""
+        source = self._source
+        if not isinstance(source, Source) or row != source.number(source.first):
+            return False
+        cells = {name: cell for name, cell in zip(self.columns, source.grid.row(source.first), strict=False) if cell}
+        recurs = any(self.sample(name).count(cell) > 1 for name, cell in cells.items())
+        return len(cells) > 1 and not recurs and not any(map(is_value, cells.values()))
 
     def _reject_texts(self, bad: np.ndarray, column: str, reason: str, remedy: str = "Correct it") -> None:
         """Reject the rows that have one of a column's marked texts."""
@@ -285,14 +292,19 @@ class Selection(Headings):
         """Say what one of so many ``rows``, or of those still kept, was taken to be. The report opens with it."""
         rows = len(self) if rows is None else rows
         if rows:
-            subject = f"Each of the {rows:,} rows" if rows > 1 else "The only row"
-            self.row_meaning = f"{subject} is {meaning}."
+            self.row_meaning = f"{each_of(rows)} is {meaning}."
 
     def warn(self, text: str) -> None:
         """Note something that could make the whole report wrong."""
         self.note(text)
         if text not in self._warnings:
             self._warnings.append(text)
+
+    def note_or_warn(self, text: str, serious: bool) -> None:
+        if serious:
+            self.warn(text)
+        else:
+            self.note(text)
 
     @property
     def skipped_any(self) -> bool:

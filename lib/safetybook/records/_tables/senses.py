@@ -128,6 +128,11 @@ def may_count(name: str) -> bool:
     return sense_of(name) not in (Sense.MEASURE, Sense.TARGET)
 
 
+def names_a_count(name: str) -> bool:
+    """Say whether a name plainly speaks of a number of events or of people hurt."""
+    return sense_of(name) in (Sense.EVENTS, Sense.PEOPLE)
+
+
 def is_running(name: str) -> bool:
     return bool(_RUNNING.search(words_of(name)))
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from safetybook import InputError
+from safetybook import InputError, data_file
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
@@ -25,7 +25,6 @@ from safetybook.records._tables.selection import Selection, in_every_language
 from safetybook.records._tables.tidy import FREIGHT, HOURS_WORKED, Wanted
 from safetybook.records._tables.where import COMPARE, Condition, parse_where
 
-_MARKS = {"point": ".", "comma": ",", None: None}
 _AMOUNTS = {"exposure": HOURS_WORKED, "freight": FREIGHT}
 _LARGEST_COUNT = 1e9
 _REMARKED = re.compile(r"\d[\d,.]* ?\(.+\)")
@@ -35,6 +34,11 @@ class Moments(NamedTuple):
     days: pd.Series
     seconds: pd.Series  # since midnight, and NaN where no time is given
     unit: str  # the period that a cell names: "day", "week", "month", "quarter" or "year"
+
+
+class Example(NamedTuple):
+    path: str  # among the book's data
+    description: str
 
 
 def _are_months(days: np.ndarray) -> bool:
@@ -141,7 +145,7 @@ class Table(Selection):
         if marked := self._column(column).marked_number:
             self.note(f"Footnote marks in {quoted(column)} were ignored, as in {quoted(marked)}.")
         try:
-            return self._column(column).numbers(_MARKS[self.options.decimal], self._source.decimal, whole)
+            return self._column(column).numbers(self.options.decimal_mark, self._source.decimal, whole)
         except UnclearMarkError as doubt:
             text = (
                 f"The column {quoted(column)} of {self.name} {doubt.cause}: {self._examples(column, doubt.places)}. "
@@ -188,30 +192,31 @@ class Table(Selection):
         if dates.notes:
             self.note(f"Dates in {quoted(column)} were read {listed(dates.notes)}.")
         missing, undated = self._column(column).missing, np.isnat(dates.days)
-        if not optional:
-            if missing.any() and not self.options.skip_bad_rows:
-                self._refuse_date_of_row_above(column)
-            if missing.any():
-                self._reject_texts(missing, column, "has no date", self._remedy_for_blank_dates(column))
+        if missing.any() and not optional:
+            self._refuse_date_of_row_above(column)
+            self._reject_texts(missing, column, "has no date", self._remedy_for_blank_dates(column))
         codes = self._codes(column)
         if len(codes) > 1 and undated[codes].all() and not missing[codes].all():
-            row = self.missing(column).idxmin()
-            remedy = "Write dates as YYYY-MM-DD"
-            if self.main:
-                remedy += ", or name another column with date_column"
-            raise InputError(
-                f"The column {quoted(column)} of {self.name} is not a date: row {self.locate(row)} has "
-                f"{quoted(self.text(column)[row])}. {remedy}."
-            )
+            raise self._holds_no_dates(column)
         if (undated & ~missing).any() and (dates.unit != "day" or _are_months(dates.days[~undated])):
             self._drop_longer_periods(column, dates)
         self._reject_texts(undated & ~missing, column, "is not a date like the others")
         days = self._series(column, dates.days.astype("datetime64[s]"))
         return Moments(days, self._series(column, dates.seconds), dates.unit)
 
+    def _holds_no_dates(self, column: str) -> InputError:
+        row = self.missing(column).idxmin()
+        remedy = "Write dates as YYYY-MM-DD"
+        if self.main:
+            remedy += ", or name another column with date_column"
+        return InputError(
+            f"The column {quoted(column)} of {self.name} is not a date: row {self.locate(row)} has "
+            f"{quoted(self.text(column)[row])}. {remedy}."
+        )
+
     def _remedy_for_blank_dates(self, column: str) -> str:
         """Name the file's other dates that are never blank. They are no suggestion, since they may mean other days."""
-        if not self.main or "date" not in self.roles.get(column, []):
+        if not self.main or not self.has_role(column, "date"):
             return "Fill it in"
         others = self.written([name for name in self.dated_columns() if name != column])
         full = [quoted(name) for name, cells in others.items() if not cells.missing.any()]
@@ -236,17 +241,15 @@ class Table(Selection):
                 own = parse_dates([text])
                 longer[place] |= ((dates.days >= own.days) & (dates.days < period_ends(own.days, own.unit))).sum() > 1
         is_longer = longer[codes]
-        if is_longer.any():
-            self._refuse_periods_of_their_own(column, is_longer)
         if len(rows := self.rows[is_longer]):
+            self._refuse_periods_of_their_own(column, is_longer)
             self.note(f"Not read as records: the totals of longer periods in {quoted(column)} (row {listed(rows)}).")
             self.drop(rows)
 
     def _refuse_periods_of_their_own(self, column: str, is_longer: np.ndarray) -> None:
         """Stop at a site that reports only by the year: it has no months, so its rows are no totals."""
         for name in self.columns:
-            roles = self.roles.get(name, [])
-            if "date" in roles or ("site" not in roles and self.mostly(name, is_value)):
+            if self.has_role(name, "date") or (not self.has_role(name, "site") and self.mostly(name, is_value)):
                 continue
             labels = self.text(name)
             known = set(labels[~is_longer])
@@ -261,7 +264,7 @@ class Table(Selection):
     def _refuse_date_of_row_above(self, column: str) -> None:
         """Do not offer to skip a row whose blank may stand for the date above it: that would lose a good record."""
         rows = self.rows[self._column(column).blank[self._codes(column)]]
-        if len(rows) and may_be_written_once(self._column(column)):
+        if len(rows) and not self.options.skip_bad_rows and may_be_written_once(self._column(column)):
             raise InputError(f"{self.fault(rows, column, 'has no date')} Fill it in, even if it is the date above.")
 
     def _parse_dates(self, column: str, rewritten: list[str] | None) -> Dates:
@@ -279,3 +282,14 @@ class Table(Selection):
         cells = self._column(column)
         rows = {place: self._records.rows[(cells.codes == place).argmax()] for place in places}
         return listed(f"{quoted(cells.texts[place])} in row {self.locate(row)}" for place, row in rows.items())
+
+
+def table_or_example(
+    data: File | None, options: Options, known: Iterable[str | None], example: Example, amount: str | None = None
+) -> Table:
+    """Open the user's table or, without one, the chapter's example."""
+    if data is not None:
+        return Table(data, options, known, amount=amount)
+    table = Table(data_file(example.path), options, known)
+    table.note(f"This is the example: {example.description}.")
+    return table

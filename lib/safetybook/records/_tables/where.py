@@ -3,7 +3,7 @@
 import csv
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -59,11 +59,16 @@ def parse_where(where: str | None) -> list[Condition]:
 
 
 def equals(column: str, value: str) -> str:
-    """Write the condition that a column holds one value, whatever characters the two contain."""
-    return "=".join(
-        text if re.fullmatch(r"\w([\w .-]*\w)?", text) else '"' + text.replace('"', '""') + '"'
-        for text in (column, value)
-    )
+    return written_condition(column, "=", [value])
+
+
+def written_condition(column: str, sign: str, values: Iterable[str]) -> str:
+    """Write a condition that `parse_where` reads back, whatever characters its column and values contain."""
+    return f"{_protected(column)}{sign}{','.join(map(_protected, values))}"
+
+
+def _protected(text: str) -> str:
+    return text if re.fullmatch(r"\w([\w .-]*\w)?", text) else '"' + text.replace('"', '""') + '"'
 
 
 def _values(text: str) -> list[str]:
