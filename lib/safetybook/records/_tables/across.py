@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from safetybook.records._tables.cells import MISSING, is_date, is_value, mostly
+from safetybook.records._tables.cells import MISSING, is_number, mostly
 from safetybook.records._tables.dates import UnclearOrderError, parse_dates
 from safetybook.records._tables.month_names import BEGINNINGS, ENGLISH, MONTHS, month_meanings
 from safetybook.records._tables.period_names import period_kind
@@ -16,6 +16,7 @@ from safetybook.records._tables.spelling import folded
 
 YEAR = re.compile(r"(?:fy ?)?((?:19|20)\d\d)(?:[-/–](?:19|20)?(\d\d))?", re.I)
 DAY_AND_MONTH = re.compile(r"\d\d?([-/.])\d\d?\.?|\d\d?\w{0,2}[-. ]+([^\W\d]+)\.?|([^\W\d]+)\.?[- ]\d\d?\w{0,2}")
+WITHOUT_YEAR = ("Month", "Quarter")  # the units of "March" and "Q1", where "month" is that of "March 2024"
 _FIRST_DAY, _LAST_DAY = np.datetime64("1900-01-01"), np.datetime64("2100-01-01")
 _PERIOD_SIGN = re.compile(
     r"(?<!\d)(19|20)\d\d|(?<![a-z\d])((fy|gj) ?\d\d|[qtk][1-4](?!\d)|\d\d?[-/.]\d)|quart|qtr|trim|[月季]"
@@ -27,7 +28,7 @@ _FEWEST_FOREIGN_MONTHS = 4  # "description" and "main" begin as months do
 
 class Heading(NamedTuple):
     period: str
-    unit: str  # "day", "week", "month", "quarter" or "year", or "Month" or "Quarter" where no year is given
+    unit: str  # "day", "week", "month", "quarter" or "year", or one of `WITHOUT_YEAR`
     measure: str = ""  # whatever else the heading says
 
 
@@ -123,10 +124,6 @@ def may_name_periods(texts: Sequence[str]) -> bool:
     return any(is_month and len(list(run)) >= fewest for is_month, run in groupby(foreign))
 
 
-def _is_amount(cell: str) -> bool:
-    return is_value(cell) and not is_date(cell)
-
-
 def names_periods(head: Sequence[Sequence[str]], index: int) -> bool:
     """Say whether a row has a run of periods as headings, with amounts below them and no column names above."""
     row = head[index]
@@ -142,7 +139,7 @@ def names_periods(head: Sequence[Sequence[str]], index: int) -> bool:
             return False
     below = [cells[place] for cells in head[index + 1 :] for place in columns if place < len(cells)]
     below = [cell for cell in below if cell not in MISSING]
-    return mostly(below, _is_amount)
+    return mostly(below, is_number)
 
 
 def _in_order(periods: list[str]) -> bool:

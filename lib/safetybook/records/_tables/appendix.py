@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables.across import unit_of
-from safetybook.records._tables.cells import is_compact_date, is_date, is_value
+from safetybook.records._tables.cells import is_day, is_value
 from safetybook.records._tables.ditto import DITTO, holds_days
 from safetybook.records._tables.layout import filled_cells
 
@@ -50,7 +50,7 @@ def _dates(samples: list[list[str]]) -> tuple[int, Callable[[str], bool]] | None
     """Return the place of the first column of days, or of a leading one of periods, and the test of its cells."""
     for place, sample in enumerate(samples):
         if holds_days(sample[:_COMPARED]):
-            return place, lambda cell: is_date(cell) or is_compact_date(cell)
+            return place, is_day
     if samples and samples[0] and (unit := unit_of(samples[0][0])):
         return 0, lambda cell: unit_of(cell) == unit
     return None

@@ -3,9 +3,10 @@
 import numpy as np
 
 from safetybook.records._tables.across import is_year
+from safetybook.records._tables.column import column_of, picked, stacked
 from safetybook.records._tables.sections import SECTION
 from safetybook.records._tables.source import Source
-from safetybook.records._tables.tidy import Rebuilt, Tidy, column_of, picked, places, stacked
+from safetybook.records._tables.tidy import Rebuilt, Tidy, places
 
 
 def with_blocks_stacked(source: Source) -> Tidy:
@@ -16,17 +17,16 @@ def with_blocks_stacked(source: Source) -> Tidy:
     }
     columns = [column for column in names if names[column] or source.samples[column]]
     own = list(dict.fromkeys(names[column] for column in columns))
-    if (
-        "" in own
-        or not 1 < len(own) < len(columns)
-        or [names[column] for column in columns] != own * (len(columns) // len(own))
-    ):
+    if "" in own or not 1 < len(own) < len(columns):
+        return source
+    if [names[column] for column in columns] != own * (len(columns) // len(own)):
         return source
     records, cells = source.records(columns), source.read(columns)
     records.refuse_misshapen(source.name)
-    rows = records.rows - source.number(source.first)
+    first = source.number(source.first)
+    rows = records.rows - first
     blocks = [columns[start : start + len(own)] for start in range(0, len(columns), len(own))]
-    filled = [rows[~np.all([cells[name].blank[cells[name].codes[rows]] for name in block], axis=0)] for block in blocks]
+    filled = [rows[~np.all([cells[name].blank_rows[rows] for name in block], axis=0)] for block in blocks]
     whole = {
         name: stacked([picked(cells[block[place]], kept) for block, kept in zip(blocks, filled, strict=True)])
         for place, name in enumerate(own)
@@ -34,9 +34,6 @@ def with_blocks_stacked(source: Source) -> Tidy:
     if source.levels:
         above = [source.levels[block[0]][0] for block in blocks]
         whole["Year" if all(map(is_year, above)) else SECTION] = column_of(np.repeat(above, list(map(len, filled))))
-    table = Rebuilt(
-        source, records, whole, [f"The {len(blocks)} blocks that stand side by side were read as one table."]
-    )
-    first = source.number(source.first)
-    table.rows = places(f"{row + first} (block {number})" for number, kept in enumerate(filled, 1) for row in kept)
-    return table
+    note = f"The {len(blocks)} blocks that stand side by side were read as one table."
+    origins = places(f"{row + first} (block {number})" for number, kept in enumerate(filled, 1) for row in kept)
+    return Rebuilt(source, records, whole, [note], origins)

@@ -1,6 +1,6 @@
 """One column of a file's records, and what it holds as labels, numbers or dates."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ from safetybook.records._tables.dates import Dates, parse_dates
 from safetybook.records._tables.numbers import first_marked, parse_numbers
 
 NOT_GIVEN = "(not given)"
+_WITH_SLIPS = 1.02  # values for each key, in a column that is meant to have one
 _Result = TypeVar("_Result")
 
 
@@ -53,10 +54,7 @@ class Column:
 
     def take(self, places: np.ndarray) -> "Column":
         """Keep some rows, and only their texts, so that totals and footnotes cannot sway any parsing."""
-        if len(places) == len(self.codes):
-            return self
-        used, codes = np.unique(self.codes[places], return_inverse=True)
-        return Column(codes, self.texts[used], None if self.stored is None else self.stored[used])
+        return self if len(places) == len(self.codes) else picked(self, places)
 
     def _once(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
         if key not in self._results:
@@ -66,6 +64,10 @@ class Column:
     @cached_property
     def blank(self) -> np.ndarray:
         return self.texts == ""
+
+    @property
+    def blank_rows(self) -> np.ndarray:
+        return self.blank[self.codes]
 
     @cached_property
     def missing(self) -> np.ndarray:
@@ -97,11 +99,8 @@ class Column:
     @cached_property
     def filled_down(self) -> "Column":
         """The column with each blank given the value above it. It is this very column if there is no blank."""
-        blank = self.blank[self.codes]
-        if not blank.any():
-            return self
-        above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
-        return Column(self.codes[above], self.texts, self.stored)
+        blank = self.blank_rows
+        return Column(self.codes[_unmarked_above(blank)], self.texts, self.stored) if blank.any() else self
 
     def numbers(self, given: str | None, usual: str | None, whole: bool) -> np.ndarray:
         """Return what `parse_numbers` does. A value that was stored as a number stays that number."""
@@ -137,7 +136,44 @@ class Column:
         """Say whether this column has one value for each value of another, but for the odd slip."""
 
         def compare() -> bool:
-            pairs = pd.DataFrame({"key": key.texts[key.codes], "value": self.texts[self.codes]}).drop_duplicates()
-            return len(pairs) <= 1.02 * pairs["key"].nunique() and len(pairs) < len(self.codes)
+            pairs = pd.DataFrame({"key": texts_of(key), "value": texts_of(self)}).drop_duplicates()
+            return len(pairs) <= _WITH_SLIPS * pairs["key"].nunique() and len(pairs) < len(self.codes)
 
         return self._once(("describes", key), compare)
+
+
+def column_of(texts: Sequence[str] | np.ndarray) -> Column:
+    return Column(*pd.factorize(np.array(texts, object)))
+
+
+def texts_of(column: Column) -> np.ndarray:
+    return column.texts[column.codes]
+
+
+def stacked(columns: Sequence[Column]) -> Column:
+    """Put columns end to end."""
+    merged, texts = pd.factorize(np.concatenate([column.texts for column in columns]))
+    stored = np.full(len(texts), np.nan)
+    codes, start = [], 0
+    for column in columns:
+        own = merged[start : start + len(column.texts)]
+        start += len(own)
+        codes.append(own[column.codes])
+        if column.stored is not None:
+            stored[own] = np.fmax(stored[own], column.stored)
+    return Column(np.concatenate(codes), texts, stored)
+
+
+def picked(column: Column, rows: np.ndarray) -> Column:
+    """Return the cells in some rows, in any order."""
+    used, codes = np.unique(column.codes[rows], return_inverse=True)
+    return Column(codes, column.texts[used], None if column.stored is None else column.stored[used])
+
+
+def from_above(column: Column, marked: np.ndarray) -> Column:
+    """Give each marked row the nearest unmarked value above it."""
+    return picked(column, _unmarked_above(marked))
+
+
+def _unmarked_above(marked: np.ndarray) -> np.ndarray:
+    return np.maximum.accumulate(np.where(marked, 0, np.arange(len(marked))))

@@ -9,12 +9,12 @@ import numpy as np
 from safetybook.records._agencies import is_named
 from safetybook.records._files.sheet import Merge
 from safetybook.records._tables.across import is_year, unit_of
-from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, mostly
+from safetybook.records._tables.cells import is_amount, is_day, is_id_name, is_value, mostly
 from safetybook.records._tables.column import Column
 from safetybook.records._tables.dates import UnclearOrderError
 
 DITTO = frozenset(['"', "''", "〃", "”", "″", "ditto", "Ditto", "do.", "-do-", "同上"])
-_LABEL_ROLES = ("site", "place", "year", "region", "worker")
+_LABEL_ROLES = ("site", "place", "year", "region", "worker", "date", "event_date", "month")
 _FEWEST_BLANK_DATES = 2  # one alone is as likely to have been forgotten
 _FEWEST_IN_A_DIARY = 15  # dates: fewer show no habit of writing each once
 _LEAST_BLANK_LABELS = 1 / 3  # as a share of the rows
@@ -24,16 +24,12 @@ def _mostly(sample: Sequence[str], test: Callable[[str], object]) -> bool:
     return mostly([cell for cell in sample if cell not in DITTO], test)
 
 
-def _is_amount(cell: str) -> bool:
-    return is_value(cell) and ":" not in cell and not _is_dated(cell)
-
-
 def _is_dated(cell: str) -> bool:
-    return bool(is_date(cell) or is_compact_date(cell) or unit_of(cell))
+    return bool(is_day(cell) or unit_of(cell))
 
 
 def holds_days(sample: Sequence[str]) -> bool:
-    return _mostly(sample, lambda cell: is_date(cell) or is_compact_date(cell))
+    return _mostly(sample, is_day)
 
 
 def holds_periods(sample: Sequence[str]) -> bool:
@@ -42,7 +38,7 @@ def holds_periods(sample: Sequence[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_label(name: str) -> bool:
-    return any(is_named(name, role) for role in (*_LABEL_ROLES, "date", "event_date", "month"))
+    return is_named(name, *_LABEL_ROLES)
 
 
 def holds_amounts(name: str, sample: Sequence[str]) -> bool:
@@ -50,14 +46,7 @@ def holds_amounts(name: str, sample: Sequence[str]) -> bool:
     labels = is_id_name(name) and not re.match(r"(no|number)\b", name, re.I)
     if labels or is_label(name) or is_named(name, "time"):
         return False
-    return _mostly(sample, _is_amount)
-
-
-def from_above(column: Column, rows: np.ndarray) -> Column:
-    """Give each marked row the nearest unmarked value above it."""
-    above = np.maximum.accumulate(np.where(rows, 0, np.arange(len(rows))))
-    used, codes = np.unique(column.codes[above], return_inverse=True)
-    return Column(codes, column.texts[used], None if column.stored is None else column.stored[used])
+    return _mostly(sample, lambda cell: is_amount(cell) and not _is_dated(cell))
 
 
 def covered(merges: Sequence[Merge], place: int, first: int, size: int) -> np.ndarray:
@@ -80,14 +69,14 @@ def blanks_repeat(name: str, column: Column, sample: Sequence[str], leading: boo
     """
     if not (leading or is_label(name)):
         return False
-    blank = column.blank[column.codes]
+    blank = column.blank_rows
     written = column.codes[~blank]
     if not blank.any() or blank[0] or (np.diff(written) == 0).any():
         return False
     if _mostly(sample, is_year):
         return leading or is_named(name, "year")
     if holds_periods(sample):
-        is_main = leading or is_named(name, "date") or is_named(name, "event_date")
+        is_main = leading or is_named(name, "date", "event_date")
         return is_main and blank.sum() >= _FEWEST_BLANK_DATES and _in_order(column, written)
     names_rows = is_label(name) or not _mostly(sample, is_value)
     return names_rows and blank.mean() >= _LEAST_BLANK_LABELS
@@ -95,7 +84,7 @@ def blanks_repeat(name: str, column: Column, sample: Sequence[str], leading: boo
 
 def may_be_written_once(dates: Column) -> bool:
     """Say whether a column of dates is like a diary's: in order, and with no date written twice running."""
-    blank = dates.blank[dates.codes]
+    blank = dates.blank_rows
     written = dates.codes[~blank]
     return (
         len(written) >= _FEWEST_IN_A_DIARY

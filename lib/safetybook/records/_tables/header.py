@@ -10,7 +10,7 @@ from safetybook.records._files.frame import Frame
 from safetybook.records._files.grid import Grid
 from safetybook.records._tables import layout
 from safetybook.records._tables.across import names_periods, unit_of, with_months_named
-from safetybook.records._tables.cells import MISSING, is_date, is_value, mostly, name_key
+from safetybook.records._tables.cells import MISSING, is_amount, is_value, mostly, name_key
 from safetybook.records._tables.tidy import Wanted
 from safetybook.records._tables.units import is_units
 
@@ -65,8 +65,7 @@ def _below(head: _Rows, row: int, place: int) -> list[str]:
 
 
 def _holds_values(head: _Rows, row: int, place: int) -> bool:
-    cells = _below(head, row, place)
-    return mostly(cells, is_value)
+    return mostly(_below(head, row, place), is_value)
 
 
 def _is_above(head: _Rows, row: int) -> bool:
@@ -134,16 +133,11 @@ def _joined(head: _Rows, top: int, known: Collection[str]) -> Header:
     own = [_cell(head[bottom], place) for place in range(len(shared))]
     names = []
     for place, (upper, lower) in enumerate(zip(shared, own, strict=True)):
-        amounts = mostly(_below(head, bottom, place), _is_amount) and not any(is_named(lower, part) for part in _PARTS)
-        stands_alone = (
-            lower and own.count(lower) == 1 and not unit_of(lower) and (name_key(lower) in known or not amounts)
-        )
-        names.append(lower if stands_alone and not (amounts and shared.count(upper) > 1) else _both(upper, lower))
+        is_distinct = lower and own.count(lower) == 1 and not unit_of(lower)
+        has_amounts = mostly(_below(head, bottom, place), is_amount) and not is_named(lower, *_PARTS)
+        needs_heading = has_amounts and (name_key(lower) not in known or shared.count(upper) > 1)
+        names.append(lower if is_distinct and not needs_heading else _both(upper, lower))
     return Header(top, bottom, tuple(names), tuple(zip(shared, own, strict=True)))
-
-
-def _is_amount(cell: str) -> bool:
-    return is_value(cell) and not is_date(cell) and ":" not in cell
 
 
 def _both(upper: str, lower: str) -> str:

@@ -8,10 +8,10 @@ import numpy as np
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
-from safetybook.records._tables.column import Column
+from safetybook.records._tables.column import Column, column_of, stacked
 from safetybook.records._tables.matching import match_columns
 from safetybook.records._tables.overlaps import find_overlaps
-from safetybook.records._tables.tidy import Doubt, Tidy, TidyRecords, column_of, places, stacked
+from safetybook.records._tables.tidy import Doubt, Tidy, TidyRecords, places
 
 _LISTS_ROWS = re.compile(r"(Not read as records: [^(]+) \((.+)\)\.")
 

@@ -17,7 +17,7 @@ _SAME_ROLES = [("date", "event_date"), ("count",), ("site",), ("hours_worked",),
 def kind_of(sample: Sequence[str]) -> str | None:
     if not sample:
         return None
-    if sum(bool(is_date(cell) or unit_of(cell)) for cell in sample) > len(sample) / 2:
+    if mostly(sample, lambda cell: is_date(cell) or unit_of(cell)):
         return DATE
     return NUMBER if mostly(sample, is_value) else TEXT
 
@@ -65,7 +65,7 @@ def _renamed(
         by_day = _are_days(part.samples[name])
         alike = [(column, label, old) for column, label, old in alike if _are_days(parts[label].samples[old]) == by_day]
     for column, _, old in alike:
-        if any(_has_role(name, roles) and _has_role(old, roles) for roles in _SAME_ROLES):
+        if any(is_named(name, *roles) and is_named(old, *roles) for roles in _SAME_ROLES):
             return column, True
     if len(alike) == 1 and [kind_of(part.samples[other]) for other in new].count(kind) == 1:
         column, label, old = alike[0]
@@ -83,19 +83,20 @@ def _are_days(sample: Sequence[str]) -> bool:
 
 
 def _dates_event(name: str) -> bool:
-    return not (is_paperwork(name) or _has_role(name, ("joined", "left")))
+    return not (is_paperwork(name) or is_named(name, "joined", "left"))
 
 
-def _has_role(name: str, roles: Sequence[str]) -> bool:
-    return any(is_named(name, role) for role in roles)
-
-
-def _check_dates(columns: dict[str, dict[str, str]], parts: dict[str, Tidy]) -> None:
-    dates = [
+def date_columns(columns: dict[str, dict[str, str]], parts: dict[str, Tidy]) -> list[str]:
+    """Return those of the matched columns that hold dates in any part."""
+    return [
         name
         for name, own in columns.items()
         if any(kind_of(parts[label].samples[column]) == DATE for label, column in own.items())
     ]
+
+
+def _check_dates(columns: dict[str, dict[str, str]], parts: dict[str, Tidy]) -> None:
+    dates = date_columns(columns, parts)
     if dates and not any(len(columns[name]) == len(parts) for name in dates):
         lacking = next(label for label in parts if label not in columns[dates[0]])
         raise InputError(

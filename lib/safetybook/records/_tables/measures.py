@@ -5,17 +5,18 @@ import pandas as pd
 
 from safetybook._words import listed, quoted
 from safetybook.records._tables.cells import name_key
+from safetybook.records._tables.column import column_of, picked, stacked, texts_of
 from safetybook.records._tables.ditto import holds_amounts, holds_periods
-from safetybook.records._tables.senses import Sense, sense_of
+from safetybook.records._tables.repeats import group_numbers
+from safetybook.records._tables.senses import names_a_count
 from safetybook.records._tables.side import MEASURE_HEADING, typical_size
 from safetybook.records._tables.source import Source
-from safetybook.records._tables.tidy import Rebuilt, Tidy, Wanted, column_of, picked, places, stacked, texts_of, whole
-from safetybook.records._tables.units import HOURS, conversion
+from safetybook.records._tables.tidy import Rebuilt, Tidy, Wanted, places, whole
+from safetybook.records._tables.units import HOURS, converted
 
 _MOST_MEASURES = 30
 _MOST_ROWS = 20_000
 _MOST_COLUMNS = 8
-_COUNTS = (Sense.EVENTS, Sense.PEOPLE)
 _EXPOSURE_SCALE = 50  # times: hours or miles outnumber events by more
 
 
@@ -34,7 +35,7 @@ def with_measures_spread(source: Source, wanted: Wanted) -> Tidy:
 def _may_name_measures(name: str, labels: set[str]) -> bool:
     if MEASURE_HEADING.search(name):
         return True
-    return len(labels) <= _MOST_MEASURES and any(HOURS.search(text) or sense_of(text) in _COUNTS for text in labels)
+    return len(labels) <= _MOST_MEASURES and any(HOURS.search(text) or names_a_count(text) for text in labels)
 
 
 def _spread(source: Source, naming: str, amount: str) -> Tidy:
@@ -45,13 +46,13 @@ def _spread(source: Source, naming: str, amount: str) -> Tidy:
         return source
     sizes = {measure: typical_size(cells[labels == measure]) for measure in measures}
     largest = max(sizes, key=sizes.__getitem__)
-    if sense_of(largest) in _COUNTS or sizes[largest] < _EXPOSURE_SCALE * min(sizes.values()):
+    if names_a_count(largest) or sizes[largest] < _EXPOSURE_SCALE * min(sizes.values()):
         return source
     captions = [name for name in columns if len(columns[name].texts) > 1 and columns[name].describes(columns[naming])]
     keys = [name for name in columns if name not in (naming, amount, *captions)]
     if not keys:
         return source
-    record = pd.DataFrame({name: columns[name].codes for name in keys}).groupby(keys, sort=False).ngroup().to_numpy()
+    record = group_numbers(pd.DataFrame({name: columns[name].codes for name in keys}))
     firsts = np.unique(record, return_index=True)[1]
     if pd.MultiIndex.from_arrays([record, labels]).has_duplicates or np.median(np.bincount(record)) < 2:
         return source
@@ -62,11 +63,8 @@ def _spread(source: Source, naming: str, amount: str) -> Tidy:
         rows = np.flatnonzero(labels == measure)
         at = np.full(len(firsts), len(labels))
         at[record[rows]] = rows
-        spread[measure] = picked(values, at)
         unit = " ".join(texts_of(columns[name])[rows[0]] for name in captions if name != naming)
-        if needed := conversion(measure, unit, list(filter(None, cells[rows]))):
-            spread[measure] = needed.applied(spread[measure])
-            notes.append(needed.note)
-    table = Rebuilt(source, records, spread, notes)
-    table.rows = places(pd.Series(records.rows.astype(str)).groupby(record).agg("/".join))
-    return table
+        spread[measure], remarks = converted(measure, unit, picked(values, at))
+        notes += remarks
+    origins = places(pd.Series(records.rows.astype(str)).groupby(record).agg("/".join))
+    return Rebuilt(source, records, spread, notes, origins)

@@ -10,9 +10,10 @@ import pandas as pd
 from safetybook._words import counted, listed
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import is_id_name, label_key
+from safetybook.records._tables.column import texts_of
 from safetybook.records._tables.dates import UnclearOrderError
-from safetybook.records._tables.matching import DATE, NUMBER, kind_of
-from safetybook.records._tables.tidy import SHEET, Doubt, Tidy, TidyRecords, sum_among, texts_of
+from safetybook.records._tables.matching import NUMBER, date_columns, kind_of
+from safetybook.records._tables.tidy import SHEET, Doubt, Tidy, TidyRecords, sum_among
 
 _TELLING_COLUMNS = 3  # with fewer, two rows are often equal by chance
 _MOST_COMPARED = 30  # columns
@@ -36,12 +37,8 @@ def find_overlaps(
 ) -> tuple[np.ndarray, list[str]]:
     """Mark the rows that copy one in an earlier part, over all the parts' rows, and say what was found."""
     everywhere = [name for name, own in names.items() if len(own) == len(tables)]
-    dates = [
-        name
-        for name in everywhere
-        if any(kind_of(tables[label].samples[own]) == DATE for label, own in names[name].items())
-    ]
-    dates.sort(key=lambda name: not (is_named(name, "event_date") or is_named(name, "date") or is_named(name, "year")))
+    dates = [name for name in date_columns(names, tables) if name in everywhere]
+    dates.sort(key=lambda name: not is_named(name, "event_date", "date", "year"))
     parts = []
     for label, table in tables.items():
         own = {name: by_part[label] for name, by_part in names.items() if label in by_part}
@@ -103,11 +100,8 @@ def _compare(earlier: _Part, later: _Part, copies: dict[str, np.ndarray]) -> str
         copies[later.label] |= equal
         return Doubt(f"There is an overlap of {both}: {found} stand in both, and were counted once.")
     if later.days is None or earlier.days is None or _are_apart(ours, theirs):
-        return (
-            Doubt(f"There may be an overlap of {both}: {found} stand in both. All were counted.")
-            if equal.any()
-            else None
-        )
+        doubt = Doubt(f"There may be an overlap of {both}: {found} stand in both. All were counted.")
+        return doubt if equal.any() else None
     span = f"from {later.days[shared].min()} to {later.days[shared].max()}"
     note = f"The dates of {both} overlap, {span}. The rows of both were counted; delete any that are copies."
     named_apart = SHEET in later.names
@@ -149,5 +143,5 @@ def _numbered(cells: pd.DataFrame) -> pd.Index:
 
 def _are_apart(ours: pd.DataFrame, theirs: pd.DataFrame) -> bool:
     """Say whether the two parts are about different places."""
-    sites = [name for name in ours if any(is_named(str(name), role) for role in ("site", "place", "region"))]
+    sites = [name for name in ours if is_named(str(name), "site", "place", "region")]
     return any(not ours[name].isin(theirs[name]).any() for name in sites)

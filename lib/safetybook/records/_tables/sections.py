@@ -4,13 +4,13 @@ import numpy as np
 
 from safetybook._words import listed, quoted
 from safetybook.records._tables import layout
-from safetybook.records._tables.across import is_year, unit_of, year_in
+from safetybook.records._tables.across import WITHOUT_YEAR, is_year, unit_of, year_in
 from safetybook.records._tables.cells import is_date, is_value, mostly
+from safetybook.records._tables.column import column_of, picked, texts_of
 from safetybook.records._tables.source import Source
-from safetybook.records._tables.tidy import Rebuilt, Tidy, column_of, picked, texts_of, whole
+from safetybook.records._tables.tidy import Rebuilt, Tidy, whole
 
 SECTION = "Section"
-_WITHOUT_YEAR = ("Month", "Quarter")
 
 
 def with_sections(source: Source) -> Tidy:
@@ -23,10 +23,10 @@ def with_sections(source: Source) -> Tidy:
     records, columns = whole(source)
     leading, *others = columns.values()
     texts = texts_of(leading)
-    alone = np.all([column.blank[column.codes] for column in others], axis=0)
+    alone = np.all([column.blank_rows for column in others], axis=0)
     unit = _leading_unit(source)
     heads = np.array([_is_head(*row, unit) for row in zip(texts, alone, strict=True)], bool)
-    numbered = unit in _WITHOUT_YEAR or all(any(map(str.isdigit, text)) for text in texts[~heads] if text)
+    numbered = unit in WITHOUT_YEAR or all(any(map(str.isdigit, text)) for text in texts[~heads] if text)
     if not (numbered and heads.any() and (titled or heads[0])):
         return source
     kept = np.flatnonzero(~heads)
@@ -36,20 +36,18 @@ def with_sections(source: Source) -> Tidy:
     if all(years.values()) and "Year" not in columns and not any(map(unit_of, set(names) - set(years.values()))):
         label, names = "Year", np.array([years[name] for name in names], object)
     columns = {name: picked(column, kept) for name, column in columns.items()}
-    if unit in _WITHOUT_YEAR and source.columns[0] == "Row Labels":  # as a pivot table calls them
+    if unit in WITHOUT_YEAR and source.columns[0] == "Row Labels":  # as a pivot table calls them
         columns = {unit: columns.pop("Row Labels"), **columns}
     note = (
         f"The heading of each section was read as the {quoted(label)} of its rows (row {listed(records.rows[heads])})."
     )
-    table = Rebuilt(source, records, columns | {label: column_of(names)}, [note])
-    table.rows = records.rows[kept]
-    return table
+    return Rebuilt(source, records, columns | {label: column_of(names)}, [note], records.rows[kept])
 
 
 def _is_head(text: str, alone: bool, unit: str | None) -> bool:
     """Tell a heading from a record that has nothing but its period. Among months, a year may have its total."""
     if unit and unit != "year" and is_year(text):
-        return alone or unit in _WITHOUT_YEAR
+        return alone or unit in WITHOUT_YEAR
     return bool(alone and text and not is_value(text) and not (unit and unit_of(text) == unit))
 
 

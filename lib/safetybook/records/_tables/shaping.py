@@ -6,28 +6,24 @@ import numpy as np
 
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
-from safetybook.records._tables.across import DAY_AND_MONTH, is_day_and_month, read_heading, unit_of, year_in
+from safetybook.records._tables.across import (
+    DAY_AND_MONTH,
+    WITHOUT_YEAR,
+    is_day_and_month,
+    read_heading,
+    unit_of,
+    year_in,
+)
 from safetybook.records._tables.blocks import with_blocks_stacked
 from safetybook.records._tables.cells import is_date, mostly, name_key, words_of
-from safetybook.records._tables.column import Column
+from safetybook.records._tables.column import Column, column_of, stacked, texts_of
 from safetybook.records._tables.ditto import holds_periods
 from safetybook.records._tables.layout import days_across
 from safetybook.records._tables.measures import with_measures_spread
 from safetybook.records._tables.sections import with_sections
 from safetybook.records._tables.source import Source
-from safetybook.records._tables.tidy import (
-    COUNTS,
-    EXPOSURE,
-    HOURS_WORKED,
-    Rebuilt,
-    Tidy,
-    Wanted,
-    column_of,
-    stacked,
-    texts_of,
-    whole,
-)
-from safetybook.records._tables.units import HOURS
+from safetybook.records._tables.tidy import COUNTS, EXPOSURE, HOURS_WORKED, Rebuilt, Tidy, Wanted, whole
+from safetybook.records._tables.units import HOURS, as_decimal
 from safetybook.records._tables.wide import melted, periods_across
 
 # Kinds of people who are never counted twice, so that their figures add up to the heading that they share.
@@ -98,7 +94,7 @@ def with_period_of_sheet(table: Tidy, title: str) -> Tidy:
     if not (heading and _is_undated(table)):
         return table
     period = heading.period
-    if heading.unit in ("Month", "Quarter") and (year := _year_in_titles(table.titles)):
+    if heading.unit in WITHOUT_YEAR and (year := _year_in_titles(table.titles)):
         period = f"{period} {year}"
     return with_label(table, _SHEET_PERIOD, period, [])
 
@@ -115,7 +111,7 @@ def _with_year(table: Tidy, year: str) -> Tidy:
         return table
     note = f"The year {year} was taken from the name."
     for name, cells in samples.items():
-        if is_named(name, "month") or is_named(name, "quarter") or unit_of(cells[0]) in ("Month", "Quarter"):
+        if is_named(name, "month", "quarter") or unit_of(cells[0]) in WITHOUT_YEAR:
             return with_label(table, "Year", year, [note])
         if year.isdecimal() and _lacks_only_year(name, cells):
             records, columns = whole(table)
@@ -127,14 +123,14 @@ def _with_year(table: Tidy, year: str) -> Tidy:
 def _has_year(name: str, cells: list[str], year: str) -> bool:
     if is_named(name, "year") or is_date(cells[0]):
         return True
-    if cells[0].isdecimal() or unit_of(cells[0]) in (None, "Month", "Quarter"):
+    if cells[0].isdecimal() or unit_of(cells[0]) in (None, *WITHOUT_YEAR):
         return False
     # Mar 14 may be a day or a month, and is a month where the number is the year's.
     return is_named(name, "month") or not is_day_and_month(cells[0]) or all(year[-2:] in cell for cell in cells[:3])
 
 
 def _lacks_only_year(name: str, cells: list[str]) -> bool:
-    if is_named(name, "date") or is_named(name, "event_date"):
+    if is_named(name, "date", "event_date"):
         return mostly(cells, DAY_AND_MONTH.fullmatch)
     return mostly(cells, is_day_and_month) and len(set(cells)) > len(cells) / 2
 
@@ -190,7 +186,7 @@ def _sum(parts: list[Column], decimal: str | None) -> Column | None:
         return None
     values = np.array([part.numbers(decimal or ".", None, False)[part.codes] for part in parts])
     totals = np.nansum(values, axis=0).round(6)
-    texts = np.array([f"{total:f}".rstrip("0").rstrip(".") for total in totals], object)
+    texts = np.array([as_decimal(total) for total in totals], object)
     texts[np.isnan(values).all(axis=0)] = ""
     for part, own in zip(parts, values, strict=True):
         unreadable = (np.isnan(own) & ~part.missing[part.codes]) | (own < 0)

@@ -12,11 +12,11 @@ from safetybook.records._agencies import is_named
 from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import read_heading, unit_of
 from safetybook.records._tables.cells import is_value, mostly
-from safetybook.records._tables.column import Column
+from safetybook.records._tables.column import Column, picked, texts_of
 from safetybook.records._tables.sections import SECTION
 from safetybook.records._tables.senses import is_target, may_count
 from safetybook.records._tables.source import Records, Source
-from safetybook.records._tables.tidy import Doubt, picked, sum_among, texts_of
+from safetybook.records._tables.tidy import Doubt, sum_among
 
 MEASURE_HEADING = re.compile(r"measure|metric|\bkpi|indicat|indikator|kennzahl|\bitem|statistic|variable|指标", re.I)
 _MEASURE = re.compile(
@@ -116,7 +116,7 @@ def _totals(texts: dict[str, np.ndarray], measures: list[str], size: int) -> np.
         [layout.speaks_of_total(text) and not (name in measures and _is_measure(text)) for text in own]
         for name, own in texts.items()
     ]
-    return np.array(marks, int).reshape(len(texts), size).sum(axis=0) > 0
+    return np.array(marks, bool).reshape(len(texts), size).any(axis=0)
 
 
 def _unnamed_totals(cells: np.ndarray, kept: np.ndarray, kinds: list[np.ndarray]) -> np.ndarray:
@@ -171,7 +171,7 @@ def _sections(source: Source, labels: np.ndarray, heads: np.ndarray, corner: str
 
 def _names_measures(name: str, labels: np.ndarray, cells: np.ndarray) -> bool:
     """Say whether a column's labels are things that were measured, which must not be added up as places are."""
-    if any(is_named(name, role) for role in ("site", "place", "region")) or all(map(unit_of, labels)):
+    if is_named(name, "site", "place", "region") or all(map(unit_of, labels)):
         return False
     if MEASURE_HEADING.search(name) or any(map(units.HOURS.search, labels)):
         return True

@@ -2,7 +2,7 @@
 
 import re
 
-from safetybook.records._tables.cells import is_date, is_value
+from safetybook.records._tables.cells import is_number, is_value
 from safetybook.records._tables.layout import filled
 
 _AFTER_LABEL = re.compile(r".*[:：] *(\d+)")
@@ -17,7 +17,7 @@ def belied_total(total: list[str], rows: list[list[str]]) -> int | None:
     possible = {len(rows)}
     for place in range(max(map(len, rows), default=0)):
         cells = filled([row[place] for row in rows if place < len(row)])
-        numbers = [cell for cell in cells if is_value(cell) and not is_date(cell)]
+        numbers = list(filter(is_number, cells))
         if all(map(str.isdecimal, numbers)):
             added = sum(map(int, numbers))
             possible |= {added, added // 2}  # subtotals among the rows count each twice

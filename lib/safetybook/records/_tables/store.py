@@ -9,8 +9,8 @@ from safetybook._words import counted, quoted
 from safetybook.records._files.grid import Grid
 from safetybook.records._files.sheet import marks_of
 from safetybook.records._tables import ditto, layout
-from safetybook.records._tables.column import Column
-from safetybook.records._tables.tidy import Doubt, column_of, picked, stacked
+from safetybook.records._tables.column import Column, column_of, from_above, picked, stacked
+from safetybook.records._tables.tidy import Doubt
 from safetybook.records._tables.units import Conversion
 
 _COMPARED_ROWS = 20
@@ -50,11 +50,11 @@ class ColumnStore:
             rows = ditto.covered(merges, self._names.index(name), self._first_row, len(self._grid))[places]
             column = self._unmerged(name, column, rows, notes)
         if not ditto.DITTO.isdisjoint(self._samples[name]) and not ditto.holds_amounts(name, self._samples[name]):
-            column = ditto.from_above(column, ditto.ditto_marks(column))
+            column = from_above(column, ditto.ditto_marks(column))
             notes.append(f"A ditto mark in {quoted(name)} was read as the value above it.")
         if column.blank.any() and self._blanks_repeat(name, column, places):
-            blank = column.blank[column.codes]
-            column = ditto.from_above(column, blank)
+            blank = column.blank_rows
+            column = from_above(column, blank)
             note = f"A blank in {quoted(name)} was read as the value above it ({counted(blank.sum(), 'row')})."
             in_one_run = ditto.holds_days(self._samples[name]) and np.count_nonzero(blank[1:] & ~blank[:-1]) == 1
             is_habit = blank.mean() >= _USUAL_DITTO and not in_one_run
@@ -66,7 +66,7 @@ class ColumnStore:
             return column
         if not ditto.holds_amounts(name, self._samples[name]):
             notes.append(f"A merged cell in {quoted(name)} was read in each of its rows.")
-            return ditto.from_above(column, rows)
+            return from_above(column, rows)
         notes.append(f"A merged number in {quoted(name)} was read once, in its first row.")
         if not self._adds_rows:
             return column
@@ -79,7 +79,7 @@ class ColumnStore:
         if not ditto.blanks_repeat(name, column, self._samples[name], leading):
             return False
         # A row that lacks what every full row has further right may only carry on the text of the row above.
-        blank = column.blank[column.codes]
+        blank = column.blank_rows
         bare, full = (self._filled_places(places[rows][:_COMPARED_ROWS]) for rows in (blank, ~blank))
         lacking = set.intersection(*full) - set.union(*bare)
         return all(
@@ -87,8 +87,7 @@ class ColumnStore:
         )
 
     def _filled_places(self, places: np.ndarray) -> list[set[int]]:
-        rows = (self._grid.row(self._first_row + index) for index in places.tolist())
-        return [{place for place, cell in enumerate(row) if layout.filled([cell])} for row in rows]
+        return [set(layout.filled_cells(self._grid, self._first_row + place)) for place in places.tolist()]
 
     def uncomputed(self, places: np.ndarray) -> list[str]:
         """Return the columns in which a record has a formula without a stored value."""

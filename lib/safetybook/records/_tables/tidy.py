@@ -1,12 +1,12 @@
 """What a reader is given: one table with a record in each row, however its files laid it out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 import numpy as np
-import pandas as pd
 
-from safetybook.records._tables.column import Column
+from safetybook.records._tables.column import Column, texts_of
+from safetybook.records._tables.layout import HEAD
 
 COUNTS, HOURS_WORKED, FREIGHT = "Count", "Hours", "Freight"  # what the cells are called when periods run across
 EXPOSURE = "Exposure"  # in place of the hours, if nothing says that they are hours
@@ -86,34 +86,6 @@ def places(texts: Iterable[str]) -> np.ndarray:
     return np.array([Place(number, text) for number, text in enumerate(texts)], object)
 
 
-def column_of(texts: Sequence[str] | np.ndarray) -> Column:
-    return Column(*pd.factorize(np.array(texts, object)))
-
-
-def texts_of(column: Column) -> np.ndarray:
-    return column.texts[column.codes]
-
-
-def stacked(columns: Sequence[Column]) -> Column:
-    """Put columns end to end."""
-    merged, texts = pd.factorize(np.concatenate([column.texts for column in columns]))
-    stored = np.full(len(texts), np.nan)
-    codes, start = [], 0
-    for column in columns:
-        own = merged[start : start + len(column.texts)]
-        start += len(own)
-        codes.append(own[column.codes])
-        if column.stored is not None:
-            stored[own] = np.fmax(stored[own], column.stored)
-    return Column(np.concatenate(codes), texts, stored)
-
-
-def picked(column: Column, rows: np.ndarray) -> Column:
-    """Return the cells in some rows, in any order."""
-    used, codes = np.unique(column.codes[rows], return_inverse=True)
-    return Column(codes, column.texts[used], None if column.stored is None else column.stored[used])
-
-
 def sum_among(rows: np.ndarray) -> int | None:
     """Return the row of numbers that is the sum of two or more others, whatever it is called."""
     rows = np.nan_to_num(rows)
@@ -123,14 +95,25 @@ def sum_among(rows: np.ndarray) -> int | None:
 
 
 class Rebuilt:
-    """A table whose columns were all worked out at once from another's. It is its own records."""
+    """A table whose columns were all worked out at once from another's. It is its own records.
 
-    def __init__(self, origin: Tidy, records: TidyRecords, columns: dict[str, Column], notes: list[str]) -> None:
+    ``rows`` says where each of them lies, if they are no longer those of ``records``.
+    """
+
+    def __init__(
+        self,
+        origin: Tidy,
+        records: TidyRecords,
+        columns: dict[str, Column],
+        notes: list[str],
+        rows: np.ndarray | None = None,
+    ) -> None:
         self.name, self.decimal, self.is_frame = origin.name, origin.decimal, origin.is_frame
         self.columns, self.titles, self.units = list(columns), origin.titles, origin.units
         self.size = len(next(iter(columns.values())).codes)
-        self.samples = {name: list(filter(None, texts_of(cells)[:60])) for name, cells in columns.items()}
-        self.rows, self.misshapen = records.rows, records.misshapen
+        self.samples = {name: list(filter(None, texts_of(cells)[:HEAD])) for name, cells in columns.items()}
+        self.rows = records.rows if rows is None else rows
+        self.misshapen = records.misshapen
         remarks = [remark for name in origin.columns for remark in records.remarks(name)]
         self.notes = list(dict.fromkeys([*origin.notes, *records.notes, *remarks, *notes]))
         self._columns = columns

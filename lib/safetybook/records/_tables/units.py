@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from safetybook._words import quoted
-from safetybook.records._tables.cells import MISSING, is_value, words_of
-from safetybook.records._tables.column import Column
-from safetybook.records._tables.senses import Sense, is_rate, sense_of
+from safetybook.records._tables.cells import is_value, words_of
+from safetybook.records._tables.column import Column, texts_of
+from safetybook.records._tables.layout import filled
+from safetybook.records._tables.senses import is_rate, names_a_count
 
 _POWERS = {
     6: r"\b(millions?|millionen|millones|milhões|mio|mn)\b|(?<![\d.,])1[,. ]?000[,. ]?000s?\b|百万",
@@ -72,12 +73,12 @@ def states_scale(caption: str) -> bool:
 def is_unexpected(name: str, unit: str) -> bool:
     """Say whether a column is in another unit than the readers take it to be in."""
     if is_rate(unit):
-        return sense_of(name) in (Sense.EVENTS, Sense.PEOPLE)
+        return names_a_count(name)
     return bool(unit and HOURS.search(name) and re.search(r"\b(min(ute)?s?|days|shifts)\b", unit, re.I))
 
 
 def is_units(row: Sequence[str]) -> bool:
-    cells = [cell for cell in row if cell not in MISSING]
+    cells = filled(row)
     return bool(cells) and all(_UNIT.fullmatch(cell) or _is_scale(cell) for cell in cells)
 
 
@@ -110,6 +111,17 @@ def conversion(name: str, unit: str, sample: list[str], counts_from_1904: bool =
     if counts_from_1904:
         return Conversion(_from_1904, f"The day numbers in {quoted(name)} count from 1904, as the workbook says.")
     return None
+
+
+def converted(name: str, unit: str, column: Column) -> tuple[Column, list[str]]:
+    """Return a rebuilt table's column as it is meant, and the note on any conversion."""
+    needed = conversion(name, unit, list(filter(None, texts_of(column))))
+    return (needed.applied(column), [needed.note]) if needed else (column, [])
+
+
+def scales_itself(name: str) -> bool:
+    """Say whether a column's name alone makes the file's reading multiply its numbers."""
+    return conversion(name, "", ["1"]) is not None
 
 
 def day_number_columns(samples: dict[str, list[str]], has_dates: bool) -> list[str]:
@@ -145,7 +157,12 @@ def _holds_durations(sample: list[str], names_hours: bool) -> bool:
 
 def _in_hours(text: str) -> str:
     hours = _hours(text)
-    return text if hours is None else f"{hours:.6f}".rstrip("0").rstrip(".")
+    return text if hours is None else as_decimal(hours)
+
+
+def as_decimal(number: float) -> str:
+    """Write a number to six decimals, without the zeros at its end."""
+    return f"{number:.6f}".rstrip("0").rstrip(".")
 
 
 def _from_1904(text: str) -> str:

@@ -9,15 +9,24 @@ import pandas as pd
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables import layout, units
-from safetybook.records._tables.across import YEAR, Heading, is_year, may_name_periods, read_heading, unit_of
+from safetybook.records._tables.across import (
+    WITHOUT_YEAR,
+    YEAR,
+    Heading,
+    is_year,
+    may_name_periods,
+    read_heading,
+    unit_of,
+)
 from safetybook.records._tables.blanks import settle_blanks
 from safetybook.records._tables.cells import is_date, is_id_name, is_value, mostly
-from safetybook.records._tables.column import Column
+from safetybook.records._tables.column import column_of, picked, stacked, texts_of
 from safetybook.records._tables.month_names import month_number
+from safetybook.records._tables.repeats import group_numbers
 from safetybook.records._tables.senses import Sense, is_rate, sense_of
 from safetybook.records._tables.side import Side, read_side
 from safetybook.records._tables.source import Source
-from safetybook.records._tables.tidy import EXPOSURE, Doubt, Rebuilt, column_of, picked, places, stacked, texts_of
+from safetybook.records._tables.tidy import EXPOSURE, Doubt, Rebuilt, places
 
 _FINEST_FIRST = ["day", "week", "month", "Month", "quarter", "Quarter", "half-year", "year"]
 _PERIOD_NAMES = {"Month": "Month", "Quarter": "Quarter", "year": "Year"}
@@ -58,6 +67,7 @@ def melted(
     across, grouping = _without_groups(across)
     cells = _cells(side, across, amount)
     values = stacked([*(side.values[name] for name in across), column_of(["0", ""])])
+    zero_cell, blank_cell = len(values.codes) - 2, len(values.codes) - 1
     cells["text"] = texts_of(values)[cells["cell"]]
     notes = [
         f"The periods run across the columns, from {quoted(next(iter(across)))} to {quoted(list(across)[-1])}, "
@@ -67,32 +77,43 @@ def melted(
     unit = next(iter(across.values())).unit
     keys = {name: texts[cells["row"]] for name, texts in side.labels.items()}
     _add_periods(keys, cells["period"].to_numpy(), unit)
-    if year and unit in ("Month", "Quarter") and "Year" not in keys:
+    if year and unit in WITHOUT_YEAR and "Year" not in keys:
         keys["Year"] = np.full(len(cells), year, object)
         notes.append(f"The year {year} was taken from the name or title.")
     notes += _place_financial_months(keys, source.name, year_starts)
     left_out, zero, remarks = settle_blanks(keys, cells)
     notes += remarks
-    cells.loc[zero, "cell"] = len(values.codes) - 2
+    cells.loc[zero, "cell"] = zero_cell
     cells = cells[~left_out]
     keys = {name: texts[~left_out] for name, texts in keys.items()}
     if unused := [name for name in source.columns if name not in (*across, *labels) and source.samples[name]]:
         notes.append(f"Not read, as they belong to no single period: {listed(map(quoted, unused))}.")
-    record = _record_numbers(keys, cells)
-    firsts = np.unique(record, return_index=True)[1]
+    cells = cells.assign(record=_record_numbers(keys, cells))
+    firsts = np.unique(cells["record"], return_index=True)[1]
     columns = {name: column_of(texts[firsts]) for name, texts in keys.items()}
     captions = [source.title, *labels, *(heading.measure for heading in across.values())]
-    for measure, own in cells.assign(record=record).groupby("measure", sort=False):
-        at = np.full(len(firsts), len(values.codes) - 1)
+    for measure, own in cells.groupby("measure", sort=False):
+        at = np.full(len(firsts), blank_cell)
         at[own["record"]] = own["cell"]
-        columns[str(measure)] = _converted(str(measure), picked(values, at), captions, notes)
-    table = Rebuilt(source, side, columns, notes)
-    rows = cells.assign(record=record, number=side.rows[cells["row"]].astype(str)).groupby("record")
-    table.rows = places(
+        columns[measure], remarks = units.converted(measure, _scale_of(measure, captions), picked(values, at))
+        notes += remarks
+    return Rebuilt(source, side, columns, notes, _origins(cells, side))
+
+
+def _scale_of(measure: str, captions: list[str]) -> str:
+    """Return the caption that says "in thousands" or the like, which is taken to be about the exposure alone."""
+    if measure == EXPOSURE or units.HOURS.search(measure):
+        return next(filter(units.states_scale, captions), "")
+    return ""
+
+
+def _origins(cells: pd.DataFrame, side: Side) -> np.ndarray:
+    """Say where each record's cells lie."""
+    rows = cells.assign(number=side.rows[cells["row"]].astype(str)).groupby("record")
+    return places(
         f"{'/'.join(numbers)} (under {quoted(period)})"
         for numbers, period in zip(rows["number"].unique(), rows["period"].first(), strict=True)
     )
-    return table
 
 
 def _label_columns(source: Source, across: dict[str, Heading]) -> list[str]:
@@ -104,7 +125,7 @@ def _label_columns(source: Source, across: dict[str, Heading]) -> list[str]:
         if name in across or not sample or (read_heading(name) and place > first):
             continue
         is_text = not mostly(sample, is_value)
-        names_row = not labels or is_id_name(name) or is_named(name, "site") or is_named(name, "month")
+        names_row = not labels or is_id_name(name) or is_named(name, "site", "month")
         is_amount = _SUMS.search(name) or units.HOURS.search(name)
         has_years = all(map(is_year, sample)) and (place < first or len(sample) > 1)
         if is_text or (not is_amount and (has_years or (place < first and names_row))):
@@ -139,7 +160,7 @@ def _cells(side: Side, across: dict[str, Heading], amount: str) -> pd.DataFrame:
 
 def _add_periods(keys: dict[str, np.ndarray], periods: np.ndarray, unit: str) -> None:
     """Put the periods among the labels, under names that the search for dates knows."""
-    wanted = {"Month": ("year",), "Quarter": ("year",), "year": ("Month", "Quarter")}.get(unit, ())
+    wanted = {"Month": ("year",), "Quarter": ("year",), "year": WITHOUT_YEAR}.get(unit, ())
     for label, texts in list(keys.items()):
         kinds = {unit_of(text) for text in set(texts)}
         if len(kinds) == 1 and (kind := kinds.pop()) in wanted:
@@ -157,10 +178,8 @@ def _place_financial_months(keys: dict[str, np.ndarray], name: str, year_starts:
     if not (months and all(months) and all(years)):
         return []
     opens = months[0]
-    listed_order = list(dict.fromkeys(months))
-    wraps = listed_order != sorted(listed_order) and listed_order == sorted(
-        listed_order, key=lambda month: (month - opens) % 12
-    )
+    order = list(dict.fromkeys(months))
+    wraps = order != sorted(order) and order == sorted(order, key=lambda month: (month - opens) % 12)
     spans = any(year and year[2] for year in years)
     if not wraps or (opens == 12 and not spans):  # from December, they may only be running backwards
         return []
@@ -180,15 +199,6 @@ def _place_financial_months(keys: dict[str, np.ndarray], name: str, year_starts:
 
 def _record_numbers(keys: dict[str, np.ndarray], cells: pd.DataFrame) -> np.ndarray:
     """Give one number to the cells that hold the different measures of one place and period."""
-    whose = pd.DataFrame(keys)
-    number = whose.groupby(list(whose), sort=False).ngroup().to_numpy()
+    number = group_numbers(pd.DataFrame(keys))
     turn = cells.groupby([number, cells["measure"].to_numpy()]).cumcount().to_numpy()
     return pd.factorize(number * len(cells) + turn)[0]
-
-
-def _converted(measure: str, column: Column, captions: list[str], notes: list[str]) -> Column:
-    unit = next(filter(units.states_scale, captions), "") if measure == EXPOSURE or units.HOURS.search(measure) else ""
-    if needed := units.conversion(measure, unit, list(filter(None, texts_of(column)))):
-        notes.append(needed.note)
-        return needed.applied(column)
-    return column
