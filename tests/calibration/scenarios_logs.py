@@ -102,6 +102,15 @@ def crow(rng, events, records, truth):
         yield from nasas_claims(result.log.timeline, true)
 
 
+def two_years(rng, events, truth):
+    """Each month comes only twice, so seasons are hard to tell from a trend or a step."""
+    table = simulate_log(rng, 1.5 * events, MONTHLY, truth)[0][:24]
+    result = safetybook.crow_amsaa(table, seed=rng.integers(2**32))
+    yield fires("Seasons", result.growth.rhythm.months is not None, effect=truth == "seasons")
+    yield fires("Trend verdict", result.results["trend"] != "no clear trend", effect=truth not in LEVEL)
+    yield fires("Cusp search", result.results["change_points"], effect=truth not in LEVEL)
+
+
 def named_date_claims(results, truth):
     ratio = 2 if truth == "rate doubles" else 1
     if truth != "overdispersed":  # where some months really were bad, but by no set amount
@@ -185,4 +194,8 @@ SCENARIOS = [
     for chapter, truth, kinds, sizes in GRID
     for records in kinds
     for events in sizes
+]
+SCENARIOS += [
+    Scenario("crow-amsaa", events, f"{MONTHLY}, two years", truth, partial(two_years, events=events, truth=truth))
+    for truth, events in [("seasons", 100), ("seasons", 1000), ("rate doubles", 1000)]
 ]

@@ -10,6 +10,7 @@ from safetybook._brief import brief
 from safetybook._rounding import TINY, denoised, largest_first, nearest_whole
 from safetybook.methods._calendar import LONGEST_MONTH, month_of_year
 from safetybook.methods._inputs import checked
+from safetybook.methods._short_seasons import FREE_MONTHS, WAVE, pattern_test
 from safetybook.methods.changes import Change, stepped
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import TestResult, cells, estimate_dispersion, pearson_test
@@ -20,8 +21,8 @@ SEASON_LEVEL = 0.01  # stricter than for weekdays, since a false season would be
 _WEEKDAY_LEVEL = 0.05
 _LEAST_DAYS_FOR_WEEK = 14  # each weekday twice
 _LEAST_EVENTS_FOR_WEEK = 5
-_LEAST_DAYS_FOR_SEASON = 1095  # the moving average takes one year, and leaves each month twice
-_LEAST_MONTHS_COMPARED = 24
+_DAYS_FOR_MOVING_AVERAGE = 1095  # it takes one year, and leaves each month twice
+_LEAST_MONTHS_COMPARED = 24  # each month twice
 _LEAST_EVENTS_FOR_SEASON = 30
 _CENTRED_YEAR = np.concatenate([[0.5], np.ones(11), [0.5]])  # weights of the months around one
 _INNER_MONTHS = slice(6, -6)  # those with half a year on each side
@@ -71,7 +72,7 @@ class Rhythm:
 
 @checked()
 def find_rhythm(timeline: Timeline) -> Rhythm:
-    """Look for a working week (in dated events) and for seasons (in three years or more).
+    """Look for a working week (in dated events) and for seasons (in two years or more).
 
     Parameters
     ----------
@@ -110,28 +111,46 @@ def _relative(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 def _season(timeline: Timeline) -> tuple[TestResult | None, np.ndarray | None]:
     """Test whether the same months stand out each year, and return their relative rates if they do."""
-    if timeline.origin is None or timeline.span < _LEAST_DAYS_FOR_SEASON or timeline.events < _LEAST_EVENTS_FOR_SEASON:
+    if timeline.origin is None or timeline.events < _LEAST_EVENTS_FOR_SEASON:
         return None, None
     monthly = timeline.by_calendar()
     if np.diff(monthly.edges).max() > LONGEST_MONTH:
         return None, None
+    tried = _in_a_short_record(monthly) if timeline.span < _DAYS_FOR_MOVING_AVERAGE else _in_a_long_record(monthly)
+    if not tried:
+        return None, None
+    # Twelve free months can take any shape, but one smooth wave is found on far less evidence. Each pays for the other.
+    best, factors = min(tried, key=lambda pair: pair[0].p_value)
+    test = TestResult(best.statistic, min(1.0, len(tried) * best.p_value))
+    return test, factors if test.p_value < SEASON_LEVEL else None
+
+
+def _in_a_long_record(monthly: Timeline) -> list[tuple[TestResult, np.ndarray]]:
+    """Return each pattern's test and its relative rates."""
     month, counts, expected = _against_the_year_around(monthly)
     totals = np.bincount(month, counts, 12)
     shares = np.bincount(month, expected, 12)
     if len(counts) < _LEAST_MONTHS_COMPARED or not shares.all() or not totals.any():
-        return None, None
-    # Twelve free months can take any shape, but one smooth wave is found on far less evidence. Each pays for the other.
+        return []
     patterns = {11: _relative(totals, shares), 2: _wave(totals, shares)}
-    tests = {size: _test_pattern(factors[month], size, counts, expected) for size, factors in patterns.items()}
-    best = min(tests, key=lambda size: tests[size].p_value)
-    test = TestResult(tests[best].statistic, min(1.0, len(tests) * tests[best].p_value))
-    return test, patterns[best] if test.p_value < SEASON_LEVEL else None
+    return [(_test_pattern(factors[month], size, counts, expected), factors) for size, factors in patterns.items()]
+
+
+def _in_a_short_record(monthly: Timeline) -> list[tuple[TestResult, np.ndarray]]:
+    watched = monthly.exposure > 0
+    month = month_of_year(monthly.days[:-1])[watched]
+    if len(month) < _LEAST_MONTHS_COMPARED or len(set(month)) < 12:
+        return []
+    tried = []
+    for pattern, factors in ((FREE_MONTHS, _relative), (WAVE, _wave)):
+        test, expected = pattern_test(monthly, pattern)
+        tried.append((test, factors(np.bincount(month, monthly.counts[watched]), np.bincount(month, expected))))
+    return tried
 
 
 def _wave(totals: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """Return the months' relative rates on the sine wave that fits them best."""
-    angles = 2 * np.pi * np.arange(12) / 12
-    terms = np.column_stack([np.ones(12), np.sin(angles), np.cos(angles)])
+    terms = np.column_stack([np.ones(12), WAVE])
     precision = np.sqrt(shares)
     weights = np.linalg.lstsq(terms * precision[:, None], totals / precision)[0]
     return _relative(shares * (terms @ weights), shares)

@@ -1,0 +1,72 @@
+"""Seasons in a record of two to three years, which is too short to set each month against the year around it.
+
+A trend, a step or one bad spell must not pass for a season. So the record is fitted by a straight line and one run
+of months at a level of its own, with seasons and without, and the seasons get credit only for what they add. The
+fits are by least squares on the square roots of the counts, whose variance is a quarter.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from safetybook._rounding import TINY, first_largest
+from safetybook.methods._calendar import month_of_year
+from safetybook.methods.timeline import Timeline
+from safetybook.methods.trend import TestResult
+
+_ANGLES = 2 * np.pi * np.arange(12) / 12
+#: A row for each month. Every column adds up to zero, so a pattern leaves the year's level alone.
+WAVE = np.column_stack([np.sin(_ANGLES), np.cos(_ANGLES)])
+FREE_MONTHS = np.eye(12)[:, 1:] - 1 / 12
+_ANSCOMBE = 3 / 8  # added to a count, it steadies the variance of the root
+_ROOT_VARIANCE = 1 / 4
+_LINE_AND_RUN = 5  # parameters: the line's two, and the run's level and its two ends
+_NOTHING_NEW = 1e-9  # a run of which the other terms leave this share is one of them
+
+
+class _Fit(NamedTuple):
+    squares: float
+    coefficients: np.ndarray
+    fitted: np.ndarray
+
+
+def pattern_test(monthly: Timeline, pattern: np.ndarray) -> tuple[TestResult, np.ndarray]:
+    """Test `WAVE` or `FREE_MONTHS`, on the months with exposure. Return what they would count without seasons too.
+
+    Of the p-values against Poisson scatter and against the scatter left over, the larger is kept.
+    """
+    watched = np.flatnonzero(monthly.exposure)
+    roots = np.sqrt(monthly.counts[watched] + _ANSCOMBE)
+    scale = np.sqrt(monthly.exposure[watched, None] / monthly.total)
+    line = scale * np.vander(watched / len(monthly), 2)
+    seasons = scale * pattern[month_of_year(monthly.days[watched])]
+    runs = scale * _runs(len(watched))
+    plain, seasonal = _with_best_run(roots, line, runs), _with_best_run(roots, np.hstack([seasons, line]), runs)
+
+    size = pattern.shape[1]
+    df = len(watched) - size - _LINE_AND_RUN
+    explained = max(plain.squares - seasonal.squares, 0)
+    ratio = explained / size / max(seasonal.squares / df, TINY)
+    p_value = max(special.chdtrc(size, explained / _ROOT_VARIANCE), special.fdtrc(size, df, ratio))
+    level = seasonal.fitted - seasons @ seasonal.coefficients[:size]
+    return TestResult(explained / _ROOT_VARIANCE, float(p_value)), np.maximum(level, np.sqrt(_ANSCOMBE)) ** 2
+
+
+def _runs(months: int) -> np.ndarray:
+    """Return a column for each run of neighbouring months, with 1 inside it."""
+    firsts, lasts = np.triu_indices(months)
+    month = np.arange(months)[:, None]
+    return (firsts <= month) & (month <= lasts)
+
+
+def _with_best_run(values: np.ndarray, terms: np.ndarray, runs: np.ndarray) -> _Fit:
+    """Fit the terms together with whichever one of the runs explains the most of what they leave."""
+    unexplained = runs - terms @ (np.linalg.pinv(terms) @ runs)
+    sizes = np.sum(unexplained**2, axis=0)
+    new = np.flatnonzero(sizes > _NOTHING_NEW * np.sum(runs**2, axis=0))
+    best = new[first_largest((values @ unexplained[:, new]) ** 2 / sizes[new])]
+    design = np.column_stack([terms, runs[:, best]])
+    coefficients = np.linalg.lstsq(design, values)[0]
+    fitted = design @ coefficients
+    return _Fit(float(np.sum((values - fitted) ** 2)), coefficients, fitted)
