@@ -22,6 +22,7 @@ FREE_MONTHS = np.eye(12)[:, 1:] - 1 / 12
 _ANSCOMBE = 3 / 8  # added to a count, it steadies the variance of the root
 _ROOT_VARIANCE = 1 / 4
 _LINE_AND_RUN = 5  # parameters: the line's two, and the run's level and its two ends
+_RUN_LEVEL = 0.05
 _NOTHING_NEW = 1e-9  # a run of which the other terms leave this share is one of them
 
 
@@ -42,14 +43,20 @@ def pattern_test(monthly: Timeline, pattern: np.ndarray) -> tuple[TestResult, np
     line = scale * np.vander(watched / len(monthly), 2)
     seasons = scale * pattern[month_of_year(monthly.days[watched])]
     runs = scale * _runs(len(watched))
-    plain, seasonal = _with_best_run(roots, line, runs), _with_best_run(roots, np.hstack([seasons, line]), runs)
+    both = np.hstack([seasons, line])
+    plain, seasonal = _with_best_run(roots, line, runs), _with_best_run(roots, both, runs)
 
     size = pattern.shape[1]
     df = len(watched) - size - _LINE_AND_RUN
     explained = max(plain.squares - seasonal.squares, 0)
     ratio = explained / size / max(seasonal.squares / df, TINY)
     p_value = max(special.chdtrc(size, explained / _ROOT_VARIANCE), special.fdtrc(size, df, ratio))
-    level = seasonal.fitted - seasons @ seasonal.coefficients[:size]
+
+    # A run that is only the best of many by luck would bend the seasons, and then be left over as a step.
+    kept = _fit(roots, both)
+    if special.chdtrc(1, (kept.squares - seasonal.squares) / _ROOT_VARIANCE) * runs.shape[1] < _RUN_LEVEL:
+        kept = seasonal
+    level = kept.fitted - seasons @ kept.coefficients[:size]
     return TestResult(explained / _ROOT_VARIANCE, float(p_value)), np.maximum(level, np.sqrt(_ANSCOMBE)) ** 2
 
 
@@ -66,7 +73,10 @@ def _with_best_run(values: np.ndarray, terms: np.ndarray, runs: np.ndarray) -> _
     sizes = np.sum(unexplained**2, axis=0)
     new = np.flatnonzero(sizes > _NOTHING_NEW * np.sum(runs**2, axis=0))
     best = new[first_largest((values @ unexplained[:, new]) ** 2 / sizes[new])]
-    design = np.column_stack([terms, runs[:, best]])
-    coefficients = np.linalg.lstsq(design, values)[0]
-    fitted = design @ coefficients
+    return _fit(values, np.column_stack([terms, runs[:, best]]))
+
+
+def _fit(values: np.ndarray, terms: np.ndarray) -> _Fit:
+    coefficients = np.linalg.lstsq(terms, values)[0]
+    fitted = terms @ coefficients
     return _Fit(float(np.sum((values - fitted) ** 2)), coefficients, fitted)
