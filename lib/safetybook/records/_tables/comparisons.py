@@ -17,15 +17,17 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import moments_in
 from safetybook.records._tables.where import COMPARE, Condition, TimeFilter
 
-_PERIOD_ROLES = ("year", "period", "date", "event_date", "period_start", "period_end")
+_PERIOD_ROLES = ("year", "period", "date", "event_date", "period_start", "period_end", "month", "quarter")
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
 
 
 def holds_dates(table: Table, column: str) -> bool:
     """Say whether a column holds dates or periods. A plain 2019 is a year only under a name that says so."""
-    if table.mostly(column, lambda cell: is_date(cell) or bool(not cell.isdecimal() and period_kind(cell))):
+    if table.mostly(column, lambda cell: is_date(cell) or (not cell.isdecimal() and period_kind(cell))):
         return True
-    named = any(is_named(column, role) for role in (*_PERIOD_ROLES, "month", "quarter"))
-    return named and table.mostly(column, lambda cell: not re.fullmatch(r"\d{1,3}(\.0)?", cell))
+    return is_named(column, *_PERIOD_ROLES) and table.mostly(
+        column, lambda cell: not re.fullmatch(r"\d{1,3}(\.0)?", cell)
+    )
 
 
 def compare(table: Table, condition: Condition) -> None:
@@ -35,7 +37,7 @@ def compare(table: Table, condition: Condition) -> None:
         table.note(f"Left out by where, as {quoted(column)} is blank: {counted(blank, 'row')}.")
     if holds_dates(table, column):
         passes = _compare_dates(table, condition)
-    elif is_named(column, "time") or table.mostly(column, lambda cell: bool(re.match(r"\d\d?:\d\d", cell))):
+    elif is_named(column, "time") or table.mostly(column, _TIME_OF_DAY.match):
         passes = _compare_times(table, condition)
     else:
         passes = _compare_numbers(table, condition)
@@ -51,7 +53,7 @@ def _senseless(table: Table, condition: Condition, reason: str) -> InputError:
 def _compare_numbers(table: Table, condition: Condition) -> pd.Series:
     if table.floats(condition.column).count() <= (~table.missing(condition.column)).sum() / 2:
         raise _senseless(table, condition, "the column holds no numbers or dates. Use = or != with its values")
-    mark = {"point": ".", "comma": ","}.get(table.options.decimal or "")
+    mark = table.options.decimal_mark
     try:
         limit = parse_numbers([condition.text], mark, None if "," in condition.text else ".")[0]
     except UnclearMarkError:

@@ -84,21 +84,27 @@ def parse_dates(texts: Sequence[str], order: str | None = None, insist: bool = T
     dates.days[list(found)] = _days(found.values(), order)
     if dates.unit == "week":
         dates.days[[i for i, part in found.items() if part.closes]] -= DAYS_IN["week"] - 1
-    if any(part.short_year for part in found.values()):
-        dates.notes.append("with two-digit years in the hundred years up to next year")
-    if common != simple:
-        dates.notes.append("with their years converted from a Japanese, Taiwanese or Buddhist era")
-    if plain != common:
-        dates.notes.append("as years with a fraction (2023.5 is the middle of 2023)")
-    if any(part.serial for part in found.values()):
-        dates.notes.append("as spreadsheet day numbers (45292 is 1 January 2024)")
-    if any(map(UNIX_TIME.fullmatch, bare)):
-        dates.notes.append("as the time since 1970, in UTC")
-    if any(zone for _, _, zone in split):
-        dates.notes.append("by the clock as written, without converting time zones")
+    ways = {
+        "with two-digit years in the hundred years up to next year": any(part.short_year for part in found.values()),
+        "with their years converted from a Japanese, Taiwanese or Buddhist era": common != simple,
+        "as years with a fraction (2023.5 is the middle of 2023)": plain != common,
+        "as spreadsheet day numbers (45292 is 1 January 2024)": any(part.serial for part in found.values()),
+        "as the time since 1970, in UTC": any(map(UNIX_TIME.fullmatch, bare)),
+        "by the clock as written, without converting time zones": any(zone for _, _, zone in split),
+    }
+    dates.notes += [way for way, was_used in ways.items() if was_used]
     if marked := next((texts[i] for i in found if bare[i] != texts[i]), None):
         dates.notes.append(f"without their footnote marks (as in {quoted(marked)})")
     return dates
+
+
+def readable_days(texts: Sequence[str], order: str | None = None) -> np.ndarray:
+    """Return the days that can be read, for a glance at a column. If their order is unclear, none can."""
+    try:
+        days = parse_dates(texts, order).days
+    except UnclearOrderError:
+        return np.zeros(0, "datetime64[D]")
+    return days[~np.isnat(days)]
 
 
 def _column_parts(texts: list[str]) -> list[_Parts | None]:
@@ -137,6 +143,11 @@ def period_ends(starts: np.ndarray, unit: str) -> np.ndarray:
     if unit in DAYS_IN:
         return starts + DAYS_IN[unit]
     return (starts.astype("datetime64[M]") + MONTHS_IN[unit]).astype("datetime64[D]")
+
+
+def steps_between(days: np.ndarray) -> np.ndarray:
+    """Return the days from each distinct date to the next."""
+    return np.diff(np.unique(days)).astype(int)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -249,11 +260,12 @@ def _packed(digits: str) -> _Parts | None:
 def _with_month_name(words: list[str], numbers: list[int], sizes: list[int]) -> _Parts | None:
     if len(words) > 1 or words[0] not in MONTHS or len(numbers) > 2:
         return None
-    year = 0 if sizes[0] == 4 else -1
-    day, unit = (numbers[-1 - year], "day") if len(numbers) == 2 else (1, "month")
-    return (
-        _Parts((numbers[year], MONTHS[words[0]], day), unit, short_year=sizes[year] == 2) if sizes[year] > 1 else None
-    )
+    if sizes[0] == 4:  # the year comes first
+        numbers, sizes = numbers[::-1], sizes[::-1]
+    if sizes[-1] == 1:
+        return None
+    day, unit = (numbers[0], "day") if len(numbers) == 2 else (1, "month")
+    return _Parts((numbers[-1], MONTHS[words[0]], day), unit, short_year=sizes[-1] == 2)
 
 
 def full_year(year: Any) -> Any:
@@ -272,9 +284,8 @@ def _days(parts: Collection[_Parts], order: str | None) -> np.ndarray:
     year = np.where(short, full_year(year), year)
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)
-    return np.where(
-        (year >= 1000) & (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months), days, _NAT
-    )
+    exists = (year >= 1000) & (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    return np.where(exists, days, _NAT)
 
 
 def _monthly_order(read: dict[str, np.ndarray], example: int) -> str:

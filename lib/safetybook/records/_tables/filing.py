@@ -9,7 +9,7 @@ from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._tables.across import unit_of
 from safetybook.records._tables.cells import is_date, is_id_name, name_key, words_of
-from safetybook.records._tables.dates import UnclearOrderError, parse_dates
+from safetybook.records._tables.dates import readable_days
 from safetybook.records._tables.period_names import are_spans_of_years
 from safetybook.records._tables.senses import CLERICAL, any_of, is_paperwork
 from safetybook.records._tables.table import Table
@@ -52,11 +52,7 @@ def _which_date(table: Table, likely: list[str]) -> InputError:
 
 def _middle_day(table: Table, column: str) -> float:
     """Return the mean of a column's first dates. An event comes before all that is written about it."""
-    try:
-        days = parse_dates(table.sample(column), table.options.date_order).days
-    except UnclearOrderError:
-        return np.inf
-    days = days[~np.isnat(days)]
+    days = readable_days(table.sample(column), table.options.date_order)
     return days.astype(int).mean() if len(days) else np.inf
 
 
@@ -113,7 +109,7 @@ def _spelt_within(table: Table, word: str, allowed: range) -> list[str]:
 def period_columns(table: Table) -> list[str]:
     """Return the columns that have a word such as month in their name, and periods below it, or else any of months."""
     named = [name for name in table.columns if _PERIOD.search(words_of(name)) and table.sample(name)]
-    found = [name for name in named if table.mostly(name, lambda cell: bool(_YEAR.search(cell) or unit_of(cell)))]
+    found = [name for name in named if table.mostly(name, lambda cell: _YEAR.search(cell) or unit_of(cell))]
     found = found or [name for name in table.columns if table.mostly(name, _is_month_or_quarter)]
     return found or [name for name in table.columns if _has_packed_months(table, name)] or _lone_spans(table)
 
@@ -139,8 +135,7 @@ def _other_periods(table: Table, column: str) -> list[str]:
     found = []
     for name in period_columns(table):
         years = [_YEAR.findall(cell) for cell in table.sample(name)]
-        if name != column:
-            differing = sum(own[:1] != other[:1] for own, other in zip(years, filed, strict=False) if other)
-            if differing > len(years) / 2:
-                found.append(name)
+        differing = sum(own[:1] != other[:1] for own, other in zip(years, filed, strict=False) if other)
+        if name != column and differing > len(years) / 2:
+            found.append(name)
     return found

@@ -10,7 +10,7 @@ from safetybook._words import counted, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.comparisons import holds_dates
 from safetybook.records._tables.dates import period_ends
-from safetybook.records._tables.month_names import month_number, simplified
+from safetybook.records._tables.month_names import month_or_number, simplified
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import moments_in
 from safetybook.records._tables.where import COMPARE, Condition, TimeFilter
@@ -26,8 +26,8 @@ def filters_on_time(table: Table, days: pd.Series) -> list[TimeFilter]:
         if not found or not len(kept):
             continue
         column, inside = condition.column, found.keeps(kept)
-        is_the_date = [name for name, roles in table.roles.items() if "date" in roles] == [column]
-        names_period = any(is_named(column, role) for role in ("year", "quarter", "month", "period", "period_end"))
+        is_the_date = table.used_as("date") == [column]
+        names_period = is_named(column, "year", "quarter", "month", "period", "period_end")
         if is_the_date or (names_period and inside.all()):
             filters.append(found)
         elif inside.mean() > 0.5 and _reaches_window(table, found):
@@ -51,8 +51,7 @@ def _by_part_of_year(table: Table, condition: Condition) -> TimeFilter | None:
         size, opening = 3, table.options.year_starts or 1
     else:
         return None
-    texts = [simplified(value).removeprefix("q") for value in condition.values]
-    numbers = [int(text) if text.isdecimal() else month_number(text) or 0 for text in texts]
+    numbers = [month_or_number(simplified(value).removeprefix("q")) for value in condition.values]
     if not all(1 <= number <= 12 for number in numbers):
         return None
 

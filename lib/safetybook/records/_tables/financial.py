@@ -67,8 +67,9 @@ def _refuse_label_as_bound(table: Table) -> None:
 
 
 def _number(label: FinancialLabel, letter: str) -> int | None:
-    found = re.fullmatch(rf"{letter}\D*(\d\d?)", label.part) if not month_number(label.part.split(" ")[0]) else None
-    return int(found[1]) if found else None
+    """Return the number of a quarter, half or period, whose ``letter`` is given."""
+    found = re.fullmatch(rf"{letter}\D*(\d\d?)", label.part)
+    return int(found[1]) if found and not month_number(label.part.split(" ")[0]) else None
 
 
 def _is_four_weekly(table: Table, found: Labels) -> bool:
@@ -192,10 +193,10 @@ def _is_named_by_end(table: Table, found: Labels, month: int) -> bool:
             return window[0] < min(years)
     side, other = ("end", "start") if found.says_financial else ("start", "end")
     confirmed = _month_listed_first(found) == table.options.year_starts == month
-    say = table.note if found.says_financial or confirmed else table.warn
-    say(
+    table.note_or_warn(
         f"The years in {quoted(found.column)} were taken to be named after the calendar year in which they {side}. "
-        f"If it is that in which they {other}, give start and end of the whole record, or write them as 2014/15."
+        f"If it is that in which they {other}, give start and end of the whole record, or write them as 2014/15.",
+        serious=not (found.says_financial or confirmed),
     )
     return found.says_financial
 
@@ -216,9 +217,8 @@ def _true_dates(label: FinancialLabel, calendar: _Calendar) -> str:
         return _first_to_last(opens + 6 * (half - 1), "half-year")
     number = _number(label, "p") or 0
     if calendar.four_weekly and 1 <= number <= 13:
-        return (
-            f"{opens.astype('datetime64[D]') + calendar.day - 1 + DAYS_IN[FOUR_WEEKS] * (number - 1)}{FOUR_WEEKS_MARK}"
-        )
+        new_year = opens.astype("datetime64[D]") + calendar.day - 1
+        return f"{new_year + DAYS_IN[FOUR_WEEKS] * (number - 1)}{FOUR_WEEKS_MARK}"
     return str(opens + number - 1) if 1 <= number <= 12 else ""
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from safetybook._errors import asking
 from safetybook._words import quoted
 from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.month_names import month_number, simplified
+from safetybook.records._tables.month_names import month_or_number, simplified
 from safetybook.records._tables.period_names import FinancialLabel, financial_label, is_half_year
 from safetybook.records._tables.spelling import unmarked
 from safetybook.records._tables.table import Table
@@ -17,6 +17,7 @@ _FINANCIAL = re.compile(r"fy|f\.y|fiscal|financial|gj|财年")
 _NUMBERED = re.compile(r"((?:19|20)\d\d)[-/. ]*(p|period ?)?(\d\d?)")
 _PLAIN = re.compile(r"((?:19|20)\d\d)(?:[- ]*(q[1-4]|h[12]))?")
 _MOST_LABELS = 5000  # distinct texts: more are days
+_IN_ORDER = 0.9  # of the rows have the month of the row above, or the next
 
 
 class Labels(NamedTuple):
@@ -157,12 +158,12 @@ def _runs_over_new_year(table: Table, year: str, month: str) -> bool:
     """Say whether December is followed by January under the same year, in years that start with another month."""
     if "month" not in words_of(month).split():
         return False
-    numbers = [int(text) if text.isdecimal() else month_number(text) or 0 for text in table.distinct(month)]
+    numbers = [month_or_number(text) for text in table.distinct(month)]
     months, years = np.array(numbers)[table.places(month)], table.places(year)
     if months[0] <= 1:
         return False
     same_year, before, after = years[1:] == years[:-1], months[:-1], months[1:]
     new_year = (before == 12) & (after == 1)
-    in_order = np.isin((after - before) % 12, (0, 1)).mean() > 0.9 if len(after) else False
+    in_order = len(after) and np.isin((after - before) % 12, (0, 1)).mean() > _IN_ORDER
     goes_round = (same_year & (after == months[0]) & (before == months[0] - 1)).any() and months[-1] == 12
     return bool(in_order and new_year.any() and same_year[new_year].all() and not goes_round)

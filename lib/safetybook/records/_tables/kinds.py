@@ -11,10 +11,10 @@ from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import meaning
 from safetybook.records._tables.cells import TICKS, name_key, words_of
-from safetybook.records._tables.senses import Sense, any_of, are_parts, is_rate, sense_of
+from safetybook.records._tables.senses import any_of, are_parts, is_rate, names_a_count
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.where import equals
+from safetybook.records._tables.where import written_condition
 
 _MOST_KINDS = 30  # a column with more values describes each event, and does not class it
 _A_HABIT = 3  # rows: yet a text that recurs there, such as "nothing to report", is a kind too
@@ -49,22 +49,26 @@ def check_kinds(table: Table, events: pd.Series, noun: str, *classed_by: str | N
             if noun == "rows" and len(seen) <= _MOST_KINDS and column not in table.roles:
                 _check_other_work(table, column, usual, events.index)
             continue
-        totals = (
-            events.groupby(table.text(column).reindex(events.index)).sum().sort_values(ascending=False, kind="stable")
-        )
+        texts = table.text(column).reindex(events.index)
+        totals = events.groupby(texts).sum().sort_values(ascending=False, kind="stable")
         kinds = pd.Series([_kind(column, text) for text in totals.index], totals.index, dtype=object)
-        if any("count" in roles for roles in table.roles.values()):
+        if table.used_as("count"):
             _check_other_figures(table, column, kinds)
         harmless = kinds == "no injury"
         if totals[harmless].sum() and totals[~harmless].sum():
             _report(table, column, totals[harmless], totals[~harmless], noun)
             return
-        for kind in _LESSER:
-            if 0 < (number := totals[kinds == kind].sum()) < totals.sum() and column not in table.roles:
-                table.use("kind of event", column)
-                table.row_meaning += (
-                    f" By {column}, {number:,.0f} of the {totals.sum():,.0f} {noun} are {_LESSER[kind]}."
-                )
+        if column not in table.roles:
+            _mention_lesser(table, column, totals, kinds, noun)
+
+
+def _mention_lesser(table: Table, column: str, totals: pd.Series, kinds: pd.Series, noun: str) -> None:
+    """Put the first kind of lesser injury that a column shows into the report's opening sentence."""
+    for kind, words in _LESSER.items():
+        if 0 < (number := totals[kinds == kind].sum()) < totals.sum():
+            table.use("kind of event", column)
+            table.row_meaning += f" By {column}, {number:,.0f} of the {totals.sum():,.0f} {noun} are {words}."
+            return
 
 
 def _check_other_work(table: Table, column: str, texts: list[str], rows: pd.Index) -> None:
@@ -98,9 +102,7 @@ def _kind(column: str, text: str) -> str | None:
 
 def selecting(table: Table, column: str, values: Iterable[str], sign: str = "=") -> str:
     """Write the ``where`` that keeps or drops these values, among the rows that the user's own keeps."""
-    name, _, _ = equals(column, "x").rpartition("=")
-    written = [equals("x", value).partition("=")[2] for value in sorted(values)]
-    return ";".join(filter(None, [table.options.where, f"{name}{sign}{','.join(written)}"]))
+    return table.options.where_also(written_condition(column, sign, sorted(values)))
 
 
 def _check_other_figures(table: Table, column: str, kinds: pd.Series) -> None:
@@ -111,9 +113,9 @@ def _check_other_figures(table: Table, column: str, kinds: pd.Series) -> None:
             "test here needs numbers of events, and is wrong for rates."
         )
     counts = ~kinds.isin(["no event", "rate"])
-    if (counts.all() and not _MEASURES.fullmatch(words_of(column))) or "filter" in table.roles.get(column, []):
+    if (counts.all() and not _MEASURES.fullmatch(words_of(column))) or table.has_role(column, "filter"):
         return
-    named = [text for text in kinds.index[counts] if sense_of(text) in (Sense.EVENTS, Sense.PEOPLE)]
+    named = [text for text in kinds.index[counts] if names_a_count(text)]
     events = named or list(kinds.index[counts])
     if len(kinds) == 1 or not events:
         return
@@ -142,12 +144,8 @@ def _report(table: Table, column: str, harmless: pd.Series, others: pd.Series, n
         f"{rest}. All were counted. "
         f"To count only those {others.sum():,.0f}, set where to {quoted(where, 2000)}."
     )
-    chosen = "filter" in table.roles.get(column, [])
     table.use("kind of event", column)
-    if chosen or harmless.sum() < _TELLING_SHARE * total:
-        table.note(text)
-    else:
-        table.warn(text)
+    table.note_or_warn(text, serious=not table.has_role(column, "filter") and harmless.sum() >= _TELLING_SHARE * total)
 
 
 def _tally(totals: pd.Series) -> str:

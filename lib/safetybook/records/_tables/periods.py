@@ -7,7 +7,7 @@ from safetybook import InputError
 from safetybook._words import quoted
 from safetybook.records._agencies import is_named, names
 from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.dates import DAYS_IN, FOUR_WEEKS, MONTHS_IN, parse_bound, period_ends
+from safetybook.records._tables.dates import DAYS_IN, FOUR_WEEKS, MONTHS_IN, parse_bound, period_ends, steps_between
 from safetybook.records._tables.period_names import are_spans_of_years, span_of_years
 from safetybook.records._tables.reading import Options
 from safetybook.records._tables.senses import any_of
@@ -17,6 +17,7 @@ from safetybook.records._tables.window import as_days
 
 _ENDING = any_of("end, ends, ending, ended, w e, we, to")
 _PERIOD_COLUMNS = pd.Index(["first", "after"])
+_UNEVEN = 1.2  # times the shortest period: months differ by less
 
 
 def find_end(table: Table, date: list[str], given: str | None = None) -> str | None:
@@ -83,7 +84,8 @@ def whole_periods_within(
     opens, closes = as_days(rows["first"]).min(), as_days(rows["after"]).max()
     if unit == FOUR_WEEKS:
         near = DAYS_IN[unit]
-        return opens if first < opens < first + near else first, closes if after - near < closes < after else after
+        first = opens if first < opens < first + near else first
+        return first, closes if after - near < closes < after else after
     if unit not in MONTHS_IN or opens != opens.astype("datetime64[M]"):
         return first, after
     months = np.arange(first.astype("datetime64[M]"), after.astype("datetime64[M]") + 1)
@@ -108,7 +110,8 @@ def calendar_unit(days: np.ndarray) -> tuple[np.ndarray, np.ndarray, str] | None
     months, distinct = days.astype("datetime64[M]"), len(np.unique(days))
     offsets = np.unique(days - months).astype(int)
     closing = distinct > 1 and offsets.min() >= 27 and len(np.unique(months)) == distinct
-    if not (closing or (len(offsets) == 1 and distinct > 1 + bool(offsets[0]))):
+    on_one_day = len(offsets) == 1 and distinct > (2 if offsets[0] else 1)  # two dates suffice if they are firsts
+    if not (closing or on_one_day):
         return None
     size = int(np.gcd.reduce([12, *np.diff(np.unique(months.astype(int)))]))
     first = months - (size - 1) if closing else months
@@ -122,13 +125,13 @@ def _from_days(
     """Work out which periods a column of plain dates stands for."""
     opens, closes = is_named(column, "period_start"), is_named(column, "period_end")
     ending = closes or bool(_ENDING.search(words_of(column)))
-    steps = np.diff(np.unique(days)).astype(int)
+    steps = steps_between(days)
     if "week" in words_of(column).split() and (steps % 7).any() and np.median(steps) > 4:
         anchor = np.bincount(days.astype(int) % 7).argmax()
         table.note(f"Some dates in {quoted(column)} fall on another weekday, and were moved to the nearest week.")
         return _of_length(days - ((days.astype(int) - anchor + 3) % 7 - 3), 7, ending)
     calendar = calendar_unit(days)
-    if calendar and not ((opens or closes) and len(steps) and steps.max() > 1.2 * steps.min()):
+    if calendar and not ((opens or closes) and len(steps) and steps.max() > _UNEVEN * steps.min()):
         return calendar
     regular = len(steps) > 1 and steps.min() > 1 and not (steps % steps.min()).any()
     if regular and not (opens or (closes and np.ptp(steps))):

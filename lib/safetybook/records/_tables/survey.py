@@ -44,7 +44,7 @@ def series_columns(table: Table, first: pd.Series) -> list[str]:
     """
     if first.is_unique:
         return []
-    placed = [name for name, roles in table.roles.items() if {"site", "group", "severity"} & set(roles)]
+    placed = table.used_as("site", "group", "severity")
     names = [*placed, *unused_words(table)][:_MOST_LABELS]
     table.preload(names)
     texts = {name: table.text(name).loc[first.index] for name in names}

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed, quoted
-from safetybook.records._tables.cells import label_key, name_key, words_of
+from safetybook.records._tables.cells import NO, YES, label_key, name_key, words_of
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.survey import cells_of, is_narrow
 from safetybook.records._tables.table import Table
@@ -31,7 +31,6 @@ _START = re.compile(
     r"|new|install(ed|ation)?|commission(ed|ing)|(put|entered)?in(to)?service|purchased|bought|acquired|delivered|hired"
     r"|joined|(first|initial)reading|beginn|anfang|debut|inicio|inizio|poczatek|начало|开始"
 )
-_YES, _NO = ["1", "true", "yes", "y"], ["0", "false", "no", "n"]
 _FURTHER_CODES = ["2", "3", "4"]
 _SAYS_CENSORED = re.compile(r"(is )?(right )?(c|cens|censor|censored|censoring|suspended|suspension|end|retired)")
 _SAYS_EVENT = re.compile(r"(is )?(event|fail|failed|failure|repair|repaired|replaced|replacement|recurrence|delta)")
@@ -95,11 +94,13 @@ def report_watch_marks(table: Table, marks: WatchMarks) -> None:
             f"{counted(len(values), 'row')}."
         )
         if marks.doubtful:
-            table.warn(
-                f"{text} Every other row was counted as an event. If that is wrong, correct or delete the column."
-            )
-        else:
-            table.note(text)
+            text += " Every other row was counted as an event. If that is wrong, correct or delete the column."
+        table.note_or_warn(text, serious=marks.doubtful)
+
+
+def comes_last(rows: pd.DataFrame, order: str) -> pd.Series:
+    """Mark the rows that have their ``unit``'s highest value in the column ``order``."""
+    return rows[order] == rows.groupby("unit")[order].transform("max")
 
 
 def _has_words(table: Table, column: str) -> bool:
@@ -146,19 +147,18 @@ def _by_code(table: Table, column: str, rows: pd.DataFrame) -> WatchMarks | None
     if not (named or _SAYS_STATUS.search(name)):
         return None
     seen = {label_key(text) for text in set(cells_of(table, column))}
-    if not seen <= {*_YES, *_NO, *_FURTHER_CODES}:
+    if not seen <= {*YES, *NO, *_FURTHER_CODES}:
         return None
     codes = table.mapped(column, label_key)
-    yes, no = codes.isin(_YES), codes.isin(_NO)
+    yes, no = codes.isin(YES), codes.isin(NO)
     usual, other = (yes, no) if _SAYS_CENSORED.fullmatch(name) else (no, yes)
     none = pd.Series(False, rows.index)
     further = not seen.isdisjoint(_FURTHER_CODES)  # kinds of event, or other ways to leave
     for ends in (usual, other):
         if ends.any() and _close(ends, none, rows) and _share_of_units(ends, ~ends, rows) > 1 / 2:
             return WatchMarks(column, none, ends, doubtful=further, coded=True)
-    last = rows["order"] == rows.groupby("unit")["order"].transform("max")
     if usual.any() and (named or name == "status"):
-        doubtful = further or not (named or usual[last].mean() > 1 / 2)
+        doubtful = further or not (named or usual[comes_last(rows, "order")].mean() > 1 / 2)
         return WatchMarks(column, none, usual, doubtful, coded=True)
     return None
 
@@ -171,9 +171,8 @@ def _by_place(table: Table, column: str, rows: pd.DataFrame) -> WatchMarks | Non
     if len(set(cells_of(table, column))) > _MOST_VALUES:
         return None
     values = table.mapped(column, label_key)
-    last = rows["order"] == rows.groupby("unit")["order"].transform("max")
     none = pd.Series(False, rows.index)
-    for value in values[last].value_counts().index[:2]:
+    for value in values[comes_last(rows, "order")].value_counts().index[:2]:
         ends = values == value
         if _close(ends, none, rows) and _share_of_units(ends, ~ends, rows) >= _NEARLY_ALL:
             return WatchMarks(column, none, ends, doubtful=True)

@@ -39,7 +39,7 @@ _ANY_DAY = re.compile(r"day( (no|num|number))?")
 _DAY_OF_YEAR = re.compile(rf"{_ANY_DAY.pattern}|day (of |in )?(the )?year|(julian|ordinal|year) day|julian|doy|[jy]day")
 _MOST_WEEKS, _MOST_DAYS = 53, 366
 _CLOCK_FORM = re.compile(r"24|12|hh|\b(am|pm|local|utc|gmt)\b", re.I)
-DATE_NAMES = [name for role in _DATE_ROLES for name in names(role)]
+DATE_NAMES = names(*_DATE_ROLES)
 
 
 def find_date(table: Table, given: str | None, required: bool = True) -> list[str]:
@@ -98,8 +98,8 @@ def _number(text: str) -> int:
 
 def _by_values(table: Table) -> list[str]:
     dated = table.dated_columns()
-    bound = table.find([*names("period_start"), *names("period_end")])
-    if bound and all(is_named(column, "period_start") or is_named(column, "period_end") for column in dated):
+    bound = table.find(names("period_start", "period_end"))
+    if bound and all(is_named(column, "period_start", "period_end") for column in dated):
         return [bound]
     return _at_most_one(table, dated)
 
@@ -113,7 +113,7 @@ def _yearless(table: Table) -> list[str]:
 def _period_columns(table: Table) -> list[str]:
     year = table.find(names("year")) or _own_year(table)
     others = [*filter(names_week, table.columns), *filter(is_half_year, table.columns)]
-    part = table.find([*names("month"), *names("quarter"), *others])
+    part = table.find([*names("month", "quarter"), *others])
     if part and not year:
         year = _year_beside(table, part)
     if year and not part:
@@ -121,7 +121,7 @@ def _period_columns(table: Table) -> list[str]:
     if year and part and not table.mostly(part, lambda cell: sum(map(str.isdigit, cell)) > 2):
         return [year, part]
     numbered = table.find(["period"])
-    if year and numbered and table.mostly(numbered, lambda cell: bool(_NUMBERED_PERIOD.fullmatch(cell))):
+    if year and numbered and table.mostly(numbered, _NUMBERED_PERIOD.fullmatch):
         return [year, numbered]
     column = table.find(names("period")) or part or table.find(names("year"))
     return [column] if column else []
@@ -179,20 +179,23 @@ def read_dates(table: Table, columns: list[str], optional: bool = False) -> Mome
 def moments_in(table: Table, columns: list[str], optional: bool) -> Moments:
     """Read dates of any form, whether or not they are those of the records."""
     periods = financial_periods(table, columns)
-    column = columns[0]
-    if len(columns) == 1 and not periods and (years := _years_in_full(table, column)):
+    column = columns[0] if len(columns) == 1 else _combined(table, columns)
+    if periods or len(columns) > 1:
+        return table.dates(column, optional, periods)
+    if years := _years_in_full(table, column):
         return table.dates(column, optional, years)
-    if len(columns) == 1 and not periods:
-        return read_yearless(table, column, optional) or table.dates(column, optional)
-    if len(columns) > 1:
-        if any(map(_is_short_year, table.distinct(column))):
-            table.note("Two-digit years were read in the hundred years up to next year.")
-        join = _joiner(columns[-1])
-        if len(columns) == 2 and join is _join_date and _counts_days(table, columns[1]):
-            table.note(f"{quoted(columns[1])} was read as the day of the year, with 1 January as 1.")
-            join = _join_day_of_year
-        column = table.combine(columns, join)
-    return table.dates(column, optional, periods)
+    return read_yearless(table, column, optional) or table.dates(column, optional)
+
+
+def _combined(table: Table, columns: list[str]) -> str:
+    """Make one column of a year and the parts of it, and return its name."""
+    if any(map(_is_short_year, table.distinct(columns[0]))):
+        table.note("Two-digit years were read in the hundred years up to next year.")
+    join = _joiner(columns[-1])
+    if len(columns) == 2 and join is _join_date and _counts_days(table, columns[1]):
+        table.note(f"{quoted(columns[1])} was read as the day of the year, with 1 January as 1.")
+        join = _join_day_of_year
+    return table.combine(columns, join)
 
 
 def _years_in_full(table: Table, column: str) -> list[str]:
@@ -275,7 +278,7 @@ def _join_time(hour: str, minute: str, half: str) -> str:
 
 def find_time(table: Table, given: str | None) -> list[str]:
     if given:
-        column = table.find([], given, "time_column")
+        column = table.optional(given, "time_column")
         return [column] if column else []
     if column := table.find(names("time"), parameter="time_column"):
         is_empty = not table.sample(column) and table.written([column])[column].blank.all()

@@ -18,6 +18,8 @@ _MANY_DATES = 100  # with fewer, a falling rate may leave an end as thin as stra
 _FAR_THINNER = 10  # times the span of the other dates, which even then it does not
 _LEAST_GAP = 90  # days: a shutdown or a holiday leaves a shorter one
 _CHANCE_GAP = 1e-5  # a steady rate leaves such a gap this rarely, so that a falling rate seldom does
+_TELLING_DATES = 20  # among fewer, a date must lie much further out to be a stray
+_TWO_YEARS, _TWENTY_YEARS = 730, 7300  # days
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Window:
     def holds(self, days: pd.Series) -> pd.Series:
         """Mark those of the ``days`` that lie inside."""
         return days.between(self.start, self.end)
+
+    def offsets(self, days: pd.Series) -> np.ndarray:
+        """Return how many days after the start each of the ``days`` lies."""
+        return (as_days(days) - self.start).astype(int)
 
 
 def as_days(dates: pd.Series) -> np.ndarray:
@@ -110,8 +116,8 @@ def _window_of_records(table: Table, days: pd.Series, start: str | None, end: st
     stretched = []
     if first is None or last is None:
         found = _days_that_set_window(table, days, first, last)
-        stretched = [name for name, bound in [("start", first), ("end", last)] if bound is None]
-        stretched = [name for name in stretched if _warn_of_outliers(table, found, name)]
+        inferred = [name for name, bound in [("start", first), ("end", last)] if bound is None]
+        stretched = [name for name in inferred if _warn_of_outliers(table, found, name)]
         first = found.min() if first is None else first
         last = period_ends(found.max(keepdims=True), unit)[0] - 1 if last is None else last
     if last < first:
@@ -156,7 +162,7 @@ def _days_that_set_window(
 def _settle_strays(table: Table, stray: pd.Series, reason: str, bound: str) -> None:
     """Never offer to skip them: a mistyped date is most likely that of a true accident."""
     fault = table.fault(stray.index[stray], None, reason)
-    dates = listed(quoted(name) for name, roles in table.roles.items() if "date" in roles) or "the file"
+    dates = listed(map(quoted, table.used_as("date"))) or "the file"
     if not table.options.skip_bad_rows:
         raise asking(
             bound, [], f"{fault} Correct the date in {dates} or, if it is right, give the true window with {bound}."
@@ -212,7 +218,9 @@ def _strays(days: np.ndarray, latest: bool) -> np.ndarray:
         rest = ordered[:-count]
         span = rest[-1] - rest[min(few, len(rest) // 10)]
         future = latest and ordered[-count] > np.datetime64("today").astype(int) + 1
-        if ordered[-count] - rest[-1] > (max(span, 730) if len(rest) >= 20 or future else max(5 * span, 7300)):
+        is_telling = len(rest) >= _TELLING_DATES or future
+        least_gap = max(span, _TWO_YEARS) if is_telling else max(5 * span, _TWENTY_YEARS)
+        if ordered[-count] - rest[-1] > least_gap:
             return values > rest[-1]
     return np.zeros(len(days), bool)
 

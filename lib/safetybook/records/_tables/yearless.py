@@ -23,6 +23,8 @@ _WEEK = re.compile(r"(?:[^\W\d]+\.? ?)?(\d\d?)(?:\.0)?")
 _TWO_NUMBERS = re.compile(r"(\d\d?)[-/.] ?(\d\d?)\.?")
 _NAME_AND_NUMBER = re.compile(r"(?:(\d\d?)[-/. ]*)?([^\W\d_]{3,})(?:[-/. ]*(\d\d?))?\.?")
 _HALF_A_YEAR, _A_MONTH = 183, 31  # days: a longer step back is New Year, and a shorter one a late entry
+_A_YEAR = 12 * _A_MONTH  # as `_place_in_year` counts
+_UNBROKEN, _PATCHY = 0.9, 0.3  # of the months from the first to the last are there
 _MOST_TEXTS = 20000
 
 
@@ -83,7 +85,7 @@ def _months_with_short_years(table: Table, texts: list[str]) -> list[str] | None
     """Read 01/21, 02/21 and so on as months, if they run on as months do."""
     pairs = [_TWO_NUMBERS.fullmatch(text) for text in texts]
     found = [(int(pair[1]), int(pair[2])) for pair in pairs if pair]
-    if len(found) < 6 or not all(month <= 12 < year for month, year in found) or _density(found) < 0.9:
+    if len(found) < 6 or not all(month <= 12 < year for month, year in found) or _density(found) < _UNBROKEN:
         return None
     table.note("Dates such as 01/21 were read as a month and a two-digit year.")
     return [f"{full_year(int(pair[2]))}-{pair[1]}" if pair else "" for pair in pairs]
@@ -121,14 +123,12 @@ def _numbers_are_days(table: Table, texts: list[str]) -> bool:
         return False
     if any(len(match[1] or match[3]) == 1 for match in matches) or any(full_year(n) < _ANY_YEAR for n in numbers):
         return True
-    if len(numbers) == 1 or _density(found) >= 0.3:
+    if len(numbers) == 1 or _density(found) >= _PATCHY:
         return False
     first, last = table.options.first_day, table.options.last_day
     if first is not None and last is not None:
-        return (
-            sum(pd.Timestamp(first).year <= full_year(number) <= pd.Timestamp(last).year for _, number in found)
-            <= len(found) / 2
-        )
+        years = range(pd.Timestamp(first).year, pd.Timestamp(last).year + 1)
+        return sum(full_year(number) in years for _, number in found) <= len(found) / 2
     several_months = len({month for month, _ in found}) > 1
     return bool(table.options.year or (several_months and (len(numbers) > 3 or matches[0][1])))
 
@@ -181,7 +181,7 @@ def _turns_to_trust(turns: np.ndarray | None, places: np.ndarray, unit: str) -> 
 
 
 def _overlaps(turns: np.ndarray, places: np.ndarray) -> bool:
-    return bool(np.ptp(12 * _A_MONTH * turns + places) >= 12 * _A_MONTH)
+    return bool(np.ptp(_A_YEAR * turns + places) >= _A_YEAR)
 
 
 def _new_years_passed(table: Table, places: np.ndarray, rows: pd.Index) -> np.ndarray | None:
@@ -215,15 +215,15 @@ def _years_in_window(table: Table, column: str, places: np.ndarray, turns: np.nd
     """Return the years if the rows, in their order, fit between ``start`` and ``end`` in just one way."""
     first, last = table.options.first_day, table.options.last_day
     if turns is not None and first is not None and len(places):
-        times, opens = 12 * _A_MONTH * turns + places, pd.Timestamp(first)
+        times, opens = _A_YEAR * turns + places, pd.Timestamp(first)
         earliest = _place_in_year(opens.month, opens.day if unit == "day" else 1)
         year = opens.year + int(times.min() < earliest)
         if last is None and unit != "day" and times.min() == earliest:
             return year + turns
         if last is not None:
             closes = pd.Timestamp(last)
-            room = 12 * _A_MONTH * (closes.year - year) + _place_in_year(closes.month, closes.day) - times.max()
-            if 0 <= room < 12 * _A_MONTH:
+            room = _A_YEAR * (closes.year - year) + _place_in_year(closes.month, closes.day) - times.max()
+            if 0 <= room < _A_YEAR:
                 return year + turns
     if (turns is None or not turns.any()) and not table.options.year_starts and (titled := table.year_in_title()):
         table.note(f"The year {titled} was taken from the title. If it is another, set year.")
