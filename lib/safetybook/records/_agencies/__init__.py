@@ -10,6 +10,8 @@ Every TOML file in this folder is read, so a new layout is one new file. ``plain
 ``[codes.ROLE.COLUMN]``
     For each meaning, the values that have it, as regular expressions on a cell's lower-case letters and digits.
     The column ``any`` serves those with no codes of their own.
+``[words]``
+    Lists of words that cells may hold, with spaces between them.
 ``[[incidents]]``
     One of an agency's incident files, with the fields of ``Layout`` in ``incidents/_layouts.py``.
 """
@@ -56,6 +58,10 @@ def is_named(column: str, *roles: str) -> bool:
 
 def sets(role: str) -> list[list[str]]:
     return [columns for layout in reversed(_layouts()) for columns in layout.get("sets", {}).get(role, [])]
+
+
+def listed_words(kind: str) -> list[str]:
+    return [word for layout in _layouts() for word in layout.get("words", {}).get(kind, "").split()]
 
 
 def whole_layouts(kind: str) -> list[dict[str, Any]]:

@@ -19,6 +19,7 @@ EXTRAS = (
 )
 TRAIN_PARTS = ("day_trains", "night_trains", "switch_trains")
 TRACK_PARTS = ("main_tracks", "other_tracks")
+PARTS_OF = {"trains": TRAIN_PARTS, "tracks": TRACK_PARTS}
 # The least and the most that each input can be.
 RANGES = {
     "vehicles": (1e-9, 1_000_000),
@@ -33,15 +34,9 @@ RANGES = {
 FLAGS = ("paved", "urban")
 INPUTS = (*RANGES, *FLAGS)
 TO_MPH = {"mph": 1.0, "km/h": 1 / 1.609344}
-_FRAS = {"device": ["WdCode", "Warning Device Code"], "speed": ["MaxTtSpd", "Maximum Timetable Speed"]}
 _DENIAL = re.compile(
     r"\b(no|not|non|without|w/o)[ -]*(gate|light|flash|barrier|boom)|un-?gated|removed|planned|proposed"
 )
-
-
-def is_fras(column: str, role: str) -> bool:
-    """Say whether a column has FRA's name for a role, and so FRA's codes and units."""
-    return name_key(column) in map(name_key, _FRAS[role])
 
 
 def named_texts(text: str | None, parameter: str, example: str) -> dict[str, str]:
@@ -85,14 +80,8 @@ def device(column: str, own: Mapping[str, int], text: str) -> int:
     held = [words for words in own if re.search(rf"(?<!\w){re.escape(words)}(?!\w)", key)]
     if held:
         return max(own[words] for words in held if not any(words in other for other in held if other != words))
-    if kind := meaning("device", column, text):
-        return DEVICES.index(kind)
-    kinds = [
-        (2, "(?<!farm)(?<!field)(?<!manual)(?<!locked)gate|boom|(half|full|automatic|lifting)barrier"),
-        (1, "(?<!street)light(?!ing|ed)|flash|specialactive|highwaysignal|bell|wigwag"),
-        (0, "passive|crossbuck|sign(?!al)|standrew|^(none|stop|yield|giveway)$"),
-    ]
-    return next((code for code, words in kinds if re.search(words, name_key(text))), -1)
+    kind = meaning("device", column, text) or meaning("described_device", column, text)
+    return DEVICES.index(kind) if kind else -1
 
 
 def is_four_quadrant(text: str) -> bool:

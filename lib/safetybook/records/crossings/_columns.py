@@ -8,11 +8,11 @@ from statistics import median
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import meaning, names, sets
-from safetybook.records._tables.cells import is_value, name_key, words_of
+from safetybook.records._tables.cells import is_among, is_value, words_of
 from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.survey import cells_of, is_narrow, unused_words
 from safetybook.records._tables.table import Table
-from safetybook.records.crossings._codes import EXTRAS, INPUTS, TRACK_PARTS, TRAIN_PARTS
+from safetybook.records.crossings._codes import EXTRAS, INPUTS, PARTS_OF
 
 Columns = dict[str, list[str]]  # for each role that the file fills, its column or those that add up to it
 
@@ -22,7 +22,6 @@ _REQUIRED = {
     "vehicles": "vehicles a day, and defaults gives none",
     "speed": "train speed, and defaults gives none",
 }
-_SUMS = [("trains", *TRAIN_PARTS), ("tracks", *TRACK_PARTS)]  # a total, and then its parts
 # What the name of a column may hold, if it has an input that was not found.
 _CLUES = {
     "lanes": r"lanes?\b",
@@ -85,8 +84,7 @@ def find_extras(table: Table) -> dict[str, str]:
 
 
 def _free(role: str, taken: Collection[str]) -> list[str]:
-    keys = set(map(name_key, taken))
-    return [name for name in input_names(role) if name_key(name) not in keys]
+    return [name for name in input_names(role) if not is_among(name, taken)]
 
 
 def _usual(table: Table, role: str, taken: Collection[str]) -> list[str]:
@@ -102,7 +100,7 @@ def _check_shared(table: Table, named: Mapping[str, str]) -> None:
         if named[first] != named[second]:
             continue
         both = f"{first}_column and {second}_column both name {quoted(named[first])}"
-        for total, *parts in _SUMS:
+        for total, parts in PARTS_OF.items():
             if {first, second} <= {total, *parts}:
                 raise InputError(
                     f"{both}, so its {total} would count more than once. If it holds all the {total}, name it with "
@@ -113,7 +111,7 @@ def _check_shared(table: Table, named: Mapping[str, str]) -> None:
 
 def _drop_surplus(columns: Columns, named: Mapping[str, str]) -> None:
     """Of a total and all its parts, one is not needed. The user's own choices stay."""
-    for total, *parts in _SUMS:
+    for total, parts in PARTS_OF.items():
         if not columns.keys() >= {total, *parts}:
             continue
         surplus = [role for role in (total, *reversed(parts)) if role not in named]
@@ -160,9 +158,8 @@ def _check_small_counts(table: Table, assumed: Collection[str], warned_of: Colle
 
 def _check_more_trains(table: Table, warned_of: Collection[str]) -> None:
     trains = [name for name in table.unused() if "trains" in words_of(name).split() and table.mostly(name, is_value)]
-    if trains := [
-        name for name in trains if name not in warned_of and not re.search("total|all|speed", words_of(name))
-    ]:
+    trains = [name for name in trains if name not in warned_of and not re.search("total|all|speed", words_of(name))]
+    if trains:
         table.warn(
             f"{listed(map(quoted, trains))} went unused. If those trains are not counted in another column, add "
             "them to it."

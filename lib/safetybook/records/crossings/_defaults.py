@@ -31,9 +31,8 @@ _USUAL: dict[str, tuple[Any, ...]] = {
     "speed_unit": ("mph", "km/h"),
 }
 _MAIN_AMONG_ALL = 2  # of a crossing's tracks, when only their total is known
-_LIMITS = {name: limits for name, limits in RANGES.items() if name not in ("tracks", "transit_trains")} | {
-    "day_share": (0, 1)
-}
+_LIMITS = {name: limits for name, limits in RANGES.items() if name not in ("tracks", "transit_trains")}
+_LIMITS["day_share"] = (0, 1)
 EARLIER_DEVICES = ("same", "passive", "lights")
 _DAYS_A_WEEK = 7
 _NOISE = 1e-9  # trains or tracks

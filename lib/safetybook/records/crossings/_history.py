@@ -60,7 +60,7 @@ def read_history(
         return history, (years_ago < YEARS).to_numpy(), None
     states = table.mapped(extras["state"], label_key) if "state" in extras else ""
     crossings = pd.DataFrame({"key": keys, "state": states, "upgraded": upgraded})
-    match = _join_accidents(table, accidents, crossings, table.options.start, table.options.end)
+    match = _join_accidents(table, accidents, crossings)
     covered = history.index.isin(match.history.index)
     if counts:
         table.note("The accident file takes the place of the inventory's own counts, in the states that it covers.")
@@ -70,7 +70,7 @@ def read_history(
     return history, match.upgraded.to_numpy(), match
 
 
-def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[pd.DataFrame, Window, set[str]]:
+def _read_accidents(table: Table) -> tuple[pd.DataFrame, Window, set[str]]:
     """Return each accident's crossing and day, the window, and the states that the file names."""
     key = table.require(names("crossing_id"), None, "", "crossing IDs")
     date = find_date(table, None)
@@ -86,7 +86,7 @@ def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[p
     table.use("crossing ID", key)
     table.use("state", state)
     days, stamps, _ = read_dates(table, date)
-    window = find_window(table, days, start, end)
+    window = find_window(table, days, table.options.start, table.options.end)
     rows = pd.DataFrame(
         {"key": table.mapped(key, crossing_key), "day": days[table.rows], "seconds": read_times(table, time, stamps)}
     )
@@ -100,12 +100,10 @@ def _read_accidents(table: Table, start: str | None, end: str | None) -> tuple[p
     return rows[~repeated], window, states
 
 
-def _join_accidents(
-    inventory: Table, path: File, crossings: pd.DataFrame, start: str | None, end: str | None
-) -> AccidentFile:
+def _join_accidents(inventory: Table, path: File, crossings: pd.DataFrame) -> AccidentFile:
     """``crossings`` has every row's ``key``, ``state`` and the year it was ``upgraded`` (NaN if never)."""
     table = inventory.companion(path, [*names("crossing_id"), *DATE_NAMES], "accidents")
-    rows, window, named_states = _read_accidents(table, start, end)
+    rows, window, named_states = _read_accidents(table)
     days = as_days(rows["day"])
     inside = window.holds(rows["day"]).to_numpy()
     coverage = find_coverage(days[inside], window)

@@ -12,6 +12,7 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
+from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.table import Table
 from safetybook.records.crossings import _codes
@@ -31,7 +32,7 @@ def read_devices(table: Table, column: str, own: Mapping[str, int], rows: Exclus
     device = devices(table, column, own)
     texts = sorted(filter(None, table.text(column)[rows.kept].unique()))
     kinds = {text: _codes.device(column, own, text) for text in texts}
-    is_fras = _codes.is_fras(column, "device")
+    is_fras = is_named(column, "coded_device")
     worded = [
         f"{quoted(text)} as {DEVICES[kind]}"
         for text, kind in kinds.items()
@@ -62,7 +63,7 @@ def find_speed_unit(table: Table, columns: Columns, stated: str | None) -> str |
     column = columns["speed"][0] if "speed" in columns else ""
     own = _own_speed_unit(table, column) if column else None
     if stated is None:
-        return own or ("mph" if _codes.is_fras(column, "speed") else None)
+        return own or ("mph" if is_named(column, "speed_in_mph") else None)
     unit = _codes.speed_unit_in(stated)
     if not unit:
         raise InputError(f"speed_unit is {quoted(stated)}. Give mph or km/h.")
@@ -173,7 +174,7 @@ def check_inputs(given: Arrays, done: Completion, columns: Columns, rows: Exclus
             rows.leave_out(np.isnan(given[role]) & _needing(role, given["formula"]), _missing(role), columns[role][0])
     if "speed" in columns:
         rows.leave_out(_out_of_range("speed", done.inputs["speed"]), "speed impossible", columns["speed"][0])
-    for total, parts in [("trains", _codes.TRAIN_PARTS), ("tracks", _codes.TRACK_PARTS)]:
+    for total, parts in _codes.PARTS_OF.items():
         negative = reduce(np.minimum, (done.inputs[part] for part in parts)) < 0
         rows.leave_out(negative, f"fewer {total} in all than of one kind", columns.get(total, [None])[0])
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from safetybook import InputError, data_file
+from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
@@ -16,7 +16,7 @@ from safetybook.records._arguments import with_text_arguments
 from safetybook.records._asking import asking_everything
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
-from safetybook.records._tables.table import Table
+from safetybook.records._tables.table import Example, Table, table_or_example
 from safetybook.records.crossings import _codes
 from safetybook.records.crossings._choices import read_choices
 from safetybook.records.crossings._columns import Columns, check_unused, find_columns, find_extras, input_names
@@ -53,6 +53,9 @@ from safetybook.records.crossings._upgraded import (
 from safetybook.records.crossings._vintage import Vintage, find_vintage
 
 LEAST_FOR_BACK_TEST = 20
+
+
+_EXAMPLE = Example("dot-crossings/simulated-county.csv", "an invented county, with simulated crossings and accidents")
 
 
 @brief
@@ -301,8 +304,4 @@ def _if_enough(holdout: pd.DataFrame, needed: bool) -> pd.DataFrame | None:
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
     known = [*(name for role in ("id", "device", *_codes.INPUTS) for name in input_names(role)), *named]
-    if data is not None:
-        return Table(data, options, known)
-    table = Table(data_file("dot-crossings/simulated-county.csv"), options, known)
-    table.note("This is the example: an invented county, with simulated crossings and accidents.")
-    return table
+    return table_or_example(data, options, known, _EXAMPLE)

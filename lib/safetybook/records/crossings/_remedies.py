@@ -17,16 +17,8 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.where import parse_where
 from safetybook.records.crossings import _codes
 
-_NEEDED = {
-    "remedy": ["remedy", "name", "upgrade", "measure", "treatment", "countermeasure"],
-    "cost": ["cost", "price", "unit cost"],
-    "effect": ["effect", "effectiveness", "reduction", "share prevented"],
-}
-_LIMITING = {
-    "device": ["device", "applies to", "present device", "current device", "for", "from"],
-    "crossing": names("crossing_id"),
-    "where": ["where"],
-}
+_NEEDED = {"remedy": names("remedy"), "cost": names("remedy_cost"), "effect": names("remedy_effect")}
+_LIMITING = {"device": names("remedy_device"), "crossing": names("crossing_id"), "where": ["where"]}
 
 
 def read_remedies(

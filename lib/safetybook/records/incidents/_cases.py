@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from safetybook._words import listed, quoted
@@ -46,28 +47,19 @@ def build_cases(
     tolls = [incidents[name].fillna(0).to_numpy() for name in ("deaths", "injuries") if name in incidents]
     outcomes = [level >= step for step in range(1, len(LEVELS))] + [toll > 0 for toll in tolls]
     predictors, unfit = {}, dict(candidates.unfit)
-    casualties = [name for name, roles in table.roles.items() if {"deaths", "injuries"} & set(roles)]
     first = ~incident.duplicated().to_numpy()
     for name in candidates.columns:
-        if name == classes:
-            values = incidents["class"]
-        elif name in table.columns and not (name == TIME_OF_DAY and "hour" in incidents):
-            values = choosing.values_of(table, layout, name)[first].set_axis(incidents.index)
-        elif "hour" in incidents:
-            edges = [0, *_DAY_PARTS.values()]
-            values = pd.cut(incidents["hour"], edges, right=False, labels=list(_DAY_PARTS), ordered=False)
-        else:
+        values = incidents["class"] if name == classes else _values(table, layout, name, first, incidents)
+        if values is None:
             continue
         reason = choosing.unfit_by_values(values.str[:1] if name == classes else values, outcomes, tolls)
-        if not reason and not layout.name and name in table.columns and is_another_toll(table, name, casualties):
+        if not (reason or layout.name) and is_another_toll(table, name):
             reason = OUTCOME
         if reason and (not candidates.chosen or reason == choosing.TOO_VARIED):
             unfit[name] = reason
             continue
-        if candidates.chosen and name in table.columns:
-            reason = reason or unfit_at_sight(table, Layout(afterwards=layout.afterwards), name)
-        if reason:
-            table.note(f"The predictor {quoted(name)} was used as asked, though it seems to be {reason}.")
+        if candidates.chosen:
+            _note_if_unfit(table, layout, name, reason)
         predictors[name] = values
     if not candidates.chosen:
         for name in _codes_of_others(list(predictors)):
@@ -75,9 +67,30 @@ def build_cases(
             del predictors[name]
     _note_unfit(table, unfit)
     cases = pd.DataFrame(predictors, incidents.index) if predictors else pd.DataFrame(index=incidents.index)
-    if classes in cases:
-        cases = cases.assign(**{classes: cases[classes].str.split("+")}).explode(classes)
-        cases[classes] = cases[classes].mask(cases[classes] == "")
+    return _row_for_each_class(cases, classes) if classes in cases else cases
+
+
+def _values(table: Table, layout: Layout, name: str, first: np.ndarray, incidents: pd.DataFrame) -> pd.Series | None:
+    """Return a predictor in the ``first`` row of each incident, or None if it is a time of day that is unknown."""
+    if name == TIME_OF_DAY and "hour" in incidents:
+        edges = [0, *_DAY_PARTS.values()]
+        return pd.cut(incidents["hour"], edges, right=False, labels=list(_DAY_PARTS), ordered=False)
+    if name not in table.columns:
+        return None
+    return choosing.values_of(table, layout, name)[first].set_axis(incidents.index)
+
+
+def _note_if_unfit(table: Table, layout: Layout, name: str, reason: str | None) -> None:
+    """Say what speaks against a predictor that the user chose. ``reason`` is what its values have shown."""
+    if not reason and name in table.columns:
+        reason = unfit_at_sight(table, Layout(afterwards=layout.afterwards), name)
+    if reason:
+        table.note(f"The predictor {quoted(name)} was used as asked, though it seems to be {reason}.")
+
+
+def _row_for_each_class(cases: pd.DataFrame, classes: str) -> pd.DataFrame:
+    cases = cases.assign(**{classes: cases[classes].str.split("+")}).explode(classes)
+    cases[classes] = cases[classes].mask(cases[classes] == "")
     return cases
 
 

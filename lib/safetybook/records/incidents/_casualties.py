@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.cells import words_of
@@ -38,6 +39,10 @@ def _speaks_of(role: str, column: str) -> bool:
     return bool(WORDS[role].search(words_of(column)))
 
 
+def _says_serious(column: str) -> bool:
+    return bool(_SERIOUS.search(words_of(column)))
+
+
 def check_casualties(
     table: Table,
     layout: Layout,
@@ -48,8 +53,8 @@ def check_casualties(
     """Ask for the deaths and injuries that were not found, and question those that another column belies."""
     if "deaths" not in columns and not given["deaths"]:
         raise _ask_for_deaths(table, candidates)
+    serious = list(filter(_says_serious, candidates["injuries"]))
     if "injuries" not in columns and not given["injuries"] and candidates["injuries"]:
-        serious = [name for name in candidates["injuries"] if _SERIOUS.search(words_of(name))]
         raise _which(table, "injuries", _ranked(table, serious or candidates["injuries"]), "the serious injuries")
     if not columns.keys() & {"deaths", "injuries", "loss"}:
         raise asking("deaths_column", [], f"{table.name} needs deaths, injuries or a loss. {table.describe()}")
@@ -57,15 +62,14 @@ def check_casualties(
         return
     if "deaths" in columns and not given["deaths"]:
         _check_other_deaths(table, columns["deaths"], candidates["deaths"])
-    if "injuries" in columns and not given["injuries"] and not _SERIOUS.search(words_of(columns["injuries"][0])):
-        for name in [name for name in candidates["injuries"] if _SERIOUS.search(words_of(name))][:1]:
-            table.warn(
-                f"All of {quoted(columns['injuries'][0])} were taken as serious injuries. If only {quoted(name)} "
-                "are, set injuries_column to it."
-            )
+    if serious and "injuries" in columns and not (given["injuries"] or _says_serious(columns["injuries"][0])):
+        table.warn(
+            f"All of {quoted(columns['injuries'][0])} were taken as serious injuries. If only {quoted(serious[0])} "
+            "are, set injuries_column to it."
+        )
 
 
-def _ask_for_deaths(table: Table, candidates: dict[str, list[str]]) -> Exception:
+def _ask_for_deaths(table: Table, candidates: dict[str, list[str]]) -> InputError:
     likely = _ranked(table, candidates["deaths"])
     if not likely:
         counts = [name for name in tallies(table, table.roles) if may_count(name)]
@@ -73,7 +77,7 @@ def _ask_for_deaths(table: Table, candidates: dict[str, list[str]]) -> Exception
     return _which(table, "deaths", likely, "each incident's deaths")
 
 
-def _which(table: Table, role: str, likely: list[str], what: str) -> Exception:
+def _which(table: Table, role: str, likely: list[str], what: str) -> InputError:
     text = f"{table.name} has no column that is known to hold {what}. Name it with {role}_column"
     if not likely:
         return asking(f"{role}_column", [], f"{text}, or set that to none if the file has none. {table.describe()}")
@@ -160,6 +164,6 @@ def _check_not_a_code(table: Table, role: str, named: str, tolls: pd.Series) -> 
 def _remark(layout: Layout, role: str, columns: list[str]) -> str:
     if meaning := layout.meaning(columns[0]):
         return f", which counts {meaning}"
-    if role == "injuries" and not all(_SERIOUS.search(words_of(name)) for name in columns):
+    if role == "injuries" and not all(map(_says_serious, columns)):
         return ", all taken as serious"
     return ""

@@ -5,18 +5,18 @@ import re
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_value, name_key
+from safetybook.records._tables.cells import is_among, is_value, name_key
 from safetybook.records._tables.counts import ask, named_like_counts, tallies, whole_numbers
 from safetybook.records._tables.table import Table
-from safetybook.records.incidents._layouts import Layout, among, first_present
+from safetybook.records.incidents._layouts import Layout, first_present
 from safetybook.records.incidents._loss import find_loss
 from safetybook.records.logs._incidents import find_reference
 
 NAMES = {
     "deaths": names("deaths"),
     "injuries": names("injuries"),
-    "loss": [*names("loss_not_in_yuan"), *names("loss")],
-    "id": [*names("log_id"), *names("incident_id")],
+    "loss": names("loss_not_in_yuan", "loss"),
+    "id": names("log_id", "incident_id"),
     "class": names("hazard_class"),
     "type": names("incident_type"),
     "region": names("region"),
@@ -24,6 +24,7 @@ NAMES = {
 }
 OUTCOMES = ("deaths", "injuries", "loss")
 _ROLES = {"id": "incident ID", "class": "hazard class", "type": "type of accident"}
+_FREQUENCY_COLUMNS = 3  # at most, in a table of how many incidents had each toll
 _HAZARD_CLASSES = re.compile(r"([1-9](\.[1-6][A-Z]?)?\W*)+")
 _ONLY_A_HAZARD_CLASS = re.compile(r"\d\.[1-6]|[6-9]|\d\W+\d")  # railroads, roads and places have classes from 1 to 5
 
@@ -37,27 +38,34 @@ def find_columns(
     columns = {role: found[role] for role in NAMES if found[role]}
     if "class" in columns and not given["class"] and not _is_hazard_class(table, columns["class"][0]):
         table.note(f"{quoted(columns.pop('class')[0])} was not taken for the hazard class. If it is, set class_column.")
-    is_narrow = len(table.columns) <= 3
-    if "count" in columns and not given["count"] and not (is_narrow and table.mostly(columns["count"][0], is_value)):
-        (column,) = columns.pop("count")
-        say = table.warn if max(whole_numbers(table.sample(column)), default=0) > 1 else table.note
-        say(
-            f"Each row is one incident. If {quoted(column)} says how many it stands for, each with that row's toll, "
-            "set count_column. If the tolls are totals, this report is wrong: it needs a row for each incident."
-        )
-    if "count" in columns and not given["count"]:
-        _check_not_totals(table, columns, columns["count"][0])
-    if "count" not in columns and not given["count"] and "deaths" in columns:
-        _check_not_frequencies(table, columns)
+    if not given["count"]:
+        _settle_count(table, columns)
     for role, own in columns.items():
         table.use(_ROLES.get(role, role), *own)
-    if "id" not in columns and not given["id"] and _is_dated(table) and (reference := find_reference(table, None)):
+    if "id" not in columns and not given["id"] and table.used_as("date") and (reference := find_reference(table, None)):
         columns["id" if reference.basis == "name" else "code"] = [reference.column]
     return columns
 
 
-def _is_dated(table: Table) -> bool:
-    return any("date" in roles for roles in table.roles.values())
+def _settle_count(table: Table, columns: dict[str, list[str]]) -> None:
+    """Keep a count that was found by its name only in a table of tolls and little else, and question other such."""
+    if "count" in columns:
+        (count,) = columns["count"]
+        if len(table.columns) <= _FREQUENCY_COLUMNS and table.mostly(count, is_value):
+            _check_not_totals(table, columns, count)
+            return
+        del columns["count"]
+        table.note_or_warn(
+            f"Each row is one incident. If {quoted(count)} says how many it stands for, each with that row's toll, "
+            "set count_column. If the tolls are totals, this report is wrong: it needs a row for each incident.",
+            serious=_exceeds_one(table, count),
+        )
+    if "deaths" in columns:
+        _check_not_frequencies(table, columns)
+
+
+def _exceeds_one(table: Table, count: str) -> bool:
+    return max(whole_numbers(table.sample(count)), default=0) > 1
 
 
 def _find_role(table: Table, layout: Layout, role: str, given: str | None) -> list[str]:
@@ -68,7 +76,7 @@ def _find_role(table: Table, layout: Layout, role: str, given: str | None) -> li
         if own or not layout.columns[role]:
             return own
     column = table.find(NAMES[role], given, f"{role}_column")
-    if column is None or (not given and among(column, layout.afterwards)):
+    if column is None or (not given and is_among(column, layout.afterwards)):
         return []
     return [column]
 
@@ -87,8 +95,8 @@ def say_what_a_row_is(table: Table, columns: dict[str, list[str]], incidents: in
     if "count" in columns:
         table.each_row_is(f"one size of incident; {toll}, and {columns['count'][0]} is how many there were")
     elif incidents < len(table):
-        ids = [name for name, roles in table.roles.items() if _ROLES["id"] in roles]
-        shared = listed([*ids, "date"] if _is_dated(table) else ids)
+        ids = table.used_as(_ROLES["id"])
+        shared = listed([*ids, "date"] if table.used_as("date") else ids)
         merged = f"rows with the same {shared} are one, which leaves {incidents:,}"
         table.each_row_is(f"all or part of an incident; {merged}, and {toll}")
     else:
@@ -100,9 +108,9 @@ def _check_not_totals(table: Table, columns: dict[str, list[str]], count: str) -
     numbers = [count, *(name for role in OUTCOMES for name in columns.get(role, []))]
     for name in table.columns:
         cells = table.sample(name)
-        is_label = "date" in table.roles.get(name, ()) or not table.mostly(name, is_value)
+        is_label = table.has_role(name, "date") or not table.mostly(name, is_value)
         is_key = name not in numbers and is_label and len(set(cells)) == len(cells) == len(table.sample(count)) > 1
-        if is_key and max(whole_numbers(table.sample(count)), default=0) > 1:
+        if is_key and _exceeds_one(table, count):
             raise asking(
                 "count_column",
                 [],

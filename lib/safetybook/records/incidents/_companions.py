@@ -9,7 +9,7 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
 from safetybook.records._tables.cells import is_id_name, is_value, label_key, words_of
-from safetybook.records._tables.month_names import month_number
+from safetybook.records._tables.month_names import month_or_number
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
@@ -42,30 +42,41 @@ def read_regions(
     keys = table.mapped(name, label_key)
     table.reject(keys.duplicated() | (keys == ""), name, "does not name a region of its own")
     features = features.loc[table.rows].set_axis(pd.Index(table.text(name), name="region"))
-    if patchy := list(features.columns[features.isna().mean() > 0.1]):
-        table.note(f"Not used because over a tenth of their values are missing: {listed(map(quoted, patchy))}.")
-    features = features.drop(columns=patchy)
-    if lacking := list(features.index[features.isna().any(axis=1)]):
-        table.note(f"Not clustered because a value is missing: {listed(map(quoted, lacking))}.")
-    features, accidents = features.dropna(), None
+    features, accidents = _complete(table, features), None
     if (own := table.find(names("region_accidents"))) in features:
         table.use("accidents", own)
         accidents = features.pop(own).rename("accidents")
     elif places is not None:
-        counts, regions = places.map(label_key).value_counts(), features.index.map(label_key)
-        unmatched = counts[~counts.index.isin(regions)].sum()
-        if unmatched < counts.sum():
-            accidents = pd.Series(counts.reindex(regions, fill_value=0).to_numpy(), features.index, name="accidents")
-        if unmatched:
-            note = f"No region here matches the place of {counted(unmatched, 'accident')}."
-            if accidents is None:
-                note += " The regions are clustered without accidents."
-            say = table.warn if unmatched > _FEW_UNMATCHED * counts.sum() else table.note
-            say(note)
+        accidents = _accidents_in(table, features.index, places)
     table.use("region", name)
     table.use("feature", *features.columns)
     table.each_row_is(f"one region, named in {name}")
     return features, accidents, table.reading()
+
+
+def _complete(table: Table, features: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the features that many regions lack, and then the regions that lack any other."""
+    if patchy := list(features.columns[features.isna().mean() > 1 / 10]):
+        table.note(f"Not used because over a tenth of their values are missing: {listed(map(quoted, patchy))}.")
+    features = features.drop(columns=patchy)
+    if lacking := list(features.index[features.isna().any(axis=1)]):
+        table.note(f"Not clustered because a value is missing: {listed(map(quoted, lacking))}.")
+    return features.dropna()
+
+
+def _accidents_in(table: Table, regions: pd.Index, places: pd.Series) -> pd.Series | None:
+    """Count the accidents' ``places`` by region, unless none of them is one."""
+    counts, keys = places.map(label_key).value_counts(), regions.map(label_key)
+    unmatched = counts[~counts.index.isin(keys)].sum()
+    accidents = None
+    if unmatched < counts.sum():
+        accidents = pd.Series(counts.reindex(keys, fill_value=0).to_numpy(), regions, name="accidents")
+    if unmatched:
+        note = f"No region here matches the place of {counted(unmatched, 'accident')}."
+        if accidents is None:
+            note += " The regions are clustered without accidents."
+        table.note_or_warn(note, serious=unmatched > _FEW_UNMATCHED * counts.sum())
+    return accidents
 
 
 def read_freight(incidents: Table, path: File, window: Window | None) -> tuple[np.ndarray, str, Reading]:
@@ -73,7 +84,7 @@ def read_freight(incidents: Table, path: File, window: Window | None) -> tuple[n
     table = incidents.companion(path, [*names("freight"), *DATE_NAMES], "freight")
     amount, date = table.require(names("freight"), None, "", "freight"), find_date(table, None)
     table.load(amount, *date)
-    named = table.mapped(date[-1], lambda text: int(text) if text.isdecimal() else month_number(text) or 0, float)
+    named = table.mapped(date[-1], month_or_number, float)
     if len(date) == 1 and named.between(1, 12).all():
         months = named
         table.note("Each row was taken as that month's total over all the years of the incident table.")

@@ -1,10 +1,12 @@
 """When each incident happened, as exactly as every row allows."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, quoted
-from safetybook.records._tables.cells import is_date, words_of
+from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.counts import whole_numbers
 from safetybook.records._tables.month_names import month_number
 from safetybook.records._tables.table import Table
@@ -12,6 +14,7 @@ from safetybook.records._tables.when import find_date, find_time, read_times
 from safetybook.records.incidents._layouts import Layout, first_present
 
 _PREFIXES = ("", "start ", "incident ", "accident ", "event ", "crash ")
+_PARTS = ("year", "month", "day")
 _LAST = {"month": 12, "day": 31}
 _HOURS = 24
 _UNKNOWN_HOUR = 99
@@ -19,13 +22,12 @@ _UNKNOWN_HOUR = 99
 
 def find_incident_date(table: Table, given: str | None, required: bool) -> list[str]:
     """Return what `find_date` does, with the month and day that go with a year under a longer name."""
-    parts = [table.find([f"{prefix}{part}" for prefix in _PREFIXES]) for part in ("year", "month", "day")]
-    year, month, day = parts
-    if given or not (year and month and day) or table.dated_columns() or table.mostly(day, is_date):
-        return find_date(table, given, required)
-    if all(words_of(part) in ("year", "month", "day") for part in (year, month, day)):
-        return find_date(table, given, required)
-    return [year, month, day]
+    found = [table.find([f"{prefix}{part}" for prefix in _PREFIXES]) for part in _PARTS]
+    parts = list(filter(None, found))
+    has_prefix = len(parts) == len(_PARTS) and any(words_of(part) not in _PARTS for part in parts)
+    if has_prefix and not (given or table.dated_columns()):
+        return parts
+    return find_date(table, given, required)
 
 
 def known_parts(table: Table, date: list[str]) -> list[str]:
@@ -33,14 +35,14 @@ def known_parts(table: Table, date: list[str]) -> list[str]:
     if len(date) != 3:
         return date
     for place, part in enumerate(_LAST, 1):
-        unknown = table.mapped(date[place], lambda text, part=part: _is_unknown(text, part), bool)  # type: ignore[misc]
+        unknown = table.mapped(date[place], partial(_is_unknown, part), bool)
         if count := int((unknown & ~table.blank(date[0])).sum()):
             table.note(f"{quoted(date[place])} gives no {part} for {counted(count, 'row')}, so no {part}s were used.")
             return date[:place]
     return date
 
 
-def _is_unknown(text: str, part: str) -> bool:
+def _is_unknown(part: str, text: str) -> bool:
     if part == "month" and month_number(text):
         return False
     return not text or any(not 1 <= number <= _LAST[part] for number in whole_numbers([text]))

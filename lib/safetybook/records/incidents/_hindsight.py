@@ -2,14 +2,14 @@
 
 import re
 
-from safetybook.records._agencies import is_named
-from safetybook.records._tables.cells import is_date, is_id_name, is_value, words_of
+from safetybook.records._agencies import is_named, listed_words
+from safetybook.records._tables.cells import is_among, is_date, is_id_name, is_value, words_of
 from safetybook.records._tables.counts import whole_numbers
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.survey import is_narrow
 from safetybook.records._tables.table import Table
 from safetybook.records.incidents._casualties import WORDS
-from safetybook.records.incidents._layouts import Layout, among
+from safetybook.records.incidents._layouts import Layout
 
 OUTCOME = "part of the outcome"
 AFTERWARDS = "a consequence, or something done or written afterwards"
@@ -43,13 +43,7 @@ _SOMEONE = any_of(
     r"(first|last|full|driver|employee|worker|person|pilot|captain|engineer) name, ^name$,"
     r"^(driver|employee|worker|person|pilot|captain|engineer)$"
 )
-_GIVEN_NAMES = (
-    "adam ahmed alan ali alice amy ana andrew ann anna anne anthony barbara ben bill bob brian carlos carol charles "
-    "chris daniel dave david donald edward elizabeth emily emma eric fatima frank gary george hans helen ian ivan jack "
-    "james jan jane jason jean jeff jennifer jessica jim joe john jose joseph juan karen kate kevin laura linda lisa "
-    "luis maria mark mary matthew michael mike mohammed nancy olga omar patricia paul peter pierre priya raj richard "
-    "robert sam sandra sara sarah scott stephen steve steven susan thomas tim tom wei william"
-).replace(" ", "|")
+_GIVEN_NAMES = "|".join(listed_words("given_names"))
 _PERSONAL = re.compile(
     rf"(?i:(mr|mrs|ms|miss|dr)\.? \w.*|({_GIVEN_NAMES})( [^\W\d][\w.'-]*){{1,2}}|[^\W\d][\w'-]+, ({_GIVEN_NAMES})\b.*)"
     r"|([A-Z]\. ?){1,2}[A-Z][\w'-]+|[A-Z][\w'-]+, [A-Z]\.?|\S+@\S+\.\w+|\(?\d{3}\)?[-. ]\d{3}[-. ]\d{4}"
@@ -63,7 +57,7 @@ _YES_OR_NO = frozenset(["y", "n", "yes", "no", "true", "false", "unknown"])
 
 def unfit_at_sight(table: Table, layout: Layout, column: str) -> str | None:
     """Return why a column is no predictor, as far as its name and first rows tell."""
-    if among(column, layout.circumstances):
+    if is_among(column, layout.circumstances):
         return None
     words = words_of(column)
     if re.search(r" \(\d+\)$", column):
@@ -74,7 +68,7 @@ def unfit_at_sight(table: Table, layout: Layout, column: str) -> str | None:
         return "a date or time"
     if is_id_name(column):
         return "an ID"
-    if among(column, layout.afterwards) or _came_afterwards(table, column):
+    if is_among(column, layout.afterwards) or _came_afterwards(table, column):
         return AFTERWARDS
     if _is_personal(table, column):
         return _PERSON
@@ -83,10 +77,12 @@ def unfit_at_sight(table: Table, layout: Layout, column: str) -> str | None:
     return None
 
 
-def is_another_toll(table: Table, column: str, casualties: list[str]) -> bool:
+def is_another_toll(table: Table, column: str) -> bool:
     """Recognise a count beside the casualties that is mostly zero and now and then large, as tolls are."""
+    if column not in table.columns:
+        return False
     place = table.columns.index(column)
-    if not set(casualties) & set(table.columns[max(place - 1, 0) : place + 2]):
+    if not any(table.has_role(name, "deaths", "injuries") for name in table.columns[max(place - 1, 0) : place + 2]):
         return False
     cells = table.text(column)
     counts = whole_numbers(cells[cells != ""])
@@ -103,7 +99,7 @@ def _holds_words(table: Table, column: str) -> bool:
 
 def _came_afterwards(table: Table, column: str) -> bool:
     words = words_of(column)
-    if table.mostly(column, lambda cell: bool(_MONEY.fullmatch(cell))):
+    if table.mostly(column, _MONEY.fullmatch):
         return True
     if _BEFOREHAND.search(words) or (_MATERIAL.search(words) and _holds_words(table, column)):
         return False
@@ -112,11 +108,8 @@ def _came_afterwards(table: Table, column: str) -> bool:
 
 def _is_personal(table: Table, column: str) -> bool:
     words = words_of(column)
-    if (
-        _SOMEONE.search(words)
-        and not _BEFOREHAND.search(words.replace("last name", ""))
-        and _holds_words(table, column)
-    ):
+    names_someone = _SOMEONE.search(words) and not _BEFOREHAND.search(words.replace("last name", ""))
+    if names_someone and _holds_words(table, column):
         return True
     cells = set(table.sample(column))
     return sum(bool(_PERSONAL.fullmatch(cell)) for cell in cells) > max(1, _PERSONAL_SHARE * len(cells))

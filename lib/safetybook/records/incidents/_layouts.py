@@ -1,12 +1,15 @@
 """An agency's incident file, as the ``[[incidents]]`` tables in ``_agencies`` describe it."""
 
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import pandas as pd
 
 from safetybook.records._agencies import whole_layouts
-from safetybook.records._tables.cells import label_key, name_key
+from safetybook.records._tables.cells import is_among, label_key, name_key
 from safetybook.records._tables.table import Table
+
+_Entry = TypeVar("_Entry")
 
 
 @dataclass(frozen=True)
@@ -47,26 +50,26 @@ class Layout:
 
     def plain_name(self, column: str) -> str:
         """Return a column's name as a finding gives it: in words, with the file's own in brackets."""
-        return next((f"{text} ({column})" for name, text in self.plain_names.items() if among(column, [name])), column)
+        text = _entry(self.plain_names, column)
+        return f"{text} ({column})" if text else column
 
     def meaning(self, column: str) -> str:
-        return next((text for name, text in self.meanings.items() if among(column, [name])), "")
+        return _entry(self.meanings, column) or ""
 
     def is_coded(self, column: str) -> bool:
-        return among(column, [*self.coded, *self.labels])
+        return is_among(column, [*self.coded, *self.labels])
 
     def in_words(self, table: Table, column: str) -> pd.Series:
         """Return a column's labels, with the codes that the layout knows written out."""
         labels = table.labels(column)
-        words = next((words for name, words in self.labels.items() if among(column, [name])), [])
-        by_code = {str(code): word for code, word in enumerate(words, 1)}
+        by_code = {str(code): word for code, word in enumerate(_entry(self.labels, column) or [], 1)}
         if not by_code:
             return labels
         return labels.map(lambda label: by_code.get(label_key(label), label)).astype("category")
 
 
-def among(column: str, names: list[str]) -> bool:
-    return name_key(column) in map(name_key, names)
+def _entry(by_name: dict[str, _Entry], column: str) -> _Entry | None:
+    return next((entry for name, entry in by_name.items() if name_key(name) == name_key(column)), None)
 
 
 def first_present(table: Table, choices: list[str]) -> list[str]:

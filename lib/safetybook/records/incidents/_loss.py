@@ -7,10 +7,10 @@ import pandas as pd
 from safetybook._errors import asking
 from safetybook._words import counted, quoted
 from safetybook.records._agencies import is_named, names
-from safetybook.records._tables.cells import is_value, words_of
+from safetybook.records._tables.cells import is_among, is_value, words_of
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.units import conversion, power_of_ten
-from safetybook.records.incidents._layouts import Layout, among
+from safetybook.records._tables.units import power_of_ten, scales_itself
+from safetybook.records.incidents._layouts import Layout
 
 _LOSS = re.compile(r"\b(loss|losses|costs?|damages?)\b|损失")
 _YUAN = re.compile(r"(?<![a-z])(yuan|rmb|cny)(?![a-z])|(?<![美欧日港])元", re.I)
@@ -21,12 +21,12 @@ _OTHER_MONEY = re.compile(r"[$€£]|[美欧日港]元|(?<![a-z])(usd|eur|euros?
 def find_loss(table: Table, layout: Layout, given: str | None, loss_to_yuan: float | None) -> list[str]:
     """Return the column of losses, if there is one that can be turned into yuan."""
     if given:
-        column = table.find([], given, "loss_column")
+        column = table.optional(given, "loss_column")
         if column and not loss_to_yuan and _in_other_money(table, column):
             text = f"{quoted(column)} is not in yuan. Set loss_to_yuan to the yuan in one unit of it."
             raise asking("loss_to_yuan", [], text)
         return [column] if column else []
-    named = [name for name in table.columns if _is_loss(table, name) and not among(name, layout.afterwards)]
+    named = [name for name in table.columns if _is_loss(table, name) and not is_among(name, layout.afterwards)]
     if in_yuan := [name for name in named if _YUAN.search(name)]:
         return [_usual(table, in_yuan) or in_yuan[0]]
     money = [name for name in named if _in_other_money(table, name)]
@@ -60,7 +60,7 @@ def read_loss(table: Table, column: str, loss_to_yuan: float | None) -> pd.Serie
 
 def _stated_scale(column: str) -> float:
     """Return the yuan in a unit that the name gives, such as 万元, unless the cells have been multiplied already."""
-    if conversion(column, "", ["1"]):
+    if scales_itself(column):
         return 1
     if _OTHER_SCALE.search(column):
         text = f"The unit of {quoted(column)} is not known. Set loss_to_yuan to the yuan in one unit of it."
@@ -69,14 +69,14 @@ def _stated_scale(column: str) -> float:
 
 
 def _is_loss(table: Table, column: str) -> bool:
-    if is_named(column, "loss") or is_named(column, "loss_not_in_yuan"):
+    if is_named(column, "loss", "loss_not_in_yuan"):
         return True
     return bool(_LOSS.search(f"{words_of(column)} {column}")) and table.mostly(column, is_value)
 
 
 def _usual(table: Table, columns: list[str]) -> str | None:
     """Return the one with the best of the usual names."""
-    usual = [*names("loss_not_in_yuan"), *names("loss")]
+    usual = names("loss_not_in_yuan", "loss")
     return next((column for name in usual for column in table.find_all([name]) if column in columns), None)
 
 

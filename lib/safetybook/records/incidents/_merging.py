@@ -8,10 +8,10 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import label_key
+from safetybook.records._tables.cells import is_among, label_key
 from safetybook.records._tables.repeats import event_numbers, same_moment
 from safetybook.records._tables.table import Table
-from safetybook.records.incidents._layouts import Layout, among
+from safetybook.records.incidents._layouts import Layout
 from safetybook.records.incidents._rows import hazard_classes
 from safetybook.records.logs._chance import merged_by_chance
 
@@ -24,13 +24,12 @@ def number_incidents(
     table: Table, layout: Layout, rows: pd.DataFrame, columns: dict[str, list[str]], is_given: bool
 ) -> pd.Series:
     """Number each row's incident. Under an ID that was only guessed at, rows in different regions stay apart."""
-    apart = pd.Series(np.arange(len(rows)), rows.index)
     found = columns.get("id") or columns.get("code")
     ids = pd.DataFrame({name: table.mapped(name, _id_key) for name in found or []}, rows.index)
     when = rows.filter(["date", "period"])
     if not found or ("code" in columns and _recurs(ids, when)):
         _check_same_moments(table, rows)
-        return apart
+        return pd.Series(np.arange(len(rows)), rows.index)
     table.use("incident ID", *found)
     keys = [ids.add_prefix("id "), when]
     if not is_given and not layout.name:
@@ -55,7 +54,7 @@ def _check_same_moments(table: Table, rows: pd.DataFrame) -> None:
     """Question fatal rows that have no ID, and share their date, time and place."""
     if not {"date", "seconds", "deaths"} <= set(rows):
         return
-    places = table.find_all([*names("site"), *names("place")])
+    places = table.find_all(names("site", "place"))
     keys = rows.filter(["date", "seconds", "region"]).rename(columns={"date": "first"})
     keys = keys.assign(**{f"place {name}": table.text(name) for name in places})[rows["deaths"] > 0]
     repeats = same_moment(keys)
@@ -84,7 +83,7 @@ def one_row_each(
     taken = []
     for role, name in _TOLLS.items():
         if role in columns:
-            way = row_tolls or ("sum" if among(columns[role][0], layout.shares) else "largest")
+            way = row_tolls or ("sum" if is_among(columns[role][0], layout.shares) else "largest")
             tolls = rows[name].groupby(incident)
             incidents[name] = tolls.agg(_WAYS[way]).where(tolls.count() > 0)
             taken.append(f"the {way} of their {'losses' if role == 'loss' else role}")

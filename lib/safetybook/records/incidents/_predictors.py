@@ -16,6 +16,8 @@ from safetybook.records.incidents._layouts import Layout
 MOST_CATEGORIES = 60
 _CODED = re.compile(r"(code|cd|type|cause|state|county|region|zip|class)$")
 _COVERED = 0.7
+_FEW_NUMBERS = 20  # so few amounts may all differ by chance
+_LONG_NUMBER = 100_000
 TOO_VARIED = "too varied to group"
 
 
@@ -64,21 +66,22 @@ def _commonest(labels: pd.Series) -> pd.Index | None:
 
 def unfit_by_values(values: pd.Series, outcomes: list[np.ndarray], tolls: list[np.ndarray]) -> str | None:
     """Return why a column is no predictor, judging by how it stands to the yes-or-no outcomes and the casualties."""
-    distinct, known = values.nunique(), values.dropna()
     if values.nunique(dropna=False) < 2:
         return "the same in every row"
-    if values.dtype == float:
-        steps = np.diff(np.sort(known))
-        if (
-            distinct == len(known) > 20
-            and not (known % 1).any()
-            and (np.median(steps) <= 2 or known.is_monotonic_increasing or known.min() >= 1e5)
-        ):
-            return "an ID"
-    elif distinct > min(MOST_CATEGORIES, max(len(values) / 2, 2)):
+    if values.dtype == float and _are_serial(values.dropna()):
+        return "an ID"
+    if values.dtype != float and values.nunique() > min(MOST_CATEGORIES, max(len(values) / 2, 2)):
         return TOO_VARIED
     if restates(values, outcomes):
         return "all but the same as the outcome"
     if counts_part_of(values, tolls):
         return OUTCOME
     return AFTERWARDS if follows_from(values, outcomes) else None
+
+
+def _are_serial(numbers: pd.Series) -> bool:
+    """Say whether many whole numbers all differ, and lie close together, come in order or are long."""
+    if len(numbers) <= _FEW_NUMBERS or not numbers.is_unique or (numbers % 1).any():
+        return False
+    are_close = np.median(np.diff(np.sort(numbers))) <= 2
+    return bool(are_close or numbers.is_monotonic_increasing or numbers.min() >= _LONG_NUMBER)

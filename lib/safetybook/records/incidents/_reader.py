@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from safetybook import data_file
 from safetybook._brief import brief
 from safetybook.methods._calendar import YEAR
 from safetybook.methods.fn import Criterion
@@ -20,9 +19,9 @@ from safetybook.records._asking import asking_everything
 from safetybook.records._tables.dates import period_ends
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
-from safetybook.records._tables.table import Table
+from safetybook.records._tables.table import Example, Table, table_or_example
 from safetybook.records._tables.when import DATE_NAMES
-from safetybook.records._tables.window import Window, as_days
+from safetybook.records._tables.window import Window
 from safetybook.records.incidents._cases import build_cases, find_candidates
 from safetybook.records.incidents._casualties import casualty_candidates, check_casualties
 from safetybook.records.incidents._columns import NAMES, OUTCOMES, find_columns, say_what_a_row_is
@@ -32,6 +31,10 @@ from safetybook.records.incidents._dates import find_clock, find_incident_date, 
 from safetybook.records.incidents._layouts import find_layout
 from safetybook.records.incidents._merging import number_incidents, one_row_each
 from safetybook.records.incidents._rows import read_roles, read_when
+
+_EXAMPLE = Example(
+    "hazmat/simulated-accidents.csv", "simulated accidents that follow the totals published by Zhou and others (2020)"
+)
 
 
 @brief
@@ -80,7 +83,7 @@ class Incidents:
         dates = self.table.get("date", self.table.get("period"))
         if not self.window or dates is None:
             return None
-        return (as_days(dates) - self.window.start).astype(int)
+        return self.window.offsets(dates)
 
     @property
     def timeline(self) -> Timeline | None:
@@ -218,16 +221,14 @@ def read_incidents(
     incidents = one_row_each(table, layout, rows, incident, columns, row_tolls)
     incidents["level"] = consequence_levels(*(incidents.get(name, 0) for name in ("deaths", "injuries", "loss_yuan")))
     cases = build_cases(table, layout, incident, incidents, candidates, columns.get("class", [""])[0])
+    say_what_a_row_is(table, columns, len(incidents))
     if "count" not in columns:
         table.use("predictor", *cases.columns)
-    say_what_a_row_is(table, columns, len(incidents))
-    if "count" in incidents:
+    else:
         _limits.check(int(incidents["count"].sum()), _limits.ROWS, table.name, "accidents")
         incidents = incidents.loc[incidents.index.repeat(incidents.pop("count").astype(int))].reset_index(drop=True)
         cases = cases.iloc[:0, :0]
-    if years and window:
-        table.note(f"Frequencies use years = {years:g}, and not the length of the window.")
-
+    years = _years_covered(table, years, window)
     sources = {role: " + ".join(found) for role, found in columns.items()} | {"freight": ""}
     features = counts = volumes = None
     readings = []
@@ -238,14 +239,13 @@ def read_incidents(
     if freight is not None:
         volumes, sources["freight"], reading = read_freight(table, freight, window)
         readings.append(reading)
-    if window and not years:
-        years = window.days / YEAR
+
     return Incidents(
         table=incidents,
         cases=cases,
         sources=sources,
         window=window,
-        years=years or None,
+        years=years,
         criterion=lines,
         regions=features,
         region_accidents=counts,
@@ -257,11 +257,15 @@ def read_incidents(
     )
 
 
+def _years_covered(table: Table, given: float | None, window: Window | None) -> float | None:
+    if not given:
+        return window.days / YEAR if window else None
+    if window:
+        table.note(f"Frequencies use years = {given:g}, and not the length of the window.")
+    return given
+
+
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
     known = [*(name for usual in NAMES.values() for name in usual), *DATE_NAMES, *named]
-    if data is not None:
-        return Table(data, options, known)
-    table = Table(data_file("hazmat/simulated-accidents.csv"), options, known)
-    table.note("This is the example: simulated accidents that follow the totals published by Zhou and others (2020).")
-    return table
+    return table_or_example(data, options, known, _EXAMPLE)
