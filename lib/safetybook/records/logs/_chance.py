@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed, quoted
+from safetybook.records._tables.repeats import group_numbers
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
 
@@ -28,15 +29,11 @@ def _agreement(days: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
     return int(per_cell @ (per_cell - 1)) / max(int(per_day @ (per_day - 1)), 1), float(agreement)
 
 
-def _numbered(keys: pd.DataFrame) -> np.ndarray:
-    return keys.groupby(list(keys.columns), sort=False, dropna=False, observed=True).ngroup().to_numpy()
-
-
 def merged_by_chance(keys: pd.DataFrame, merged: pd.Series) -> bool:
     """Say whether chance explains most of the rows that share their ``first`` day and all their other keys."""
     if merged.sum() < max(_LEAST_ROWS, _TELLING_SHARE * len(merged)):
         return False
-    seen, expected = _agreement(as_days(keys["first"]), _numbered(keys.drop(columns="first")))
+    seen, expected = _agreement(as_days(keys["first"]), group_numbers(keys.drop(columns="first")))
     return bool(expected > seen / 2)
 
 
@@ -61,7 +58,7 @@ def check_pile(table: Table, days: np.ndarray) -> None:
 
 def check_shared_places(table: Table, days: np.ndarray, date: list[str], places: dict[str, pd.Series]) -> bool:
     """Warn if the rows of one date share a place or a story far too often to be separate accidents. Say if they do."""
-    labels = _numbered(pd.DataFrame(places))
+    labels = group_numbers(pd.DataFrame(places))
     seen, expected = _agreement(days, labels)
     repeats = int(pd.DataFrame({"day": days, "place": labels}).duplicated().sum())
     beyond_chance = seen * (1 - expected) > _BEYOND_CHANCE * expected * (1 - seen) and seen - expected > _LEAST_EXCESS

@@ -1,134 +1,35 @@
 """What makes several rows of a log one accident: a shared reference or, failing that, a shared moment and place."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed, quoted
-from safetybook.records._agencies import is_named, names
-from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, label_key, words_of
-from safetybook.records._tables.column import Column
-from safetybook.records._tables.counts import counts_up, whole_numbers
+from safetybook.records._tables.cells import is_id_name, is_value, label_key, words_of
+from safetybook.records._tables.references import (
+    ON_ONE_DATE,
+    PERSON_OR_THING,
+    REVISION,
+    Reference,
+    holds_codes,
+    joined_ids,
+    names_place,
+    own_key,
+)
 from safetybook.records._tables.repeats import event_numbers
-from safetybook.records._tables.senses import Sense, any_of, sense_of
 from safetybook.records._tables.survey import is_narrow, is_short, is_small, unused_words
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
 from safetybook.records.logs._chance import check_pile, check_shared_places, merged_by_chance, share_dates
 
-_EVENT_ID = re.compile(
-    r"\b(incident|accident|event|case|report|claim|ticket|occurrence|notification|mishap|crash|collision|log|ref)"
-    r"(erence)? ?(id|no|nr|num|number|ref|reference|key)( f?key| [fp]k)?$"
-)
-_ANY_ID = re.compile(r"(our )?(id|uuid|guid|ref|reference)")
-_CODE = re.compile(r"[^\W\d]{1,8}[-/# _]?\d[\d/_-]+[A-Za-z]?|\d{2,4}[-/]\d{3,}")
-_REVISION = re.compile(r"(?<=\d)([-/._ ]+\(?(rev\.? ?|[rv])?\d\d?\)?|[-/._ ]*(rev\.? ?)?[a-z]|(rev|[rv])\d\d?)$", re.I)
-_KEY = re.compile(r"(?=.*\d)[\w#/{}-]+")
-_PERSON_OR_THING = any_of(
-    "employee, emp, worker, staff, person, personnel, driver, badge, payroll, patient, operator, contractor, name,"
-    "supervisor, vehicle, truck, asset, equipment, machine, part, model, action, age, sex, gender, occupation, job,"
-    "injury, injuries, body, nature, severity, treatment"
-)
-_PLACE = any_of(
-    "place, location, where, site, area, zone, department, dept, division, yard, depot, ward, building, plant, factory,"
-    "facility, establishment, warehouse, store, branch, station, workshop, project, address, street, city, town,"
-    "county, region, country, vessel, rig, line"
-)
 _COORDINATE = re.compile(r"(\w+ )?(lat|latitude?|lon|lng|longitude?|easting|northing)( \w+)?")
 _SAME_CASE_DAYS = 31  # numbers that start again each year recur later than this; a case's follow-up comes sooner
 _MANY_MERGED = 0.3  # of the rows: few accidents hurt more than one person
 _SOME_MERGED = 0.1
 _FEW_COINCIDE = 0.02  # of the rows: so few hardly move a rate
 _STORY = 30  # characters: a longer text tells what happened
-_ON_ONE_DATE = 0.9  # of the rows that repeat an incident's key; the others are slips
-_BY_CHANCE = 0.001
-_SHORTEST_KEY = 5  # characters: shorter numbers that all differ may as well be amounts
 _FEWEST_CARRIED_ON = 3  # rows without an ID: fewer may share the date above by chance
-
-
-class Reference(NamedTuple):
-    column: str  # or several with commas, if the user gave them
-    basis: str  # "given" by the user, or found by its "name" or by its "values"
-
-
-def find_reference(table: Table, given: str | None) -> Reference | None:
-    """Return the column of incident IDs. A row number is none, and nor is the ID of a person or a machine."""
-    if given:
-        columns = table.several(given, "id_column")
-        return Reference(",".join(columns), "given") if columns else None
-    for name in names("log_id"):
-        if named := table.find_all([name]):  # two columns of one name, as on Form 5800.1, need no question
-            return Reference(named[0], "name")
-    if column := _shared_key(table):
-        return Reference(column, "name" if _names_event_id(column) else "values")
-    if not is_narrow(table):
-        return None
-    for column in table.unused():
-        if (_names_event_id(column) or _ANY_ID.fullmatch(words_of(column))) and table.sample(column):
-            return Reference(column, "name")
-    coded = (name for name in table.unused() if _holds(table, name, _CODE) or _holds_revisions(table, name))
-    return next((Reference(column, "values") for column in coded), None)
-
-
-def _names_event_id(column: str) -> bool:
-    return bool(_EVENT_ID.search(words_of(column.replace("#", " no"))))
-
-
-def _holds_revisions(table: Table, column: str) -> bool:
-    """Say whether a column has IDs of which some differ only in their ending, as 7001 and 7001 Rev A do."""
-    cells = set(table.sample(column))
-    if sense_of(column) is not Sense.UNKNOWN or any(re.fullmatch(r"\d+\.\d+", cell) for cell in cells):
-        return False
-    stems = {_REVISION.sub("", cell) for cell in cells}
-    return len(cells) / 4 < len(stems) < len(cells) and _holds(table, column, _KEY)
-
-
-def _holds(table: Table, column: str, form: re.Pattern[str]) -> bool:
-    """Say whether a column's first cells have the form of IDs, mostly differ, and name no person, thing or place."""
-    cells, words = table.sample(column), words_of(column)
-    if len(set(cells)) < max(4, len(cells) / 4) or _PERSON_OR_THING.search(words) or _PLACE.search(words):
-        return False
-    if cells.count("0") > 1 and not (is_id_name(column) or _names_event_id(column)):  # as only an amount has
-        return False
-    if any(is_date(cell) or is_compact_date(cell) for cell in cells):
-        return False
-    return all(form.fullmatch(cell) or form.fullmatch(_REVISION.sub("", cell)) for cell in cells)
-
-
-def _shared_key(table: Table) -> str | None:
-    """Return a column, of any name, whose values recur only on one date, as an incident's ID does for its victims."""
-    keys = [
-        name
-        for name in table.unused()
-        if (_names_event_id(name) or (is_short(table) and (is_id_name(name) or sense_of(name) is Sense.UNKNOWN)))
-        and _holds(table, name, _KEY)
-    ]
-    date = [name for name, roles in table.roles.items() if "date" in roles]
-    if not (keys and date):
-        return None
-    columns = table.written([*date, *keys])
-    repeating = [name for name in keys if len(columns[name].texts) < len(columns[name].codes)]
-    if not repeating:
-        return None
-    days = pd.DataFrame({name: columns[name].codes for name in date}).groupby(date, sort=False).ngroup()
-    repeating.sort(key=lambda name: not _names_event_id(name))
-    return next((name for name in repeating if _keeps_to_dates(name, columns[name], days)), None)
-
-
-def _keeps_to_dates(name: str, ids: Column, days: pd.Series) -> bool:
-    pairs = pd.DataFrame({"id": ids.codes, "day": days})[~ids.missing[ids.codes]]
-    repeats, on_one_date = pairs["id"].duplicated().sum(), pairs.duplicated().sum()
-    if not repeats or on_one_date < _ON_ONE_DATE * repeats:
-        return False
-    if _names_event_id(name):
-        return True
-    sizes = pairs["id"].value_counts()
-    is_named_key = is_id_name(name) or _names_event_id(f"{name} id")
-    of_the_date = len(sizes) == days.nunique() and sizes.min() > 1 and not is_named_key  # as a month's hours are
-    chance = (days.value_counts(normalize=True) ** 2).sum()
-    return not of_the_date and len(sizes) >= len(days) / 4 and bool(chance**on_one_date < _BY_CHANCE)
 
 
 def drop_continuations(table: Table, date: str) -> None:
@@ -140,7 +41,7 @@ def drop_continuations(table: Table, date: str) -> None:
     if any(own[blank].map(is_value).any() for own in cells.values()):
         return
     numbered = (name for name, own in cells.items() if own[~blank].is_unique and (blank == (own == "")).all())
-    if key := next((name for name in numbered if is_id_name(name) or _holds(table, name, _CODE)), None):
+    if key := next((name for name in numbered if is_id_name(name) or holds_codes(table, name)), None):
         table.warn(
             f"Read as part of the entry above, for having neither {quoted(date)} nor {quoted(key)}: "
             f"{counted(blank.sum(), 'row')} ({listed(blank.index[blank])}). If they are accidents, fill in their dates."
@@ -154,7 +55,7 @@ def number_accidents(table: Table, frame: pd.DataFrame, reference: Reference | N
     referenced = pd.Series(False, frame.index) if ids is None else ids != ""
     numbers, shared = _by_moment(table, frame, referenced), []
     if numbers is not None:
-        placed = "site" in frame or any("place" in roles for roles in table.roles.values())
+        placed = "site" in frame or table.used_as("place")
         shared.append("date, time and place" if placed else "date and time")
     if reference and ids is not None and (by_id := _by_reference(table, frame, ids, reference)) is not None:
         others = np.arange(len(frame)) if numbers is None else numbers
@@ -169,7 +70,9 @@ def _identifiers(table: Table, frame: pd.DataFrame, reference: Reference | None)
         return None
     column = reference.column
     if reference.basis == "given":
-        return _given_identifiers(table, table.several(column, "id_column")).loc[frame.index]
+        columns = table.several(column, "id_column")
+        table.use("incident ID", *columns)
+        return joined_ids(table, columns).loc[frame.index]
     ids = _written_once(table, column, table.mapped(column, _numbered).loc[frame.index], frame["first"])
     ids = _without_revisions(table, column, ids, frame["first"])
     repeated = ids.duplicated() & (ids != "")
@@ -197,10 +100,10 @@ def _without_revisions(table: Table, column: str, ids: pd.Series, days: pd.Serie
     """Cut A100-1 and A100-2 to A100, if such stems keep to one date and are not just that date written as a code."""
     if not is_short(table):
         return ids
-    stems = ids.str.replace(_REVISION, "", regex=True)
+    stems = ids.str.replace(REVISION, "", regex=True)
     rows = pd.DataFrame({"id": ids, "stem": stems, "day": days})[ids != ""].drop_duplicates("id")
     revised = rows[rows["stem"].duplicated()]
-    if revised.empty or rows.duplicated(["stem", "day"]).sum() < _ON_ONE_DATE * len(revised):
+    if revised.empty or rows.duplicated(["stem", "day"]).sum() < ON_ONE_DATE * len(revised):
         return ids
     if all(_spells_date(stem, day) for stem, day in zip(rows["stem"], rows["day"], strict=True)):
         return ids
@@ -218,15 +121,6 @@ def _spells_date(stem: str, day: pd.Timestamp) -> bool:
     return any(f"{day:{form}}" in digits for form in ("%m%d", "%d%m", "%y%j"))
 
 
-def _given_identifiers(table: Table, columns: list[str]) -> pd.Series:
-    """Return the IDs that some columns make together. A row with a blank in any of them has none."""
-    table.use("incident ID", *columns)
-    ids, *others = (table.mapped(column, label_key) for column in columns)
-    for part in others:
-        ids = (ids + "\n" + part).where((ids != "") & (part != ""), "")
-    return ids
-
-
 def check_unmerged(table: Table, frame: pd.DataFrame, date: list[str]) -> None:
     """Question rows that have no ID or time to tell whether those of one date are one accident."""
     days = as_days(frame["first"])
@@ -235,7 +129,7 @@ def check_unmerged(table: Table, frame: pd.DataFrame, date: list[str]) -> None:
     check_pile(table, days)
     if not is_small(table):
         return
-    places = [*(name for name, roles in table.roles.items() if "site" in roles), *_other_places(table)]
+    places = [*table.used_as("site"), *_other_places(table)]
     stories = [name for name in unused_words(table) if table.mostly(name, lambda cell: len(cell) > _STORY)]
     for shared in filter(None, [places, stories[:1]]):
         if check_shared_places(table, days, date, {name: table.text(name).loc[frame.index] for name in shared}):
@@ -267,10 +161,9 @@ def _by_reference(table: Table, frame: pd.DataFrame, ids: pd.Series, reference: 
         f"Rows with the same {name}{'' if reference.basis == 'given' else ' and date'} are one accident, which merged "
         f"{counted(len(merged), 'row')} into others (row {listed(merged)})."
     )
-    if reference.basis == "values":
-        table.warn(f"{text} If it is no incident's ID, set id_column to none.")
-    else:
-        table.note(text)
+    if is_guess := reference.basis == "values":
+        text += " If it is no incident's ID, set id_column to none."
+    table.note_or_warn(text, serious=is_guess)
     return numbers
 
 
@@ -294,10 +187,7 @@ def _check_other_dates(table: Table, keys: pd.DataFrame, reference: Reference) -
             f"Counted apart though an earlier date has the same {name}: {counted(len(rows), 'row')} ({listed(rows)}). "
             f"If they are one accident, set id_column to {name}."
         )
-        if len(rows) > _FEW_COINCIDE * len(keys):
-            table.warn(text)
-        else:
-            table.note(text)
+        table.note_or_warn(text, serious=len(rows) > _FEW_COINCIDE * len(keys))
 
 
 def _by_moment(table: Table, frame: pd.DataFrame, referenced: pd.Series) -> pd.Series | None:
@@ -316,7 +206,7 @@ def _by_moment(table: Table, frame: pd.DataFrame, referenced: pd.Series) -> pd.S
         numbers = event_numbers(keys, timed)
     if numbers.is_unique:
         return None
-    if not referenced.any() and (key := _own_key(table)):
+    if not referenced.any() and (key := own_key(table)):
         _report_own_key(table, key, numbers.duplicated())
         return None
     by_chance = merged_by_chance(keys[timed], numbers.duplicated())
@@ -324,35 +214,20 @@ def _by_moment(table: Table, frame: pd.DataFrame, referenced: pd.Series) -> pd.S
     return numbers
 
 
-def _own_key(table: Table) -> str | None:
-    """Return a column, of any name, that gives each row a key of its own: all of one length, and no row number."""
-    if not is_narrow(table):
-        return None
-    for name in table.unused():
-        cells = table.sample(name)
-        if sense_of(name) is not Sense.UNKNOWN and not is_id_name(name):
-            continue
-        if len(lengths := set(map(len, cells))) != 1 or min(lengths) < _SHORTEST_KEY or is_named(name, "victim_id"):
-            continue
-        if _holds(table, name, _KEY) and not counts_up(whole_numbers(cells)) and table.text(name).is_unique:
-            return name
-    return None
-
-
 def _report_own_key(table: Table, key: str, coinciding: pd.Series) -> None:
-    when = [name for name, roles in table.roles.items() if {"date", "time of day", "site", "place"} & set(roles)]
+    when = table.used_as("date", "time of day", "site", "place")
     table.use("incident ID", key)
-    say = table.warn if coinciding.mean() > _FEW_COINCIDE else table.note
-    say(
+    table.note_or_warn(
         f"Counted apart for having their own {quoted(key)}, though an earlier row has the same time and place: "
         f"{counted(coinciding.sum(), 'row')} ({listed(coinciding.index[coinciding])}). If it numbers the people hurt, "
-        f"set id_column to {quoted(','.join(when), 2000)}."
+        f"set id_column to {quoted(','.join(when), 2000)}.",
+        serious=coinciding.mean() > _FEW_COINCIDE,
     )
 
 
 def _not_deciding(table: Table) -> list[str]:
     """Return the columns with no part in telling accidents apart. Neither ``by`` nor ``where`` gives them one."""
-    return [name for name in table.columns if set(table.roles.get(name, [])) <= {"group", "filter"}]
+    return table.used_at_most_as("group", "filter")
 
 
 def _other_places(table: Table) -> list[str]:
@@ -362,12 +237,6 @@ def _other_places(table: Table) -> list[str]:
         for name in _not_deciding(table)
         if _COORDINATE.fullmatch(words_of(name)) or (is_narrow(table) and names_place(name))
     ]
-
-
-def names_place(column: str) -> bool:
-    if is_named(column, "site") or is_named(column, "place"):
-        return True
-    return bool(_PLACE.search(words_of(column))) and not re.search("injury|body", words_of(column))
 
 
 def _report_moments(table: Table, numbers: pd.Series, placed: bool, by_chance: bool) -> None:
@@ -382,11 +251,11 @@ def _report_moments(table: Table, numbers: pd.Series, placed: bool, by_chance: b
             name
             for name in _not_deciding(table)
             if (name in unused_words(table) or name in table.roles)
-            and not _PERSON_OR_THING.search(words_of(name))
+            and not PERSON_OR_THING.search(words_of(name))
             and (table.text(name).groupby(numbers).nunique() > 1).sum() > _SOME_MERGED * merged.sum()
         ]
     if by_chance or merged.mean() > _MANY_MERGED or (differing and merged.sum() > 1):
-        when = [name for name, roles in table.roles.items() if {"date", "time of day"} & set(roles)]
+        when = table.used_as("date", "time of day")
         despite = f", though they differ in {listed(map(quoted, differing))}" if differing else ""
         if by_chance and not differing:
             despite = ", though about as many would share them by chance"

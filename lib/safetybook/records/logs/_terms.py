@@ -18,6 +18,7 @@ _LAST_NOUN = re.compile(r"(.*?)([^\W\d]+)((?: (?:of|with|from|at|on|in|to|per|by
 _ACCIDENT = re.compile(r"(?<!\w)'.*?'(?!\w)|(?<![\w./-])(an accident|accidents?)(?![\w/-]|\.\w)")  # or a quotation
 SCALED = re.compile(r"(thousand|million|billion)s? (of )?", re.I)  # opens a unit such as "million km"
 _ROUND_BASES = {1e6: "million", 1e9: "billion", 1e12: "trillion"}
+_SMALLEST_RATE = 0.01
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,13 @@ class Terms:
         """Put the event's name into a reader's note, leaving alone what it quotes from the file."""
         words = {"an accident": self.an_event, "accident": self.event, "accidents": self.events}
         return _ACCIDENT.sub(lambda found: words.get(found[0], found[0]), note)
+
+    def with_readable_base(self, events: float, exposure: float) -> "Terms":
+        """Raise the base by thousands, until the rate of so many events can be read."""
+        base = self.base
+        while 0 < base * events / exposure < _SMALLEST_RATE:
+            base *= 1000
+        return replace(self, base=base)
 
     def count(self, number: float) -> str:
         return counted(number, self.event, self.events)

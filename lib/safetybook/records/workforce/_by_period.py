@@ -50,10 +50,11 @@ def read_worker_periods(
     return table.kept(periods), unit
 
 
-def whole_periods(table: Table, periods: pd.DataFrame, start: str | None, end: str | None) -> Window:
+def whole_periods(table: Table, periods: pd.DataFrame) -> Window:
     """Return the window of the periods that lie wholly between ``start`` and ``end``, and drop the other rows."""
     first, after = as_days(periods["first"]), as_days(periods["after"])
-    asked = find_window(table, periods["first"], start or str(first.min()), end or str(after.max() - 1))
+    start, end = table.options.start or str(first.min()), table.options.end or str(after.max() - 1)
+    asked = find_window(table, periods["first"], start, end)
     inside = (first >= asked.start) & (after <= asked.end + 1)
     if not inside.any():
         raise InputError(f"No period of {table.name} lies wholly between start and end. Change them.")
@@ -65,7 +66,7 @@ def whole_periods(table: Table, periods: pd.DataFrame, start: str | None, end: s
 
 def days_into(periods: pd.DataFrame, window: Window) -> pd.DataFrame:
     """Count the periods' dates in days from the window's start."""
-    days = {name: (as_days(periods[name]) - window.start).astype(float) for name in ("first", "after")}
+    days = {name: window.offsets(periods[name]).astype(float) for name in ("first", "after")}
     return pd.DataFrame(days, periods.index)
 
 

@@ -1,7 +1,7 @@
 """How much each worker worked: hours or distance, in the file or in the roster."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods._calendar import YEAR
 from safetybook.records._tables.cells import is_id_name, is_value, words_of
-from safetybook.records._tables.senses import Sense, any_of, sense_of
+from safetybook.records._tables.senses import any_of, names_a_count
 from safetybook.records._tables.survey import is_small
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.units import HOURS
@@ -33,7 +33,6 @@ _AMOUNT_OF_WORK = any_of(
 _NOT_WORK = any_of("lost, off, away, absent, absence, sick, leave, training, since, into, costs?, rate, pay, wage")
 _PART_TIME = re.compile(r"\bpart[ _-]?time", re.I)
 _TELLING_ODDS = 100  # a column that has nothing to do with the counts reaches these odds once in so many files at most
-_LEAST_RATE_SHOWN = 0.01
 _FEW_HOURS = 500  # in a year, for the busiest worker: more likely a week's or a year's hours taken for the total
 _UNLIKE_YEARS = 0.2  # the least spread of the log of the years that can show whether totals grow with them
 _LEAST_GROWTH = 0.5  # of log exposure with log years: 1 for totals, and 0 for an amount each week
@@ -64,9 +63,7 @@ class Measure:
     def terms(self, rate: float) -> Terms:
         """Return the unit with its usual base, raised by thousands until this rate for one unit can be read."""
         terms = measured(Terms(), self.unit)
-        while 0 < rate * terms.base < _LEAST_RATE_SHOWN and self.unit != "hours":
-            terms = replace(terms, base=1000 * terms.base)
-        return terms
+        return terms if self.unit == "hours" else terms.with_readable_base(rate, 1)
 
 
 def _spaced(name: str) -> str:
@@ -170,7 +167,7 @@ def _named_like_work(name: str) -> bool:
 
 def _explains_counts(table: Table, name: str, people: pd.DataFrame) -> bool:
     """Say whether the accidents are far likelier if shared out by this column than by the years watched."""
-    if is_id_name(name) or sense_of(name) in (Sense.EVENTS, Sense.PEOPLE) or _NOT_WORK.search(words_of(name)):
+    if is_id_name(name) or names_a_count(name) or _NOT_WORK.search(words_of(name)):
         return False
     values = pd.to_numeric(table.text(name).loc[people.index].str.replace(r"[,\s]", "", regex=True), errors="coerce")
     given, clean = values > 0, people["accidents"] == 0

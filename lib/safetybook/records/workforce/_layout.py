@@ -14,6 +14,7 @@ from safetybook.records._tables.when import find_date
 from safetybook.records.workforce._periods import other_periods
 
 WORKER_COUNTS = ["accidents", "number of accidents", "failures", *names("count"), "injuries"]
+_ONE_ACCIDENT = "each row is one accident"
 
 
 class Layout(NamedTuple):
@@ -34,13 +35,7 @@ def find_layout(
     date_column: str | None,
     spoken_for: list[str],
 ) -> Layout:
-    counts = table.several(count_column, "count_column") if count_column else []
-    if not (count_column or date_column):
-        counts = [
-            name for name in [table.find(WORKER_COUNTS, None, "count_column")] if name and table.mostly(name, is_value)
-        ]
-    if len(set(counts)) < len(counts):
-        raise InputError("count_column names one column twice. Name each once.")
+    counts = _find_counts(table, count_column, date_column)
     count = counts[0] if counts else None
     worker = table.find([*names("worker"), "id"] if count else names("worker"), worker_column, "worker_column")
     if not (count or worker):
@@ -49,28 +44,38 @@ def find_layout(
         _check_named_once(table)
     years = table.find(names("years_watched"))
     possible = tallies(table, [worker, *counts, years, *spoken_for])
-    if count and worker and not count_column and table.find(["injuries", "count"]) == count and table.dated_columns():
-        raise ask(
-            table, "has dates, and may also have each worker's accident counts", [count], "each row is one accident"
-        )
     if not count:
         date = find_date(table, date_column, required=False)
-        possible = [name for name in possible if name not in date]
-        likely = named_like_counts(possible) if date or _has_repeated(table, worker) else possible
-        if likely and not (count_column or date_column) and not table.dated_columns():
-            raise ask(
-                table,
-                "may hold each worker's accident counts",
-                _with_periods(table, likely),
-                "each row is one accident",
-            )
-        if date and not count_column:
-            _check_one_accident_each(table, possible)
+        if not count_column:
+            _check_not_counts(table, worker, date, [name for name in possible if name not in date], bool(date_column))
         return Layout(worker, [], None, None, date)
+    if worker and not count_column and table.find(["injuries", "count"]) == count and table.dated_columns():
+        raise ask(table, "has dates, and may also have each worker's accident counts", [count], _ONE_ACCIDENT)
     frequency = None
     if frequency_column or not worker:
         frequency = _find_frequency(table, counts, frequency_column, possible)
     return Layout(worker, counts, frequency, years, find_date(table, date_column) if date_column else [])
+
+
+def _find_counts(table: Table, count_column: str | None, date_column: str | None) -> list[str]:
+    """Return the columns of each worker's accidents. A user who names only a date has a row for each accident."""
+    if count_column:
+        counts = table.several(count_column, "count_column")
+        if len(set(counts)) < len(counts):
+            raise InputError("count_column names one column twice. Name each once.")
+        return counts
+    usual = None if date_column else table.find(WORKER_COUNTS, None, "count_column")
+    return [usual] if usual and table.mostly(usual, is_value) else []
+
+
+def _check_not_counts(table: Table, worker: str | None, date: list[str], possible: list[str], date_given: bool) -> None:
+    """Question the ``possible`` counts of a table that was taken to have a row for each accident."""
+    likely = named_like_counts(possible) if date or _has_repeated(table, worker) else possible
+    if likely and not date_given and not table.dated_columns():
+        raise ask(table, "may hold each worker's accident counts", _with_periods(table, likely), _ONE_ACCIDENT)
+    for name in possible:
+        if date and sense_of(name) is Sense.EVENTS and set(whole_numbers(table.sample(name))) != {1}:
+            table.warn(f"Each row was counted as one accident. If {quoted(name)} says how many, set count_column.")
 
 
 def find_names(table: Table) -> str | None:
@@ -86,7 +91,7 @@ def find_names(table: Table) -> str | None:
 
 def _check_named_once(table: Table) -> None:
     """Ask whose the rows are, if the same labels come back in each year: then a row is not a worker."""
-    when = table.find([*names("year"), *names("month"), *names("quarter")])
+    when = table.find(names("year", "month", "quarter"))
     if not when or len(set(table.sample(when))) < 2:
         return
     pairs = {name: list(zip(table.sample(name), table.sample(when), strict=False)) for name in _labels(table)}
@@ -125,12 +130,6 @@ def _unknown_layout(table: Table, count_column: str | None) -> InputError:
     if counts and not (count_column or table.dated_columns()):
         return asking("count_column", _with_periods(table, counts), text)
     return InputError(text)
-
-
-def _check_one_accident_each(table: Table, possible: list[str]) -> None:
-    for name in possible:
-        if sense_of(name) is Sense.EVENTS and set(whole_numbers(table.sample(name))) != {1}:
-            table.warn(f"Each row was counted as one accident. If {quoted(name)} says how many, set count_column.")
 
 
 def _find_frequency(table: Table, counts: list[str], given: str | None, possible: list[str]) -> str | None:

@@ -67,10 +67,7 @@ def check_other_periods(table: Table, count: str, chosen: bool) -> None:
         f"Only {quoted(count)} was counted. If {listed(map(quoted, others))} holds the same for another period, set "
         f"count_column to {quoted(','.join(together), 400)}, and the report will also try its forecast on the last one."
     )
-    if chosen:
-        table.note(text)
-    else:
-        table.warn(text)
+    table.note_or_warn(text, serious=not chosen)
 
 
 def split_periods(table: Table, people: pd.DataFrame, periods: Periods, own_exposures: bool) -> pd.DataFrame | None:

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from safetybook import InputError, data_file
+from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._words import counted, quoted
 from safetybook.methods._calendar import YEAR
@@ -19,7 +19,7 @@ from safetybook.records._arguments import with_text_arguments
 from safetybook.records._asking import asking_everything
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
-from safetybook.records._tables.table import Table
+from safetybook.records._tables.table import Example, Table, table_or_example
 from safetybook.records._tables.when import DATE_NAMES
 from safetybook.records._tables.window import Window
 from safetybook.records.workforce._by_period import last_and_earlier
@@ -36,6 +36,10 @@ from safetybook.records.workforce._layout import WORKER_COUNTS, Layout, find_lay
 from safetybook.records.workforce._periods import Periods, check_other_periods, find_periods, split_periods
 from safetybook.records.workforce._roster import open_roster, read_roster
 from safetybook.records.workforce._rows import Rows, Wishes, read_rows
+
+_EXAMPLE = Example(
+    "railway-workers/drivers.csv", "Table 4 of Marković and others, with the drivers who had no accident"
+)
 
 
 @brief
@@ -142,9 +146,7 @@ def read_workforce(
         raise InputError(f"exposure_column needs each worker's own row, and {table.name} is a frequency table.")
     group = table.find([by]) if by else None
     own_measure = measure if holder is table else None
-    rows = read_rows(
-        table, layout, Wishes(group, start, end, years, id_column, periods, own_measure, roster is not None)
-    )
+    rows = read_rows(table, layout, Wishes(group, years, id_column, periods, own_measure, roster is not None))
 
     if roster is None:
         spells = _spells_of_head_count(table, rows, heads)
@@ -152,12 +154,8 @@ def read_workforce(
         spells = _spells_of_roster(table, roster, layout, rows, by, measure if holder is roster else None, periods)
     if own_measure and roster is not None:
         spells = _with_amounts_of_file(spells, rows.listed, own_measure)
-    if by and "group" not in spells and (not group or spells["key"].nunique() > rows.listed["key"].nunique()):
-        table.column(by, "by")
-        raise InputError(
-            f"by needs every worker's {quoted(by)}, also of those without an accident. Give workers as a roster "
-            "with that column."
-        )
+    if by and "group" not in spells:
+        _check_all_in_groups(table, by, rows, spells)
     people, events = join(table, rows, spells, years)
     if holder is not None and measure:
         people = with_exposure(holder, people, spells, measure, periods.shares[-1] if periods else 1.0)
@@ -184,6 +182,17 @@ def read_workforce(
     )
 
 
+def _check_all_in_groups(table: Table, by: str, rows: Rows, spells: pd.DataFrame) -> None:
+    """Refuse groups that only the accidents' file gives, if it does not list every worker."""
+    if table.find([by]) and spells["key"].nunique() <= rows.listed["key"].nunique():
+        return
+    table.column(by, "by")  # which has its own words for a column that is not there
+    raise InputError(
+        f"by needs every worker's {quoted(by)}, also of those without an accident. Give workers as a roster with "
+        "that column."
+    )
+
+
 def _spells_of_roster(
     table: Table,
     roster: Table,
@@ -193,7 +202,7 @@ def _spells_of_roster(
     measure: Measure | None,
     periods: Periods | None,
 ) -> pd.DataFrame:
-    worker = next((name for name, roles in table.roles.items() if "worker" in roles), None)
+    worker = next(iter(table.used_as("worker")), None)
     if not worker or layout.frequency:
         raise InputError(
             f"A roster needs {table.name} to name its workers. Set worker_column, or give workers as a head count."
@@ -269,8 +278,7 @@ def _spells_of_head_count(table: Table, rows: Rows, heads: int | None) -> pd.Dat
     if heads is None and not (rows.marked or (rows.frame["accidents"] == 0).any()):
         raise InputError(
             f"Nothing in {table.name} says how many workers had no accident. Set workers to the head count or to "
-            "a roster. "
-            f"If the {counted(size, 'worker')} in it {'is' if size == 1 else 'are'} everybody, set "
+            f"a roster. If the {counted(size, 'worker')} in it {'is' if size == 1 else 'are'} everybody, set "
             f"workers to {size}."
         )
     others = (heads or size) - size
@@ -294,8 +302,4 @@ def _spells_of_head_count(table: Table, rows: Rows, heads: int | None) -> pd.Dat
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
     known = [*names("worker"), *WORKER_COUNTS, *DATE_NAMES, *named]
-    if data is not None:
-        return Table(data, options, known)
-    table = Table(data_file("railway-workers/drivers.csv"), options, known)
-    table.note("This is the example: Table 4 of Marković and others, with the drivers who had no accident.")
-    return table
+    return table_or_example(data, options, known, _EXAMPLE)

@@ -3,10 +3,9 @@
 import pandas as pd
 
 from safetybook._words import counted, listed, quoted
-from safetybook.records._tables.cells import label_key
+from safetybook.records._tables.references import find_reference, joined_ids
 from safetybook.records._tables.repeats import event_numbers, same_moment
 from safetybook.records._tables.table import Table
-from safetybook.records.logs._incidents import find_reference
 
 _BEYOND_CHANCE = 5  # times the repeats on one day that chance gives
 
@@ -43,9 +42,7 @@ def _references(table: Table, keys: pd.DataFrame, given: str | None) -> tuple[st
     if reference is None:
         return none
     columns = table.several(reference.column, "id_column")
-    parts = pd.concat([table.mapped(column, label_key) for column in columns], axis=1).loc[keys.index]
-    first, *others = (part for _, part in parts.items())
-    ids = (first.str.cat(others, "\n") if others else first).where((parts != "").all(axis=1), "")
+    ids = joined_ids(table, columns).loc[keys.index]
     if not given:
         ids = ids.where(ids.str.contains(r"[1-9]"), "")  # "pending" is no ID
         repeats, by_worker = keys["worker"].duplicated(), keys[["worker"]].assign(id=ids).duplicated()
@@ -58,7 +55,7 @@ def _references(table: Table, keys: pd.DataFrame, given: str | None) -> tuple[st
 
 def check_same_days(table: Table, keys: pd.DataFrame, date: list[str], days_watched: int) -> None:
     """Speak of a worker's rows that share a day, and have no time or ID to show that they are separate accidents."""
-    if any("incident ID" in roles for roles in table.roles.values()):
+    if table.used_as("incident ID"):
         return
     keys = table.kept(keys)
     rows = keys.index[keys.duplicated() & keys["seconds"].isna()]
@@ -70,7 +67,4 @@ def check_same_days(table: Table, keys: pd.DataFrame, date: list[str], days_watc
     )
     each = keys["worker"].value_counts()
     by_chance = (each * (each - 1) / 2).sum() / days_watched
-    if len(rows) > max(1, _BEYOND_CHANCE * by_chance):
-        table.warn(text)
-    else:
-        table.note(text)
+    table.note_or_warn(text, serious=len(rows) > max(1, _BEYOND_CHANCE * by_chance))

@@ -16,6 +16,7 @@ from safetybook.records._tables.window import Window, as_days
 from safetybook.records.workforce._by_period import as_spells, cut_amounts, days_into, find_period, read_worker_periods
 from safetybook.records.workforce._exposure import Measure, read_exposure
 from safetybook.records.workforce._periods import Periods
+from safetybook.records.workforce._rows import with_group
 
 
 def _find_dated(table: Table, usual: list[str], pattern: str) -> str | None:
@@ -26,7 +27,7 @@ def _find_dated(table: Table, usual: list[str], pattern: str) -> str | None:
 
 
 def open_roster(log: Table, path: File, worker: str | None) -> Table:
-    return log.companion(path, [*names("worker"), *names("joined"), *names("left"), worker], "workers")
+    return log.companion(path, [*names("worker", "joined", "left"), worker], "workers")
 
 
 def read_roster(
@@ -47,42 +48,17 @@ def read_roster(
     group = table.find([by]) if by else None
     shared = {condition.column: table.find([condition.column]) for condition in log.shared_conditions}
     table.load(name, joined, left, group, *shared.values(), *(measure.columns if measure else ()))
-    for condition in log.shared_conditions:
-        if column := shared[condition.column]:
-            table.select(condition._replace(column=column))
-        else:
-            table.note(
-                f"There is no column '{condition.column}' here, so where keeps every worker and filters only the "
-                "accidents."
-            )
-    table.reject(table.text(name) == "", name, "names no worker", "Fill it in")
+    _filter_like_log(log, table, shared)
+    table.reject(table.blank(name), name, "names no worker", "Fill it in")
     unit = None
     if date := find_period(table, name, [], [column for column in (joined, left) if column]):
         whole, unit = _read_periods(table, name, date, window)
     else:
         _say_spell(table, joined, left)
         whole = _read_spells(table, joined, left, window)
-    spells = (
-        whole.assign(key=table.mapped(name, label_key), worker=table.text(name))
-        .loc[table.rows]
-        .sort_values("first", kind="stable")
-    )
-    overlapping = spells.duplicated("key") & ~(spells["first"] >= spells.groupby("key")["after"].shift())
-    table.reject(
-        overlapping,
-        name,
-        "is listed again for time that another row covers",
-        "Keep one row for each spell of employment",
-    )
-    spells = spells[spells.index.isin(table.rows)].sort_index()
-    if group:
-        spells["group"] = table.groups(group).astype(object)
+    spells = with_group(table, _named_spells(table, whole, name), group)
     if window:
-        spells[["first", "after"]] = spells[["first", "after"]].clip(0, window.days)
-        outside = spells["after"] <= spells["first"]
-        if absent := int(outside.sum()):
-            table.note(f"Left out as not employed during the window: {counted(absent, 'row')}.")
-        spells = spells[~outside]
+        spells = _inside(table, spells, window)
     listed_spells = len(table)
     if measure:
         spells = _with_amounts(table, spells, measure, periods)
@@ -96,6 +72,36 @@ def read_roster(
     if measure and not measure.every:
         spells = cut_amounts(table, spells, whole, unit)
     return as_spells(table, spells, unit, measure)
+
+
+def _filter_like_log(log: Table, table: Table, shared: dict[str, str | None]) -> None:
+    """Apply the log's ``where``. ``shared`` holds the roster's name for each of its columns."""
+    for condition in log.shared_conditions:
+        if column := shared[condition.column]:
+            table.select(condition._replace(column=column))
+        else:
+            table.note(
+                f"There is no column '{condition.column}' here, so where keeps every worker and filters only the "
+                "accidents."
+            )
+
+
+def _named_spells(table: Table, spells: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Give each spell its worker, and reject any that overlaps another of theirs."""
+    spells = table.kept(spells.assign(key=table.mapped(name, label_key), worker=table.text(name)))
+    by_time = spells.sort_values("first", kind="stable")
+    overlapping = by_time.duplicated("key") & ~(by_time["first"] >= by_time.groupby("key")["after"].shift())
+    remedy = "Keep one row for each spell of employment"
+    table.reject(overlapping, name, "is listed again for time that another row covers", remedy)
+    return table.kept(spells)
+
+
+def _inside(table: Table, spells: pd.DataFrame, window: Window) -> pd.DataFrame:
+    spells = spells.assign(first=spells["first"].clip(0, window.days), after=spells["after"].clip(0, window.days))
+    outside = spells["after"] <= spells["first"]
+    if absent := int(outside.sum()):
+        table.note(f"Left out as not employed during the window: {counted(absent, 'row')}.")
+    return spells[~outside]
 
 
 def _read_periods(table: Table, worker: str, date: list[str], window: Window | None) -> tuple[pd.DataFrame, str]:
@@ -149,9 +155,6 @@ def _read_spells(table: Table, joined: str | None, left: str | None, window: Win
                     f"({counted(days.isna().sum(), 'row')})."
                 )
     if joined and left:
-        table.reject(
-            (spells["after"] <= spells["first"]) & (table.text(joined) != "") & (table.text(left) != ""),
-            left,
-            "is before the joining date",
-        )
+        has_both = ~table.blank(joined) & ~table.blank(left)
+        table.reject((spells["after"] <= spells["first"]) & has_both, left, "is before the joining date")
     return spells

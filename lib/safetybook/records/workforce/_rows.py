@@ -13,7 +13,7 @@ from safetybook.methods._calendar import YEAR
 from safetybook.records import _limits
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.cells import is_id_name, label_key
-from safetybook.records._tables.dates import parse_bound, period_ends
+from safetybook.records._tables.dates import period_ends
 from safetybook.records._tables.kinds import check_kinds
 from safetybook.records._tables.table import Moments, Table
 from safetybook.records._tables.watch_marks import WatchMarks
@@ -33,13 +33,13 @@ from safetybook.records.workforce._periods import Periods
 from safetybook.records.workforce._repeats import check_same_days, merge_repeats
 from safetybook.records.workforce._watching import bounds, closes_every_history, find_ages, find_marks
 
+_LONGEST_SERVICE = 100  # years
+
 
 class Wishes(NamedTuple):
     """What the user said that bears on the rows. ``measure`` is given only if this file holds the exposure."""
 
     group: str | None
-    start: str | None
-    end: str | None
     years: float | None
     id_column: str | None
     periods: Periods | None
@@ -70,6 +70,10 @@ def first_rows(frame: pd.DataFrame, wanted: list[str]) -> pd.DataFrame:
     return frame.filter(wanted).reset_index(drop=True)
 
 
+def with_group(table: Table, frame: pd.DataFrame, column: str | None) -> pd.DataFrame:
+    return frame.assign(group=table.groups(column).astype(object)) if column else frame
+
+
 def read_rows(table: Table, layout: Layout, wishes: Wishes) -> Rows:
     """Read a table of any layout."""
     time = find_time(table, None) if layout.date and not layout.accidents else []
@@ -95,12 +99,11 @@ def _read_by_period(table: Table, layout: Layout, worker: str, date: list[str], 
     """Read a row for each worker and period."""
     table.use("count", *layout.accidents)
     rows = _named(table, _numbers(table, layout, wishes), worker)
-    if wishes.group:
-        rows["group"] = table.groups(wishes.group).astype(object)
+    rows = with_group(table, rows, wishes.group)
     if wishes.measure:
         refuse_idle_accidents(table, rows, wishes.measure)
-    periods, unit = read_worker_periods(table, worker, date, wishes.start, wishes.end)
-    window = whole_periods(table, periods, wishes.start, wishes.end)
+    periods, unit = read_worker_periods(table, worker, date, table.options.start, table.options.end)
+    window = whole_periods(table, periods)
     rows = table.kept(rows).join(days_into(periods, window))
     table.each_row_is(f"one worker's {unit}; {listed(layout.accidents)} {_what_counts_are(layout, None)}")
     _explain_name(table, worker)
@@ -116,8 +119,7 @@ def _read_counts(table: Table, layout: Layout, wishes: Wishes) -> Rows:
     table.use("years watched", layout.years)
     table.use("number of workers", layout.frequency)
     rows = _numbers(table, layout, wishes)
-    if wishes.group:
-        rows["group"] = table.groups(wishes.group).astype(object)
+    rows = with_group(table, rows, wishes.group)
     counts = listed(layout.accidents)
     if layout.frequency:
         rows = _numbered(_one_row_each(table, rows, layout))
@@ -128,10 +130,9 @@ def _read_counts(table: Table, layout: Layout, wishes: Wishes) -> Rows:
         rows = _named_once(table, rows, worker) if worker else _numbered(rows)
         table.each_row_is(f"one worker; {counts} {_what_counts_are(layout, wishes.periods)}")
         _explain_name(table, worker)
-    window = _undated_window(table, wishes.start, wishes.end)
-    return Rows(
-        rows, _throughout(first_rows(rows, ["key", "worker", "group", "exposure", "last_exposure"]), window), window
-    )
+    window = _undated_window(table)
+    workers = first_rows(rows, ["key", "worker", "group", "exposure", "last_exposure"])
+    return Rows(rows, _throughout(workers, window), window)
 
 
 def _what_counts_are(layout: Layout, periods: Periods | None) -> str:
@@ -157,14 +158,13 @@ def _read_log(table: Table, worker: str, date: list[str], time: list[str], wishe
     amounts = read_exposure(table, wishes.measure, None) if wishes.measure else None
     marks = find_marks(table, worker, moments.days if moments else None)
     rows = _named(table, pd.DataFrame({"accidents": 1, "last_accidents": 1}, table.rows), worker)
-    if wishes.group:
-        rows["group"] = table.groups(wishes.group).astype(object)
-    window, exact_days = _log_window(table, moments, wishes), moments is not None and moments.unit == "day"
+    rows = with_group(table, rows, wishes.group)
+    window = _log_window(table, moments, wishes.years) if moments else _undated_window(table)
+    exact_days = moments is not None and moments.unit == "day"
     workers = _throughout(first_rows(rows, ["key", "worker", "group"]), window)
     if amounts is not None and wishes.measure:
-        workers = workers.join(
-            _exposure_of_each(table, wishes.measure, table.kept(amounts), rows["key"], marks), on="key"
-        )
+        exposure = _exposure_of_each(table, wishes.measure, table.kept(amounts), rows["key"], marks)
+        workers = workers.join(exposure, on="key")
     if marks and moments and window:
         workers = _between_dates(workers, bounds(table.kept(moments.days), rows["key"], marks), moments.unit, window)
     elif marks and not wishes.has_roster and (ages := find_ages(table, rows["key"], marks)) is not None:
@@ -222,7 +222,7 @@ def _exposure_of_each(
 def _between_dates(workers: pd.DataFrame, dates: pd.DataFrame, unit: str, window: Window) -> pd.DataFrame:
     """Cut each worker's time to the dates of their marks, and leave out those who then have none in the window."""
     first, last = dates["first"].dropna(), dates["last"].dropna()
-    joined = pd.Series((as_days(first) - window.start).astype(float), first.index)
+    joined = pd.Series(window.offsets(first).astype(float), first.index)
     left = pd.Series((period_ends(as_days(last), unit) - window.start).astype(float), last.index)
     return workers.assign(
         first=workers["key"].map(joined).fillna(0).clip(0, window.days),
@@ -248,7 +248,7 @@ def _numbers(table: Table, layout: Layout, wishes: Wishes) -> pd.DataFrame:
         years = table.numbers(layout.years)
         rows["years"] = years
         table.reject(years == 0, layout.years, "gives no time at risk")
-        table.reject(years > 100, layout.years, "is too long to be years")
+        table.reject(years > _LONGEST_SERVICE, layout.years, "is too long to be years")
     if wishes.measure:
         rows = rows.join(read_exposure(table, wishes.measure, wishes.periods))
     return table.kept(rows)
@@ -280,7 +280,8 @@ def _named_once(table: Table, rows: pd.DataFrame, worker: str) -> pd.DataFrame:
     return table.kept(rows)
 
 
-def _undated_window(table: Table, start: str | None, end: str | None) -> Window | None:
+def _undated_window(table: Table) -> Window | None:
+    start, end = table.options.start, table.options.end
     if start and end:
         return stated_window(table, start, end)
     if start or end:
@@ -288,13 +289,11 @@ def _undated_window(table: Table, start: str | None, end: str | None) -> Window 
     return None
 
 
-def _log_window(table: Table, moments: Moments | None, wishes: Wishes) -> Window | None:
-    start, end = wishes.start, wishes.end
-    if moments is None:
-        return _undated_window(table, start, end)
+def _log_window(table: Table, moments: Moments, years: float | None) -> Window:
+    start, end = table.options.start, table.options.end
     days = table.kept(moments.days)
-    if wishes.years and not (start and end) and (start or end or len(days)):
-        start, end = _bounds_from_years(table, days, start, end, wishes.years)
+    if years and not (start and end) and (start or end or len(days)):
+        start, end = _bounds_from_years(table, days, years)
     window = find_window(table, days, start, end, moments.unit)
     refuse_one_day(table, window, "the workers were")
     return window
@@ -305,17 +304,15 @@ def _days_in(table: Table, moments: Moments, window: Window) -> pd.Series:
     days = cut_to_window(table, table.kept(moments.days), window)
     if moments.unit != "day":
         table.note(f"The dates name a {moments.unit} and no day, so the gaps between accidents are not studied.")
-    return pd.Series((as_days(days) - window.start).astype(int), table.rows)
+    return pd.Series(window.offsets(days), table.rows)
 
 
-def _bounds_from_years(
-    table: Table, days: pd.Series, start: str | None, end: str | None, years: float
-) -> tuple[str, str]:
+def _bounds_from_years(table: Table, days: pd.Series, years: float) -> tuple[str, str]:
     length = round(YEAR * years)
-    if start:
-        last = parse_bound(start, "start", table.options.date_order) + length - 1
-    elif end:
-        last = parse_bound(end, "end", table.options.date_order)
+    if table.options.first_day is not None:
+        last = table.options.first_day + length - 1
+    elif table.options.last_day is not None:
+        last = table.options.last_day
     else:
         last = as_days(days).max()
         if (days <= last - length).any():
