@@ -18,6 +18,7 @@ from typing import Any
 import zmq
 from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 from tornado.httpserver import HTTPServer
 from tornado.netutil import bind_sockets
 from tornado.web import Application, RequestHandler
@@ -73,6 +74,28 @@ class _EncryptedKernels(KernelSpecManager):
         specification = super().get_kernel_spec(kernel_name)
         specification.metadata = get_kernel_dict()["metadata"]
         return specification
+
+
+class _TabKernels(AsyncMappingKernelManager):
+    """Stops a kernel whose tab has gone without a word, however short its visit was."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._checks_missed: dict[str, int] = {}
+
+    def notify_connect(self, kernel_id: str) -> None:
+        super().notify_connect(kernel_id)
+        self._checks_missed[kernel_id] = 0
+
+    async def stop_the_abandoned(self) -> None:
+        for kernel in self.list_kernels():
+            name = kernel["id"]
+            if kernel["connections"] or name not in self._checks_missed:
+                continue
+            self._checks_missed[name] += 1
+            if self._checks_missed[name] >= _CHECKS_TO_RECONNECT:
+                with suppress(Exception):  # it may be stopping already, at its tab's request
+                    await self.shutdown_kernel(name, now=True)
 
 
 def serve(port: int, open_browser: bool) -> None:
@@ -134,19 +157,11 @@ def _run(listener: socket.socket, home: Path, open_browser: bool) -> None:
             sweep(Path(tempfile.gettempdir()))
 
 
-async def _clear_up_after_tabs(kernels: Any) -> None:
-    """For ever, stop each kernel whose tab has gone without a word, and delete the files of any that was killed."""
-    checks_missed: dict[str, int] = {}
+async def _clear_up_after_tabs(kernels: _TabKernels) -> None:
+    """For ever, stop the kernels that have no tab, and delete the files of any that was killed."""
     while True:
         await asyncio.sleep(_SECONDS_BETWEEN_CHECKS)
-        for kernel in kernels.list_kernels():
-            if kernel["connections"]:
-                checks_missed[kernel["id"]] = 0
-            elif kernel["id"] in checks_missed:
-                checks_missed[kernel["id"]] += 1
-            if checks_missed.get(kernel["id"]) == _CHECKS_TO_RECONNECT:
-                with suppress(Exception):  # it may be stopping already, at its tab's request
-                    await kernels.shutdown_kernel(kernel["id"], now=True)
+        await kernels.stop_the_abandoned()
         sweep(Path(tempfile.gettempdir()))
 
 
@@ -163,6 +178,7 @@ def _voila(home: Path, token: str) -> Any:
             "allow_theme_override": "NO",
             "extension_allowlist": _EXTENSIONS,
             "kernel_spec_manager_class": _EncryptedKernels,
+            "multi_kernel_manager_class": _TabKernels,
             "prelaunch_hook": _allow_goodbye,
         },
         MappingKernelManager={
