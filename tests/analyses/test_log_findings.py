@@ -318,3 +318,14 @@ def test_a_questioned_forecast_is_given_once(analysis):
 def test_a_crowded_day_is_named_in_both_chapters(analysis):
     days = [*pd.date_range("2020", "2022", freq="9D"), *[pd.Timestamp("2021-04-06")] * 12]
     assert "12 on 6 April 2021" in said(analysis(pd.DataFrame({"date": days})))
+
+
+@both
+@pytest.mark.parametrize(
+    ("counts", "cautioned"),
+    [([60] * 6 + [20] * 6, True), ([60] * 6 + [20] * 6 + [60] * 4, True), ([60] * 6 + [20] * 10, False)],
+)
+def test_a_short_record_says_when_its_step_could_be_a_season(analysis, counts, cautioned):
+    result = analysis(monthly(counts[::-1]))
+    assert result.results["change_points"] or result.results["trend"] == "worsening"
+    assert ("cannot rule out the seasons" in said(result)) == cautioned

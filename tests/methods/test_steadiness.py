@@ -149,3 +149,40 @@ def test_a_smooth_season_is_found_in_three_years_and_a_step_is_not_taken_for_one
     found = [seasons(wave) for _ in range(20)]
     assert np.mean(found, axis=0) == pytest.approx(wave[15:365:30], abs=0.08)
     assert sum(seasons(step) is not None for _ in range(40)) <= 2
+
+
+def by_month(counts):
+    days = (np.datetime64("2022-01") + np.arange(len(counts) + 1)).astype("datetime64[D]")
+    return Timeline.from_counts(counts, (days - days[0]).astype(float), "2022-01-01")
+
+
+@pytest.mark.parametrize("months", [24, 30])
+def test_two_years_show_a_season_and_a_step_or_trend_on_top_of_it(months):
+    month = np.arange(months)
+    wave = 1 + 0.4 * np.sin(np.pi * month / 6)
+    days = by_month(month).exposure
+    for level, steps in [(3, []), (np.where(month < 14, 3, 6), [14])]:
+        verdict = assess_poisson(by_month(np.round(level * wave * days)))
+        assert verdict.rhythm.months / verdict.rhythm.months.mean() == pytest.approx(wave[:12], abs=0.03)
+        assert [change.edge for change in verdict.changes] == steps
+
+
+def test_no_step_trend_or_spell_in_two_years_is_taken_for_a_season():
+    rng, month = np.random.default_rng(0), np.arange(24)
+    shapes = [1 + month / 24, *(1 + (month >= at) for at in month), *(1 + (abs(month - at) < 2) for at in month)]
+    found = [find_rhythm(by_month(rng.poisson(shape * by_month(month).exposure))).months for shape in shapes]
+    assert sum(months is not None for months in found) <= stats.binom.isf(0.001, len(shapes), 0.01)
+
+
+def test_a_bunch_among_few_events_is_scatter_and_no_cusp():
+    counts = np.bincount([2] * 5 + [5] * 4 + [20], minlength=36)
+    assert estimate_dispersion(by_month(counts)).factor == pytest.approx((25 + 16 + 1) / 10, rel=0.05)
+    assert assess_growth(by_month(counts)).cusps == []
+    verdict = assess_poisson(by_month(counts))
+    assert (verdict.holds, verdict.changes) == (False, [])
+
+
+def test_thin_counts_get_the_exact_chance_of_their_bunching():
+    """Five events fall in five different months of 36 with the chance 35 * 34 * 33 * 32 / 36 ** 4."""
+    log = replace(by_month(np.bincount([3, 3, 11, 20, 30], minlength=36)), exposure=np.ones(36))
+    assert assess_poisson(log).checks["dispersion"] == pytest.approx(1 - 35 * 34 * 33 * 32 / 36**4, rel=0.4)

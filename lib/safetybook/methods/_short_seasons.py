@@ -11,9 +11,11 @@ import numpy as np
 from scipy import special
 
 from safetybook._rounding import TINY, first_largest
-from safetybook.methods._calendar import month_of_year
+from safetybook.methods._calendar import COMMON_YEAR, month_of_year
+from safetybook.methods._monte_carlo import significant
+from safetybook.methods.changes import compare_at
 from safetybook.methods.timeline import Timeline
-from safetybook.methods.trend import TestResult
+from safetybook.methods.trend import TestResult, cells, estimate_dispersion
 
 _ANGLES = 2 * np.pi * np.arange(12) / 12
 #: A row for each month. Every column adds up to zero, so a pattern leaves the year's level alone.
@@ -58,6 +60,19 @@ def pattern_test(monthly: Timeline, pattern: np.ndarray) -> tuple[TestResult, np
         kept = seasonal
     level = kept.fitted - seasons @ kept.coefficients[:size]
     return TestResult(explained / _ROOT_VARIANCE, float(p_value)), np.maximum(level, np.sqrt(_ANSCOMBE)) ** 2
+
+
+def moved_beyond_seasons(record: Timeline, confidence: float) -> bool:
+    """Say whether the record's two ends differ where seasons cancel: in whole years, or else on the same dates."""
+    length = min(record.span - COMMON_YEAR, COMMON_YEAR)
+    ends = record.edges[0] + length, record.edges[-1] - length
+    first, last = (int(first_largest(-np.abs(record.edges - end))) for end in ends)
+    early, late = record.part(0, first), record.part(last)
+    if not (early.total and late.total):
+        return False
+    both = cells(np.array([early.events, late.events]), np.array([early.total, late.total]))
+    comparison = compare_at(both, 1, confidence, estimate_dispersion(record).allowance(confidence))
+    return significant(comparison.p_value, 1 - confidence)
 
 
 def _runs(months: int) -> np.ndarray:

@@ -21,7 +21,7 @@ SEASON_LEVEL = 0.01  # stricter than for weekdays, since a false season would be
 _WEEKDAY_LEVEL = 0.05
 _LEAST_DAYS_FOR_WEEK = 14  # each weekday twice
 _LEAST_EVENTS_FOR_WEEK = 5
-_DAYS_FOR_MOVING_AVERAGE = 1095  # it takes one year, and leaves each month twice
+DAYS_FOR_MOVING_AVERAGE = 1095  # it takes one year, and leaves each month twice
 _LEAST_MONTHS_COMPARED = 24  # each month twice
 _LEAST_EVENTS_FOR_SEASON = 30
 _CENTRED_YEAR = np.concatenate([[0.5], np.ones(11), [0.5]])  # weights of the months around one
@@ -116,7 +116,7 @@ def _season(timeline: Timeline) -> tuple[TestResult | None, np.ndarray | None]:
     monthly = timeline.by_calendar()
     if np.diff(monthly.edges).max() > LONGEST_MONTH:
         return None, None
-    tried = _in_a_short_record(monthly) if timeline.span < _DAYS_FOR_MOVING_AVERAGE else _in_a_long_record(monthly)
+    tried = _in_a_short_record(monthly) if timeline.span < DAYS_FOR_MOVING_AVERAGE else _in_a_long_record(monthly)
     if not tried:
         return None, None
     # Twelve free months can take any shape, but one smooth wave is found on far less evidence. Each pays for the other.

@@ -116,10 +116,11 @@ def _past(log: Log, growth: Growth, prospect: Prospect, in_full: bool = True) ->
         return f"**No trend can be judged.** {growth.why_no_fit}"
     interval = f"{level(growth.confidence)} interval {beside_one(growth.beta_interval)}"
     beta = f"beta is {two_places(growth.fit.beta)} ({interval}), where 1 is steady"
+    caution = logs.seasons_caution(growth.rhythm, prospect) if growth.cusps or growth.trend != "no clear trend" else ""
     if not growth.cusps:
-        return sentences(_trend(growth, prospect, beta), _no_cusp(log, growth))
+        return sentences(_trend(growth, prospect, beta), caution, _no_cusp(log, growth))
     timeline = growth.rhythm.levelled
-    cusps = logs.change_sentences(log, timeline, growth.cusps, prospect, in_full)
+    cusps = sentences(logs.change_sentences(log, timeline, growth.cusps, prospect, in_full), caution)
     if growth.curve and not logs.is_questioned(timeline, growth.cusps[-1], prospect):
         cusps += f" Since then the rate has been {'rising' if growth.curve.beta > 1 else 'falling'}."
     agrees = growth.trend == ("worsening" if logs.rose_last(timeline, growth.cusps) else "improving")

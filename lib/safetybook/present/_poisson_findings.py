@@ -91,14 +91,13 @@ def _steadiness(log: Log, verdict: Assessment, prospect: Prospect, in_full: bool
     lead = "**One steady rate does not describe this log.**"
     if prospect.lulls:
         lead = "As it stands, one steady rate does not describe this log."
+    caution = logs.seasons_caution(verdict.rhythm, prospect)
     if verdict.changes:
         steps = logs.change_sentences(log, verdict.rhythm.levelled, verdict.changes, prospect, in_full)
-        return sentences(lead, _trend_behind_steps(verdict, prospect), steps)
+        return sentences(lead, _trend_behind_steps(verdict, prospect), steps, caution)
     if verdict.drifting and verdict.trend:
-        return (
-            f"{lead} The rate has been {'rising' if verdict.trend.statistic > 0 else 'falling'}, with no one date of "
-            "change."
-        )
+        direction = "rising" if verdict.trend.statistic > 0 else "falling"
+        return sentences(lead, f"The rate has been {direction}, with no one date of change.", caution)
     hidden = logs.hidden_sentence(unseen) if in_full else ""
     if seasons := _seasons(verdict, prospect):  # they set off the other checks too
         return sentences(lead, seasons, "No trend or lasting change was found.", hidden)

@@ -7,12 +7,14 @@ import pandas as pd
 
 from safetybook._rounding import denoised, exceeds
 from safetybook._words import counted, listed
-from safetybook.methods._calendar import YEAR
+from safetybook.methods._calendar import COMMON_YEAR, YEAR
+from safetybook.methods._monte_carlo import significant
 from safetybook.methods._prospect import Prospect
+from safetybook.methods._short_seasons import moved_beyond_seasons
 from safetybook.methods._spells import without
 from safetybook.methods.changes import Change, regimes
 from safetybook.methods.rates import Rate
-from safetybook.methods.rhythm import Rhythm, find_day_clusters
+from safetybook.methods.rhythm import DAYS_FOR_MOVING_AVERAGE, Rhythm, find_day_clusters
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import Dispersion
 from safetybook.present._half_page import Aside
@@ -262,6 +264,20 @@ def _either_way(ratio: float) -> str:
 
 def has_seasons(rhythm: Rhythm, prospect: Prospect) -> bool:
     return rhythm.months is not None and bool(season_sentence(prospect))
+
+
+def seasons_caution(rhythm: Rhythm, prospect: Prospect) -> str:
+    """Qualify a trend or a step that seasons, unseen or only hinted at, could have made."""
+    record = rhythm.levelled
+    if record.origin is None or rhythm.months is not None or prospect.lulls:
+        return ""
+    if np.median(np.diff(record.edges)) >= COMMON_YEAR or moved_beyond_seasons(record, prospect.confidence):
+        return ""
+    if record.span < DAYS_FOR_MOVING_AVERAGE:
+        return "So short a record cannot rule out the seasons as the cause."
+    if rhythm.season and significant(rhythm.season.p_value, 1 - prospect.confidence):
+        return "There is a hint of seasons, which could be the cause."
+    return ""
 
 
 def season_sentence(prospect: Prospect) -> str:
