@@ -9,7 +9,7 @@ from safetybook.records._tables.cells import label_key, words_of
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.survey import is_narrow, unused_words
 from safetybook.records._tables.table import Table
-from safetybook.records.fleets._filter import leaving_out
+from safetybook.records._tables.where import written_condition
 from safetybook.records.fleets._layout import Layout
 from safetybook.records.logs._terms import Terms
 
@@ -19,6 +19,7 @@ _PLANNED = any_of(
 _MOST_KINDS = 30
 _LEAST_TO_JUDGE = 10  # events
 _LATE = 0.5  # of a unit's watch
+_NEARLY_ALL = 0.95
 
 
 def keep_one_row_each(table: Table, incident: str, rows: pd.Index) -> pd.Index:
@@ -39,7 +40,7 @@ def check_kinds_of_event(table: Table, layout: Layout, counts: pd.Series, terms:
         planned = [kind for kind in totals.index[:_MOST_KINDS] if _PLANNED.search(words_of(kind))]
         if len(totals) > _MOST_KINDS or not 0 < len(planned) < len(totals):
             continue
-        where = leaving_out(column, planned)
+        where = written_condition(column, "!=", planned)
         table.warn(
             f"By {quoted(column)}, {totals[planned].sum():,.0f} of the {terms.count(totals.sum())} look like planned "
             f"work ({listed(map(quoted, planned))}). All were counted. To leave them out, add {quoted(where, 2000)} "
@@ -81,7 +82,7 @@ def check_meters(table: Table, layout: Layout, histories: Histories, noun: str) 
                 f"No {noun} has an event in the first quarter of its watch. If the log began later than the units did, "
                 "set start to its first day."
             )
-    elif np.average(shares > _LATE, weights=histories.counts) > 0.95:
+    elif np.average(shares > _LATE, weights=histories.counts) > _NEARLY_ALL:
         table.warn(
             f"Each {noun} is taken to be watched from 0, but nearly every event lies in the second half of its watch. "
             f"If the records began later, set start, or add a row for each {noun} with its reading then and 'Start' "

@@ -1,14 +1,11 @@
 """``where`` on a fleet. It picks units, or kinds of event, but never takes away the rows that bound a unit's watch."""
 
-from collections.abc import Iterable
-
 import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.where import equals
 from safetybook.records.fleets._layout import Layout
 
 _PERIODS = ("year", "quarter", "month", "period")
@@ -19,11 +16,10 @@ def apply_where(table: Table, filtered: Table, layout: Layout, units: pd.Series)
     filtered.load(layout.unit)
     for condition in filtered.conditions:
         column = condition.column
-        is_period = layout.dated and (column in table.dated_columns() or any(is_named(column, p) for p in _PERIODS))
+        is_period = layout.dated and (column in table.dated_columns() or is_named(column, *_PERIODS))
         written = table.text(column)[~table.blank(column)]
-        of_units = (written.groupby(units, observed=True).nunique() <= 1).all() and not _is_of_events(
-            table, layout, column
-        )
+        is_constant = (written.groupby(units, observed=True).nunique() <= 1).all()
+        of_units = is_constant and not _is_of_events(table, layout, column)
         if not of_units and (column in layout.clock or is_period):
             raise InputError(f"where cannot cut a fleet's watch by {quoted(column)}. Set start and end instead.")
         if of_units:
@@ -39,12 +35,6 @@ def apply_where(table: Table, filtered: Table, layout: Layout, units: pd.Series)
         "still comes from all the rows of the units that it kept."
     )
     return table.rows.difference(filtered.rows)
-
-
-def leaving_out(column: str, values: Iterable[str]) -> str:
-    """Write the condition that leaves out the rows with these values."""
-    written = ",".join(equals("x", value).partition("=")[2] for value in values)
-    return f"{equals(column, 'x').rpartition('=')[0]}!={written}"
 
 
 def _is_of_events(table: Table, layout: Layout, column: str) -> bool:

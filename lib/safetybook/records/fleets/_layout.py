@@ -39,15 +39,7 @@ _CLOCK = any_of(
 _NO_CLOCK = any_of(
     "cost, labou?r, man, down, downtime, duration, lost, delay, per, rate, to repair, repair (time|hours)"
 )
-_COUNTS = [
-    *names("count"),
-    "repairs",
-    "replacements",
-    "breakdowns",
-    "faults",
-    "number of failures",
-    "number of repairs",
-]
+_COUNTS = names("count", "repair_count")
 _NEARLY_ALL = 0.9
 
 
@@ -80,6 +72,10 @@ class Layout:
     @property
     def states_ends(self) -> bool:
         return bool(self.end or (self.marks and self.marks.ends.any()))
+
+    @property
+    def has_coded_marks(self) -> bool:
+        return bool(self.marks and self.marks.coded)
 
 
 def find_layout(table: Table, given: Given) -> Layout | None:
@@ -122,9 +118,8 @@ def guess_layout(loaded: Table, given: Given) -> Layout | None:
     try:
         return _guess(table, named, given)
     except InputError as error:  # the ordinary reader has its own words for whatever is wrong
-        if any(map(_units.names_a_machine, named)) and any(
-            asked.parameter == "hours_column" for asked in error.questions
-        ):
+        asks_for_clock = any(asked.parameter == "hours_column" for asked in error.questions)
+        if asks_for_clock and any(map(_units.names_a_machine, named)):
             raise
         return None
 
@@ -187,7 +182,7 @@ def _layout(whole: Table, unit: str | None, given: Given) -> Layout:
         count = None
     table.use("count", count)
     start = _bound(table, _START, given)
-    end = table.find([], given.end, "end_column") if given.end else _bound(table, _END, given)
+    end = table.optional(given.end, "end_column") if given.end else _bound(table, _END, given)
     table.use("bound", start, end)
     layout = _as_spans(table, Layout(unit, [], bool(end and end in table.dated_columns()), start, end, count), given)
     if layout:

@@ -16,7 +16,7 @@ from safetybook.methods._histories import Histories, Spans
 from safetybook.records._tables.dates import parse_hours
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.watch_marks import report_watch_marks
+from safetybook.records._tables.watch_marks import comes_last, report_watch_marks
 from safetybook.records.fleets import _watch
 from safetybook.records.fleets._checks import check_calendar, check_kinds_of_event, check_meters, keep_one_row_each
 from safetybook.records.fleets._filter import apply_where
@@ -86,7 +86,7 @@ def read_fleet(
 ) -> Fleet:
     """Read a table of that layout. ``exposure`` is the column of each period's use, if the user named one."""
     table = opened(replace(options, where=None))
-    incident = table.find([], id_column, "id_column")
+    incident = table.optional(id_column, "id_column")
     table.load(layout.unit, *layout.clock, layout.start, layout.end, layout.count)
     table.use("unit", layout.unit)
     table.use("count", layout.count)
@@ -113,9 +113,8 @@ def read_fleet(
     spans = _watch.joined(spans)
     _require_some(table, spans, noun)
     events = _events_inside(table, layout, rows, spans, window, noun)
-    spans = _watch.joined(
-        spans.assign(start=spans["start"].clip(window.start), end=spans["end"].clip(None, window.end))
-    )
+    spans = spans.assign(start=spans["start"].clip(window.start), end=spans["end"].clip(None, window.end))
+    spans = _watch.joined(spans)
     units = _watched_units(table, spans, rows, labels, noun)
     events = _on_a_span(table, events[events["unit"].isin(units)], spans)
 
@@ -165,8 +164,8 @@ def _refuse_several_ends(table: Table, layout: Layout) -> None:
 def _window(options: Options, dated: bool) -> _Window:
     if dated:
         first, last = options.first_day, options.last_day
-        start = -math.inf if first is None else float(first.astype("datetime64[D]").astype(int))
-        end = math.inf if last is None else float(last.astype("datetime64[D]").astype(int) + 1)
+        start = -math.inf if first is None else float(first.astype(int))
+        end = math.inf if last is None else float(last.astype(int) + 1)
     else:
         start = -math.inf if options.start is None else parse_hours(options.start, "start")
         end = math.inf if options.end is None else parse_hours(options.end, "end")
@@ -198,7 +197,7 @@ def _stated_spans(
         rows[["unit", edge]].dropna().drop_duplicates().set_axis(["unit", "at"], axis=1) for edge in ("since", "until")
     )
     last_rows = rows.groupby("unit")["at"].max()
-    if layout.marks and layout.marks.coded:
+    if layout.has_coded_marks:
         ends = pd.concat([ends, last_rows[last_rows.index.isin(ends["unit"])].reset_index()])
     bounding, first = rows.index[:0], 0.0
     if layout.dated:
@@ -248,7 +247,7 @@ def _last_events(table: Table, layout: Layout, rows: pd.DataFrame, units: pd.Ser
         text = (
             f"With no end of watching in the file, the last event was taken as the end for {counted(len(units), noun)}."
         )
-        if layout.marks and layout.marks.coded:
+        if layout.has_coded_marks:
             table.note(text)
         else:
             table.warn(f"{text} If watching went on, the rates are too high: {remedy}.")
@@ -257,7 +256,7 @@ def _last_events(table: Table, layout: Layout, rows: pd.DataFrame, units: pd.Ser
         f"Nothing says when watching ended, so each {noun}'s last event was taken to mark its end, and is left out of "
         f"the rates and the fit. Any {noun} without events is missing too. For a better answer, {remedy}."
     )
-    return rows.index[rows["at"] == rows.groupby("unit")["at"].transform("max")]
+    return rows.index[comes_last(rows, "at")]
 
 
 def _events_inside(

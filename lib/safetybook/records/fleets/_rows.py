@@ -10,6 +10,7 @@ from safetybook.records._tables.dates import period_ends
 from safetybook.records._tables.periods import calendar_unit
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.table import Moments, Table
+from safetybook.records._tables.watch_marks import comes_last
 from safetybook.records._tables.when import moments_in, read_dates
 from safetybook.records._tables.window import as_days
 from safetybook.records.fleets._layout import Layout
@@ -101,15 +102,15 @@ def _on_dates(table: Table, layout: Layout, rows: pd.DataFrame, exposure: str | 
     rows = table.kept(rows.assign(after=first, at=after, day=first, next_day=after))
     if exposure:
         return _on_exposure(table, layout, rows, exposure)
-    for column in like_exposure(table)[:1]:
+    if unused := like_exposure(table):
         table.note(
-            f"Age is counted in days, and {quoted(column)} was not used. If it is each unit's meter, name it with "
+            f"Age is counted in days, and {quoted(unused[0])} was not used. If it is each unit's meter, name it with "
             "hours_column. If it is the use in each period, name it with exposure."
         )
     if by_period and layout.count and not layout.marks:
         return rows.assign(since=rows["after"], until=rows["at"], is_span=True)
     rows = _with_marks(rows, rows["after"], rows["at"])
-    if layout.marks and layout.marks.coded and rows["closes"].sum() > rows["unit"].nunique() and not layout.start:
+    if layout.has_coded_marks and rows["closes"].sum() > rows["unit"].nunique() and not layout.start:
         rows["since"] = rows.groupby("unit")["after"].transform("min")  # a diary begins with its first entry
     if by_period:
         return rows
@@ -162,7 +163,7 @@ def _on_ages(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFrame:
 def _with_implied_marks(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.DataFrame:
     """Without a column of marks, each unit may still open with a row at age 0, or close with a count of 0."""
     units = rows["unit"].nunique()
-    at_zero, last = rows["at"] == 0, rows["at"] == rows.groupby("unit")["at"].transform("max")
+    at_zero, last = rows["at"] == 0, comes_last(rows, "at")
     if not layout.count and at_zero.sum() == rows["unit"][at_zero].nunique() == units:
         table.note(f"Each unit's row at 0 only sets its clock going, and is no event: {counted(units, 'row')}.")
         return rows.assign(opens=at_zero, count=rows["count"].mask(at_zero, 0))
@@ -176,8 +177,9 @@ def _with_implied_marks(table: Table, layout: Layout, rows: pd.DataFrame) -> pd.
 def _check_running(table: Table, layout: Layout, rows: pd.DataFrame) -> None:
     steps = rows.groupby("unit")["at"].diff().dropna()
     steps = steps[steps != 0]
-    oldest = rows["at"] == rows.groupby("unit")["at"].transform("max")
-    ends_come_last = rows["closes"].any() and oldest[rows["closes"]].all()  # as they would not among gaps
+    ends_come_last = (
+        rows["closes"].any() and comes_last(rows, "at")[rows["closes"]].all()
+    )  # as they would not among gaps
     if ends_come_last or len(steps) < _LEAST_STEPS or not _UNORDERED[0] < (steps < 0).mean() < _UNORDERED[1]:
         return
     clock = layout.clock[0]

@@ -8,8 +8,8 @@ from safetybook.records._tables.cells import name_key, words_of
 from safetybook.records._tables.survey import is_narrow
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import find_date
+from safetybook.records._tables.where import written_condition
 from safetybook.records.fleets import _units
-from safetybook.records.fleets._filter import leaving_out
 from safetybook.records.fleets._layout import Given, find_layout, guess_layout
 
 _ANSWERS = ("y", "yes", "n", "no", "true", "false", "0")  # as under "Company vehicle"
@@ -36,11 +36,12 @@ def check_dated_log(table: Table, date: list[str], count: list[str], has_exposur
     if layout and layout.marks and len(marked := table.rows.intersection(layout.marks.rows)):
         column = layout.marks.column
         words = table.text(column)[marked].unique()
+        where = written_condition(column, "!=", words)
         raise InputError(
             f"{table.name} looks like a fleet's record: {counted(len(marked), 'row')} with "
             f"{listed(map(quoted, words), last='or')} in {quoted(column)} seem to mark the start or the end of "
             f"watching. Run crow-amsaa, which follows each unit. For one rate on the calendar, add "
-            f"{quoted(leaving_out(column, words), 2000)} to where, and set start and end."
+            f"{quoted(where, 2000)} to where, and set start and end."
         )
     if not (has_exposure or unit):
         warn_of_units(table)
@@ -53,7 +54,7 @@ def warn_of_units(table: Table, clock: pd.Series | None = None) -> None:
     """
     if not is_narrow(table):
         return
-    column = next((name for name in _suspects(table, clock)), None)
+    column = _suspect(table, clock)
     if column is None:
         return
     seen = f"{quoted(column)} has {counted(table.text(column).nunique(), 'value')}"
@@ -67,18 +68,25 @@ def warn_of_units(table: Table, clock: pd.Series | None = None) -> None:
     )
 
 
-def _suspects(table: Table, clock: pd.Series | None) -> list[str]:
+def _suspect(table: Table, clock: pd.Series | None) -> str | None:
     named = _units.named_like_units(table)
-    found = []
     for name in _units.repeated_labels(table):
-        by_name = name in named and (clock is not None or _units.has_numbers(table, name))
         if clock is None:
-            texts = table.text(name).unique()
-            is_answer = len(texts) <= _MOST_ANSWERS and any(name_key(text) in _ANSWERS for text in texts)
-            is_named = _units.names_a_machine(name) or (by_name and words_of(name) != "id")
-            likely = is_named and not is_answer and table.text(name).nunique() <= _MOST_UNITS * len(table)
+            likely = _may_name_dated_units(table, name, name in named)
         else:
-            likely = by_name or _units.is_numbered_series(table, name) or _units.restarts_clock(table, name, clock)
+            likely = (
+                name in named or _units.is_numbered_series(table, name) or _units.restarts_clock(table, name, clock)
+            )
         if likely and table.text(name).nunique() > 1:
-            found.append(name)
-    return found
+            return name
+    return None
+
+
+def _may_name_dated_units(table: Table, column: str, named_like_units: bool) -> bool:
+    """A dated log has no clock to give its units away, so more is asked of a column's name and values."""
+    is_numbered = named_like_units and _units.has_numbers(table, column) and words_of(column) != "id"
+    if not (is_numbered or _units.names_a_machine(column)):
+        return False
+    texts = table.text(column).unique()
+    is_answer = len(texts) <= _MOST_ANSWERS and any(name_key(text) in _ANSWERS for text in texts)
+    return not is_answer and len(texts) <= _MOST_UNITS * len(table)

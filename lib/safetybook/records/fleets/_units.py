@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from safetybook.records._tables.cells import is_date, words_of
-from safetybook.records._tables.senses import Sense, any_of, sense_of
+from safetybook.records._tables.senses import any_of, names_a_count
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
 
@@ -70,7 +70,7 @@ def is_numbered_series(table: Table, column: str) -> bool:
 
 
 def _describes_event(column: str) -> bool:
-    return bool(_DESCRIBES_EVENT.search(words_of(column))) or sense_of(column) in (Sense.EVENTS, Sense.PEOPLE)
+    return bool(_DESCRIBES_EVENT.search(words_of(column))) or names_a_count(column)
 
 
 def restarts_clock(table: Table, column: str, clock: pd.Series) -> bool:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from safetybook._words import counted
 from safetybook.records._tables.cells import words_of
+from safetybook.records._tables.selection import each_of
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.table import Table
 from safetybook.records.fleets._layout import Layout
@@ -47,13 +48,13 @@ def _event_in(text: str) -> str | None:
 def row_meaning(layout: Layout, rows: pd.DataFrame, terms: Terms, noun: str, left_out: int) -> str:
     """Say what the rows were taken to be. ``left_out`` counts those with events that the report does not include."""
     meaning = _meaning(layout, rows, terms, f" of the {noun} in {layout.unit}" if layout.unit else "")
-    return (
-        f"{meaning} Left out, as told under how the file was read: {counted(left_out, 'row')}." if left_out else meaning
-    )
+    if left_out:
+        meaning += f" Left out, as told under how the file was read: {counted(left_out, 'row')}."
+    return meaning
 
 
 def _meaning(layout: Layout, rows: pd.DataFrame, terms: Terms, whose: str) -> str:
-    each = f"Each of the {len(rows):,} rows" if len(rows) > 1 else "The only row"
+    each = each_of(len(rows))
     if rows["is_span"].all() and layout.count:
         return f"{each} is a period{whose}; {layout.count} is its count."
     if rows["is_span"].all():

@@ -55,7 +55,7 @@ def _merge(table: Table, rows: Rows, columns: Columns, terms: Terms) -> tuple[pd
 def _severities(frame: pd.DataFrame, rows: Rows) -> pd.DataFrame | None:
     if "severity" not in frame:
         return None
-    positions = (as_days(frame["first"]) - rows.window.start).astype(int)
+    positions = rows.window.offsets(frame["first"])
     return frame[["severity", "events"]].assign(position=positions)
 
 

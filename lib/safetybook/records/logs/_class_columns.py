@@ -1,5 +1,6 @@
 """Where a log keeps its classes of injury: in one column's words, in ticks, or in a count for each."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.timeline import Timeline
-from safetybook.records._tables.cells import TICKS, is_value, label_key, name_key, words_of
+from safetybook.records._tables.cells import NO, TICKS, is_among, is_value, label_key, words_of
 from safetybook.records._tables.counts import whole_numbers
 from safetybook.records._tables.senses import may_count
 from safetybook.records._tables.survey import cells_of
@@ -34,8 +35,7 @@ from safetybook.records.logs._running import RUNNING_TOTAL
 _ROLE = "class of injury"
 _MOST_CLASSES = 30  # a column with more values describes each event, and does not class it
 _RUNNING_RISES = 3  # counts that vary by chance seldom rise so often without ever falling
-_TICKS = dict.fromkeys(TICKS, True)
-_TICKS |= dict.fromkeys(["n", "no", "false", "0", "-", "☐"], False)
+_ANSWERS = dict.fromkeys(TICKS, "yes") | dict.fromkeys([*NO, "-", "☐"], "no")
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,9 @@ class _Search:
     def class_of(self, column: str, text: str) -> Outcome:
         return self.given.get(label_key(text)) or class_of(column, text)
 
+    def numbers(self, column: str) -> pd.Series:
+        return self.table.floats(column, whole=True).loc[self.frame.index]
+
     def by_bin(self, cases: pd.Series) -> np.ndarray:
         return np.bincount(self.frame["bin"], cases.loc[self.frame.index], self.bins).astype(int)
 
@@ -62,9 +65,7 @@ def find_classes(
     search = _Search(table, frame[basis.exposure[frame["bin"]] > 0], len(basis), given_classes(given))
     found = _in_words(search, columns) or (_in_counts(search, columns) if columns.count else _in_ticks(search))
     _check_given(search, found)
-    if not found or not found.rates:
-        return None
-    return found
+    return found if found and found.rates else None
 
 
 def _check_given(search: _Search, found: Classes | None) -> None:
@@ -83,7 +84,7 @@ def _check_given(search: _Search, found: Classes | None) -> None:
 
 def _free_columns(table: Table) -> list[str]:
     """Return the columns whose roles, if they have any, leave them free to hold classes."""
-    return [name for name in table.columns if set(table.roles.get(name, [])) <= {"kind of event", "filter", "group"}]
+    return table.used_at_most_as("kind of event", "filter", "group")
 
 
 def _in_words(search: _Search, columns: Columns) -> Classes | None:
@@ -103,7 +104,7 @@ def _shows_classes(search: _Search, column: str) -> bool:
     table = search.table
     if table.mostly(column, is_value) and not search.given:
         return False
-    seen = set(table.distinct(column) if "filter" in table.roles.get(column, []) else cells_of(table, column))
+    seen = set(table.distinct(column) if table.has_role(column, "filter") else cells_of(table, column))
     return len(seen) <= _MOST_CLASSES and len({search.class_of(column, text) for text in seen} - {ANY}) > 1
 
 
@@ -121,7 +122,7 @@ def _entries(search: _Search, column: str) -> list[Entry]:
 def _without_filtered(search: _Search, classes: Classes) -> Classes:
     """Withhold a rate if ``where`` may have left out some of its cases."""
     table, column = search.table, classes.entries[0].column
-    if "filter" not in table.roles[column]:
+    if not table.has_role(column, "filter"):
         return classes
     kept = {label_key(entry.value) for entry in classes.entries}
     absent = [search.class_of(column, text) for text in table.distinct(column) if text and label_key(text) not in kept]
@@ -166,7 +167,7 @@ def _in_ticks(search: _Search) -> Classes | None:
     entries += [Entry(name, "yes", outcomes, none) for name, outcomes in named.items() if name not in ticked]
     classes = of_rows(sorted(entries, key=lambda entry: gravity(entry.outcomes)))
     for name, outcomes in named.items():
-        if "filter" in table.roles[name]:  # only the rates inside a class that was kept whole are complete
+        if table.has_role(name, "filter"):  # only the rates inside a class that was kept whole are complete
             kept = outcomes if (answers[name] == "yes").all() else Outcome(0)
             classes = _withheld(table, classes, name, [~kept])
     return classes
@@ -174,10 +175,11 @@ def _in_ticks(search: _Search) -> Classes | None:
 
 def _answer(column: str, cell: str) -> str:
     """Return "yes", "no", or "" for a cell that says neither. Any number of days is a yes."""
-    tick = _TICKS.get(cell.casefold().removesuffix(".0"))
-    if tick is None and ("days" in words_of(column) or "num" in words_of(column)) and whole_numbers([cell]):
-        tick = whole_numbers([cell])[0] > 0
-    return {True: "yes", False: "no", None: ""}[tick]
+    if answer := _ANSWERS.get(cell.casefold().removesuffix(".0")):
+        return answer
+    if re.search("days|num", words_of(column)) and (days := whole_numbers([cell])):
+        return "yes" if days[0] else "no"
+    return ""
 
 
 def _holds_ticks(table: Table, column: str) -> bool:
@@ -209,18 +211,18 @@ def _ticked(named: dict[str, Outcome], answers: dict[str, str]) -> tuple[str, st
 
 def _in_counts(search: _Search, columns: Columns) -> Classes | None:
     table = search.table
-    counts = [name for name in table.unused() if may_count(name) or name_key(name) in map(name_key, search.given)]
+    counts = [name for name in table.unused() if may_count(name) or is_among(name, search.given)]
     named = _named_columns(search, [*columns.count, *counts])
     if not set(named.values()) - {Outcome.FATAL}:
         return None
     if fault := _fault_in_counts(search, named, columns.count):
         table.note(f"No rates are given by class of injury, because {fault}.")
         return None
-    values = {name: table.floats(name, whole=True).loc[search.frame.index] for name in named}
+    values = {name: search.numbers(name) for name in named}
     for name, own in values.items():
         if blanks := own.isna().sum():
-            tell = table.warn if (own == 0).any() else table.note  # beside written zeros, a blank may mean unknown
-            tell(f"For the rates by class, a blank in {quoted(name)} was read as 0 ({counted(blanks, 'row')}).")
+            text = f"For the rates by class, a blank in {quoted(name)} was read as 0 ({counted(blanks, 'row')})."
+            table.note_or_warn(text, serious=(own == 0).any())  # beside written zeros, a blank may mean unknown
     entries = [Entry(name, "", outcomes, search.by_bin(values[name].fillna(0))) for name, outcomes in named.items()]
     classes = of_columns(entries)
     totals = [cases.sure.sum() for cases in classes.rates.values()]
@@ -236,10 +238,10 @@ def _fault_in_counts(search: _Search, named: dict[str, Outcome], count: list[str
     table = search.table
     if len(set(named.values())) < len(named):
         return f"two of {listed(map(quoted, named))} are named for one class"
-    if any(RUNNING_TOTAL in table.roles[name] for name in count):
+    if any(table.has_role(name, RUNNING_TOTAL) for name in count):
         return "the counts are running totals"
     for name in named:
-        values = table.floats(name, whole=True).loc[search.frame.index]
+        values = search.numbers(name)
         if not ((values % 1 == 0) & (values >= 0) | table.blank(name).loc[values.index]).all():
             return f"{quoted(name)} does not hold whole numbers in every row"
         steps = np.diff(search.by_bin(values.fillna(0)))

@@ -45,16 +45,17 @@ def find_columns(
     """Find the columns, and load them."""
     date = find_date(table, date_column)
     time = [name for name in find_time(table, time_column) if time_column or name not in date]
-    site = table.find([*names("site"), *names("place")])
-    severity = table.find([*names("severity"), *names("severity_code")], severity_column, "severity_column")
+    site = table.find(names("site", "place"))
+    severity = table.find(names("severity", "severity_code"), severity_column, "severity_column")
     group = table.column(by, "by") if by else None
     hours = _find_hours(table, exposure, exposure_column)
     period_end = find_end(table, date, end_column)
     count = table.several(count_column, "count_column") if count_column else named_count(table)
-    for role, found in [("date", date), ("time of day", time), ("count", count)]:
-        table.use(role, *found)
-    for role, column in [("site", site), ("severity", severity)]:
-        table.use(role, column)
+    table.use("date", *date)
+    table.use("time of day", *time)
+    table.use("count", *count)
+    table.use("site", site)
+    table.use("severity", severity)
     for column in hours:
         table.use(exposure_role(column), column)
     ignore_times = table.declined(time_column)

@@ -5,6 +5,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from safetybook import InputError
 from safetybook._errors import asking
@@ -15,7 +16,7 @@ from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.layout import HEAD
 from safetybook.records._tables.period_names import period_kind
 from safetybook.records._tables.periods import calendar_unit, year_spans
-from safetybook.records._tables.senses import Sense, are_parts, is_rate, may_be_parts, sense_of
+from safetybook.records._tables.senses import Sense, are_parts, is_rate, may_be_parts, names_a_count, sense_of
 from safetybook.records._tables.survey import cells_of, is_narrow, is_small, series_columns, unused_words
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.units import HOURS
@@ -26,6 +27,7 @@ from safetybook.records.logs._registers import day_counter, names_day_counter
 
 _COUNTING = (Sense.EVENTS, Sense.PEOPLE, Sense.RUNNING, Sense.UNKNOWN, Sense.HARMLESS)  # the likeliest first
 _PERIOD_WORD = re.compile(r"\b(week|month|quarter|year|period)\b")
+_DECIMAL = re.compile(r"\d+[.,]\d+ ?%?")
 _DEATHS = re.compile("death|(?<!non)(?<!non )fatal|killed")
 _ALSO_COUNTS = re.compile(r"\b(numbers?|counts?|and rates?)\b", re.I)
 _VAGUE = re.compile("count|events|incidents")
@@ -59,7 +61,7 @@ def named_count(table: Table) -> list[str]:
 
 def check_rivals(table: Table, count: str) -> None:
     """Warn if a count that was found by its name stands beside another that may be the one wanted."""
-    rivals = [name for name in table.unused() if sense_of(name) in (Sense.EVENTS, Sense.PEOPLE)]
+    rivals = [name for name in table.unused() if names_a_count(name)]
     rivals = [name for name in rivals if not _DEATHS.search(words_of(name)) and _numbers(table, name).any()]
     if not _VAGUE.search(words_of(count)):  # accidents are what is wanted, and fewer of anything are part of them
         total = _numbers(table, count).sum() if rivals else 0
@@ -91,40 +93,48 @@ def _warn_of_rivals(table: Table, count: str, rivals: list[str]) -> None:
 def judged_count(table: Table, date: list[str], spoken_for: list[str | None], one_event: bool) -> list[str]:
     """Return the unused column that is plainly the count, or none. Ask or warn if it is not plain."""
     whole = tallies(table, [*table.roles, *spoken_for])
-    numeric = whole or [name for name in table.unused() if table.mostly(name, _is_decimal)]
+    numeric = whole or [name for name in table.unused() if table.mostly(name, _DECIMAL.fullmatch)]
     numeric = list(dict.fromkeys([*numeric, *filter(names_day_counter, table.unused())]))
     if not numeric:
         return []
     exposure = _plain_exposure(table)
     likely = sorted((name for name in whole if _sense(name) in _COUNTING and name not in exposure), key=_rank)
-    if likely and (_PERIOD_WORD.search(words_of(date[-1])) or table.mostly(date[-1], _names_period)):
+    if likely and (_PERIOD_WORD.search(words_of(date[-1])) or table.mostly(date[-1], period_kind)):
         table.drop_totals()
-    if (spans := year_spans(table, date)) is not None:
-        days, rhythm = spans["first"], _rhythm(as_days(spans["first"]), "period", one_event)
-    else:
-        days, stamps, unit = read_dates(table, date)
-        rhythm = _rhythm(as_days(days), unit, one_event or stamps.nunique() > 1)
-    is_panel = rhythm.period not in (None, "day") and bool(series_columns(table, table.kept(days)))
+    days, rhythm = _dates_and_rhythm(table, date, one_event)
+    is_panel = rhythm.period not in (None, "day") and bool(series_columns(table, days))
     if is_panel:
         rhythm = rhythm._replace(even=True, one_event=False)
     if rhythm.period == "day" and rhythm.one_event and not any(_is_no_toll(_numbers(table, name)) for name in likely):
         rhythm = rhythm._replace(period=None)
     if rhythm.period and rhythm.even and not any(_sense(name) in (Sense.EVENTS, Sense.PEOPLE) for name in likely):
-        counter = day_counter(table, [name for name in numeric if name not in likely], table.kept(days))
+        counter = day_counter(table, [name for name in numeric if name not in likely], days)
         if counter:
             return [counter]
     if rhythm.period and likely:
         return [_count_of_periods(table, likely, rhythm)]
     if is_panel or (rhythm.period and rhythm.even and _is_bare(table, rhythm)):
-        if is_panel or (rhythm.period != "day" and len(table) > 3) or any(map(is_rate, numeric)):
-            raise no_counts(table, str(rhythm.period))
-        table.warn(
-            f"{table.name} has its rows by {rhythm.period}, but {listed(map(quoted, numeric))} did not seem to count "
-            "events, so each row was taken as one. If that is wrong, set count_column."
-        )
+        _question_periods(table, numeric, str(rhythm.period), is_panel)
     elif is_narrow(table):
         _check_events(table, likely, rhythm)
     return []
+
+
+def _dates_and_rhythm(table: Table, date: list[str], one_event: bool) -> tuple[pd.Series, Rhythm]:
+    if (spans := year_spans(table, date)) is not None:
+        return spans["first"], _rhythm(as_days(spans["first"]), "period", one_event)
+    days, stamps, unit = read_dates(table, date)
+    return table.kept(days), _rhythm(as_days(days), unit, one_event or stamps.nunique() > 1)
+
+
+def _question_periods(table: Table, numeric: list[str], period: str, is_panel: bool) -> None:
+    """The dates fall as periods do, but none of the ``numeric`` columns seems to count. Ask, or at least warn."""
+    if is_panel or (period != "day" and len(table) > 3) or any(map(is_rate, numeric)):
+        raise no_counts(table, period)
+    table.warn(
+        f"{table.name} has its rows by {period}, but {listed(map(quoted, numeric))} did not seem to count events, so "
+        "each row was taken as one. If that is wrong, set count_column."
+    )
 
 
 def check_not_register(table: Table, days: np.ndarray) -> None:
@@ -147,14 +157,6 @@ def _plain_exposure(table: Table) -> list[str]:
     """Return the columns that are an exposure by both name and size, as "Slips and trips" is not."""
     named = [name for name in like_exposure(table) if names_exposure(table, name)]
     return [name for name in named if np.median(_numbers(table, name)) >= _LEAST_EXPOSURE]
-
-
-def _names_period(cell: str) -> bool:
-    return period_kind(cell) is not None
-
-
-def _is_decimal(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d+[.,]\d+ ?%?", cell))
 
 
 def _is_no_toll(values: np.ndarray) -> bool:
@@ -281,11 +283,9 @@ def _is_of_a_size(table: Table, column: str, count: str) -> bool:
 def _adds_up(table: Table, column: str, among: list[str]) -> bool:
     """Say whether a column is the sum of the others in every row."""
     total, parts = _numbers(table, column), [_numbers(table, name) for name in among if name != column]
-    return (
-        len(parts) > 1
-        and all(len(part) == len(total) for part in parts)
-        and np.array_equal(np.sum(parts, axis=0), total)
-    )
+    if len(parts) < 2 or any(len(part) != len(total) for part in parts):
+        return False
+    return np.array_equal(np.sum(parts, axis=0), total)
 
 
 def _totals_first(table: Table, likely: list[str]) -> list[str]:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from safetybook._errors import asking
 from safetybook._words import quoted
-from safetybook.records._tables.cells import name_key, words_of
+from safetybook.records._tables.cells import NO, YES, name_key, words_of
 from safetybook.records._tables.kinds import FILLER
 from safetybook.records._tables.survey import cells_of, is_narrow
 from safetybook.records._tables.table import Table
@@ -12,7 +12,7 @@ from safetybook.records._tables.table import Table
 _EVENT = {"incident", "accident", "event", "crash", "collision", "fall", "fire", "failure"}
 _ANY_EVENT = {"incident", "event", "failure"}
 _MANY_NOES = 0.25  # of the rows
-_ANSWERS = dict.fromkeys(["y", "yes", "true", "1"], 1) | dict.fromkeys(["n", "no", "false", "0"], 0)
+_ANSWERS = dict.fromkeys(YES, 1) | dict.fromkeys(NO, 0)
 
 
 def _answer(cell: str) -> int | None:

@@ -61,7 +61,7 @@ def _rises(table: Table, column: str, values: pd.Series, first: pd.Series, apart
     frame = pd.DataFrame({"value": values, "first": first}).dropna()
     frame["series"] = _series(table, frame["first"], apart)
     if frame.duplicated(["series", "first"]).any():
-        if is_running(column) or (table.options.running_total and "count" in table.roles[column]):
+        if is_running(column) or (table.options.running_total and table.has_role(column, "count")):
             raise InputError(
                 f"{quoted(column)} of {table.name} is a running total, but a period has several rows. Keep one "
                 "total with where, or give each period's own number."
@@ -71,15 +71,14 @@ def _rises(table: Table, column: str, values: pd.Series, first: pd.Series, apart
     steps = frame.groupby("series")["value"].diff()
     months = frame["first"].dt.year * 12 + frame["first"].dt.month - 1
     restarts = _yearly_restarts(months % 12, steps, frame["value"])
-    year = (months - restarts[0]) // 12 if len(restarts) else months * 0
+    year = (months - restarts[0]) // 12 if restarts else months * 0
     within = frame.groupby(["series", year])["value"].diff()
-    if not _is_running(table, column, frame["value"], within, len(restarts) > 0):
+    if not _is_running(table, column, frame["value"], within, bool(restarts)):
         return None
     rises = within.fillna(frame["value"])
     opening = steps.isna()
-    carried_over = rises > 3 * within.max() + 3  # far more than any later period brings
-    if len(restarts):
-        carried_over = months % 12 != restarts[0]
+    beyond_later_rises = rises > 3 * within.max() + 3
+    carried_over = months % 12 != restarts[0] if restarts else beyond_later_rises
     unknown = opening & carried_over
     if unknown.any():
         table.note(
@@ -115,7 +114,7 @@ def _series(table: Table, first: pd.Series, apart: list[str]) -> pd.Series | int
 def _is_running(table: Table, column: str, values: pd.Series, within: pd.Series, restarts: bool) -> bool:
     """Judge a column by its name and by its steps ``within`` each year, and say what was decided."""
     name, answer = quoted(column), table.options.running_total
-    is_count = "count" in table.roles[column]
+    is_count = table.has_role(column, "count")
     falls, rises = within.index[within < 0], int((within > 0).sum())
     hardly_falls = len(falls) <= _MOST_CORRECTIONS * rises
     if is_running(column) or (answer and hardly_falls and (is_count or rises > within.count() / 2)):
