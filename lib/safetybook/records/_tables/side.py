@@ -116,7 +116,7 @@ def _totals(texts: dict[str, np.ndarray], measures: list[str], size: int) -> np.
         [layout.speaks_of_total(text) and not (name in measures and _is_measure(text)) for text in own]
         for name, own in texts.items()
     ]
-    return np.array(marks, bool).reshape(len(texts), size).any(axis=0)
+    return np.array(marks, int).reshape(len(texts), size).sum(axis=0) > 0
 
 
 def _unnamed_totals(cells: np.ndarray, kept: np.ndarray, kinds: list[np.ndarray]) -> np.ndarray:
