@@ -208,3 +208,8 @@ def test_thirteen_periods_beside_their_year_or_without_it():
 def test_days_without_a_year_are_found_under_a_long_name():
     frame = pd.DataFrame({"Date it happened (mo./day)": ["1/12", "3/23"], "Wrench": ["3/8", "5/16"]})
     assert span(read_log(frame, year=2023)) == "2023-01-12 2023-03-23"
+
+
+def test_date_order_also_reads_the_end_of_uneven_periods():
+    frame = counts("Period start", ["2021-01-04", "2021-02-15", "2021-03-08", "2021-05-03"])
+    assert span(read_log(frame, end="06/07/2021", date_order="dmy")) == "2021-01-04 2021-07-06"

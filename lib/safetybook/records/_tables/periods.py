@@ -153,7 +153,7 @@ def _end_to_end(
     """Let each period run to the next. ``bound`` is the end of the last one or the start of the first."""
     distinct, place = np.unique(days, return_inverse=True)
     steps = np.diff(distinct).astype(int)
-    name = "end" if opens else "start"
+    name, order = "end" if opens else "start", table.options.date_order
     if bound is None and np.ptp(steps):
         raise InputError(
             f"The periods in {quoted(column)} of {table.name} differ in length, so nothing says when the "
@@ -161,10 +161,10 @@ def _end_to_end(
             f"period's {name}."
         )
     if opens:
-        last = parse_bound(bound, name, None) + 1 if bound else distinct[-1] + steps[-1]
+        last = parse_bound(bound, name, order) + 1 if bound else distinct[-1] + steps[-1]
         edges = np.append(distinct, last if last > distinct[-1] else distinct[-1] + steps[-1])
     else:
-        earliest = parse_bound(bound, name, None) if bound else distinct[0] + 1 - steps[0]
+        earliest = parse_bound(bound, name, order) if bound else distinct[0] + 1 - steps[0]
         edges = np.insert(distinct + 1, 0, earliest if earliest <= distinct[0] else distinct[0] + 1 - steps[0])
     return edges[place], edges[place + 1], "period"
 
