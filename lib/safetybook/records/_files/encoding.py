@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from safetybook import InputError
 from safetybook._words import quoted
@@ -22,8 +23,10 @@ _DOS_END_OF_FILE = b"\x1a"
 # The first bytes of GB2312's punctuation and of its everyday characters. Their second bytes start at 0xA1.
 _EVERYDAY_LEADS = {*range(0xA1, 0xA4), *range(0xB0, 0xD8)}
 _LEAST_TRAIL = 0xA1
-_LAST_HANGUL_LEAD = 0xC8  # Korean text fills the same range up to here, and no further
-_ENOUGH_LETTERS = 12  # so many distinct Chinese ones would hardly all stay below that
+# Korean fills much the same range, but mostly with syllables that have a plain consonant or none at either end.
+_PLAIN_SYLLABLE = re.compile("[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎ-ᄒ][ᅡ-ᅵ][ᆨᆫᆯᆷᆸᆼ]?")
+_MOSTLY_PLAIN = 0.8  # under a third of everyday Chinese characters read as such syllables
+_ENOUGH_SYLLABLES = 4  # fewer may all do so by chance
 # What Windows-1252 would garble: the label, the language's letters, and a sign that is rare in Western text.
 _NEIGHBOURS = {
     "cp1254": ("Windows-1254 (Turkish)", "çğıöşüâîûÇĞİÖŞÜÂÎÛ", "[ğışĞİŞ]"),
@@ -78,11 +81,15 @@ def _decode(data: bytes, encoding: str, name: str) -> str:
 
 
 def _legacy(data: bytes, first: int, name: str, notes: list[str]) -> str:
-    """Choose among GB18030, Windows-1252 and its neighbours, or refuse when the text looks like none."""
+    """Choose among cp949, GB18030, Windows-1252 and its neighbours, or refuse when the text looks like none."""
     begin = data.rfind(b"\n", 0, first) + 1
     sample = data[begin : begin + _SAMPLE]
-    if _is_chinese(sample):
-        label = "GB18030 (Chinese)"
+    syllables = _korean_syllables(sample)
+    if syllables >= _ENOUGH_SYLLABLES:
+        label = "cp949 (Korean)"
+        text = _decode(data, "cp949", name)
+    elif _is_chinese(sample):
+        label = "GB18030 (Chinese), though it may be cp949 (Korean)" if syllables else "GB18030 (Chinese)"
         text = _decode(data, "gb18030", name)
     elif _is_mostly_utf8(data[: begin + _SAMPLE]):
         label = "UTF-8 with some Windows-1252 letters"
@@ -137,7 +144,16 @@ def _is_chinese(sample: bytes) -> bool:
         return False
     letters = [letter.encode("gb18030") for letter in _NOT_ASCII.findall(text)]
     everyday = [letter for letter in letters if letter[0] in _EVERYDAY_LEADS and letter[1] >= _LEAST_TRAIL]
-    if not everyday:
-        return False
-    is_korean = len(set(everyday)) >= _ENOUGH_LETTERS and max(letter[0] for letter in everyday) <= _LAST_HANGUL_LEAD
-    return not is_korean and len(everyday) >= 0.7 * len(letters)
+    return bool(everyday) and len(everyday) >= 0.7 * len(letters)
+
+
+def _korean_syllables(sample: bytes) -> int:
+    """Return the number of distinct everyday syllables, or 0 if the text does not read as Korean."""
+    try:
+        text = codecs.getincrementaldecoder("cp949")().decode(sample)
+    except UnicodeDecodeError:
+        return 0
+    letters = set(filter(str.isalpha, _NOT_ASCII.findall(text)))
+    usual = [letter for letter in letters if min(letter.encode("cp949")) >= _LEAST_TRAIL]
+    plain = sum(bool(_PLAIN_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter))) for letter in usual)
+    return plain if plain >= _MOSTLY_PLAIN * len(letters) else 0
