@@ -4,15 +4,17 @@ import datetime
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, ParamSpec, TypeAlias, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from safetybook import InputError
+from safetybook._parameters import FILE_PARAMETERS
 from safetybook._words import quoted
 from safetybook.records._files.frame import as_text
 from safetybook.records._tables.cells import name_key
+from safetybook.records._tables.opened import apart_from
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -24,14 +26,17 @@ When: TypeAlias = str | float | datetime.date | np.datetime64 | pd.Period
 def with_text_arguments(reader: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Let a reader take dates and column names of any type, by writing them as a command line would.
 
-    An empty text is taken as not given.
+    An empty text is taken as not given, and a sheet that is given as a second file is not taken for the first.
     """
 
     @functools.wraps(reader)
     def read(*data: _Arguments.args, **given: _Arguments.kwargs) -> _Result:
-        for name, value in given.items():
-            given[name] = _plain(name, value)
-        return reader(*data, **given)
+        plain = {name: _plain(name, value) for name, value in given.items()}
+        files: list[Any] = list(data) or [plain.pop("data", None)]
+        for name in FILE_PARAMETERS:
+            if name != "data" and files[0] is not None:
+                files[0] = apart_from(files[0], plain.get(name))
+        return cast(Callable[..., _Result], reader)(*files, **plain)
 
     return read
 

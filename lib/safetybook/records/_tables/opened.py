@@ -1,5 +1,6 @@
 """A file that is read once, however many readers use it."""
 
+import copy
 import hashlib
 import os
 from collections.abc import Sequence
@@ -56,6 +57,7 @@ class OpenFile:
     def __init__(self, data: "_OneFile | Sequence[_OneFile | OpenFile]", name: str | None = None) -> None:
         self.path: Path | None = None
         self._sheet: str | None = None
+        self._taken: str | None = None  # the sheet that another parameter names
         self._frame: Frame | None = None
         self._parts: list[OpenFile] = []
         if isinstance(data, list | tuple):
@@ -110,7 +112,7 @@ class OpenFile:
 
     def _source(self, sheet: str | None, encoding: str | None, wanted: Wanted) -> tuple[Tidy, list[str]]:
         """Return the table that a reader finds, which depends on what it wants, and the notes on finding it."""
-        request = (sheet, encoding, wanted)
+        request = (sheet, encoding, wanted, self._taken)
         if request not in self._by_request:
             tables, notes = self._tables(sheet, encoding, wanted)
             table = Joined(tables, self.name, wanted.known) if len(tables) > 1 else next(iter(tables.values()))
@@ -136,9 +138,10 @@ class OpenFile:
         written = contents.grids
         if wanted.amount:
             contents = contents._replace(grids={title: form_as_table(grid) for title, grid in written.items()})
-        titles, notes = choose_sheets(contents, wanted, self.name)
+        titles, notes = choose_sheets(contents, wanted, self.name, self._taken)
         if forms := [quoted(title) for title in titles if contents.grids[title] is not written[title]]:
-            notes.append(f"A form was read as one row, of its year, cases and hours (sheet {listed(forms)}).")
+            sheets = f" (sheet {listed(forms)})" if contents.titles else ""
+            notes.append(f"A form was read as one row, of its year, cases and hours{sheets}.")
         by_name = len(titles) > 1 and not any(read_heading(title) or year_in(title) for title in titles)
         tables = {}
         for title in titles:
@@ -173,6 +176,18 @@ def open_file(data: File, parameter: str = "data") -> OpenFile:
         return files[0] if len(files) == 1 else OpenFile(files)
     _check_path(data, parameter)
     return OpenFile(data)
+
+
+def apart_from(data: File, other: object) -> File:
+    """Return the data, set to pass over the sheet that ``other`` names if that is in the same workbook."""
+    if not (isinstance(other, OpenFile) or (isinstance(other, str | os.PathLike) and "#" in str(other))):
+        return data
+    file, second = open_file(data), open_file(other)
+    if not (second._sheet and second.path and file.path and file.path.resolve() == second.path.resolve()):
+        return data
+    apart = copy.copy(file)
+    apart._document, apart._taken = file._document, second._sheet
+    return apart
 
 
 def _open_each(files: Sequence[File], parameter: str) -> list[OpenFile]:

@@ -11,7 +11,7 @@ from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._files.document import Contents
 from safetybook.records._files.grid import Grid
-from safetybook.records._files.workbook import ALL
+from safetybook.records._files.workbook import ALL, named_sheets
 from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import is_day_and_month, is_year, read_heading, unit_of
 from safetybook.records._tables.cells import is_date, is_value, mostly, name_key
@@ -59,8 +59,8 @@ class _Sheet(NamedTuple):
         return shared > 0.5 and self.is_log == other.is_log
 
 
-def choose_sheets(contents: Contents, wanted: Wanted, name: str) -> tuple[list[str], list[str]]:
-    """Return the titles of the sheets to read, and a note if there are others."""
+def choose_sheets(contents: Contents, wanted: Wanted, name: str, taken: str | None) -> tuple[list[str], list[str]]:
+    """Return the titles of the sheets to read, and a note if there are others. Another parameter names ``taken``."""
     if not contents.titles:
         return [""], []
     every = (contents.asked or "").strip().casefold() == ALL
@@ -69,6 +69,9 @@ def choose_sheets(contents: Contents, wanted: Wanted, name: str) -> tuple[list[s
     sheets = [_describe(title, grid, wanted, name) for title, grid in contents.grids.items()]
     if not any(one.grade for one in sheets):
         raise InputError(f"{name} is empty. Check that the export finished.")
+    free = [one for one in sheets if one.title not in named_sheets(taken, contents.titles, name)]
+    if any(one.grade >= _VALUES and one.size > _FEWEST_DATES and not _SUMMARY.search(one.title) for one in free):
+        sheets = free
     rivals = _rivals(sheets, wanted)
     leader = max(rivals, key=lambda one: (sum(map(one.resembles, rivals)), one.size))
     parts = [one.title for one in rivals if one is leader or one.resembles(leader)]
