@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from safetybook import InputError
 from safetybook._words import counted, quoted
@@ -37,7 +38,9 @@ __all__ = ["read_history"]
 _GAPS = any_of("between (failure|event|accident|incident|breakdown|repair)s, tbf, inter ?(arrival|failure)")
 _NO_GAPS = any_of("mean, average, avg, target")
 _CLOCK = any_of("age, clock, meter, odometer, reading, total, at")
-_FAR_LIKELIER = math.log(10)
+_FAR_LIKELIER = math.log(1000)
+_GAP_SHAPES = np.array([0.5, 1, 2, 4])  # of Weibull's law, from gaps that cluster to those of steady wear
+_IMPROVING = 0.025  # the chance below which a report, at its usual confidence, finds an improvement
 
 
 @with_text_arguments
@@ -245,8 +248,8 @@ def _read_hours(
         amount = f"the {terms.exposure} in {clock}"
         when = f"after the one above by {amount}" if gaps else f"at {amount}, read as a running clock"
         table.each_row_is(f"one {terms.event}, {when}")
-        if not gaps and start is None and end is None:
-            _check_not_sorted_gaps(table, clock, rows["hours"][inside], terms)
+        if not (gaps or first or is_running(clock) or _CLOCK.search(words_of(clock))):
+            _check_not_gaps(table, clock, rows["hours"][inside], None if end is None else last, terms)
         timeline = Timeline.from_times(rows["hours"][inside], last, first)
         if end is None:
             table.note(
@@ -297,28 +300,33 @@ def _check_running(table: Table, clock: str, hours: pd.Series, start: str | None
         )
 
 
-def _check_not_sorted_gaps(table: Table, clock: str, hours: pd.Series, terms: Terms) -> None:
-    """Times between events that were sorted by size look like the clock of a system that improves fast."""
-    if is_running(clock) or _CLOCK.search(words_of(clock)) or not hours.is_monotonic_increasing:
+def _check_not_gaps(table: Table, clock: str, hours: pd.Series, end: float | None, terms: Terms) -> None:
+    """A bare name may head the times between events. Sorted, they look like the clock of a system that improves."""
+    if end is not None and end < hours.sum():  # as gaps, they would not fit into the time watched
         return
-    if hours.nunique() > 4 and _fit_sorted_gaps(hours.to_numpy()):
+    rename = f"name the column 'time between failures ({terms.units})'"
+    table.row_meaning += f" If those are the times between {terms.events} instead, {rename}."
+    is_sorted = hours.is_monotonic_increasing or hours.is_monotonic_decreasing
+    if is_sorted and hours.nunique() > 4 and _may_be_sorted_gaps(hours.to_numpy(), end):
         table.warn(
-            f"{quoted(clock)} was read as a running clock, but its numbers are spread like the times between "
-            f"{terms.events}, sorted by size. If they are, the trend is false and the record is {hours.sum():,.0f} "
-            f"{terms.units} long: put them in their true order, under the name 'time between failures'. If it is a "
-            "clock, put 'cumulative' in its name."
+            f"{quoted(clock)} was read as a running clock, but the times between {terms.events}, sorted by size, "
+            f"would look the same. If it holds those, any trend is false and the record is {hours.sum():,.0f} "
+            f"{terms.units} long: put them in their true order, and {rename}. If it is a clock, put 'cumulative' in "
+            "its name."
         )
 
 
-def _fit_sorted_gaps(hours: np.ndarray) -> bool:
-    """Say whether sorted exponential gaps are far likelier than a steady clock, and about as likely as a power law."""
-    events, shares = len(hours), hours / hours[-1]
+def _may_be_sorted_gaps(hours: np.ndarray, end: float | None) -> bool:
+    """Say whether sorted gaps fit far better than a power law or, if that shows an improvement, not far worse."""
+    shares, others = hours / hours.max(), len(hours) - 1
     logs = np.log(shares).sum()
-    beta = -events / logs
-    # Both are log likelihoods, less that of a steady clock. The power law pays 1 for its second parameter.
-    as_gaps = math.lgamma(events + 1) - events * np.log(shares.sum())
-    as_power_law = events * np.log(beta) + (beta - 1) * logs - 1
-    return bool(as_gaps > max(_FAR_LIKELIER, as_power_law))
+    # The log likelihoods of the shares, which are free of the unit of time.
+    beta, shapes = -others / logs, _GAP_SHAPES
+    as_clock = others * np.log(beta) + beta * logs
+    spread = np.log(np.power.outer(shares, shapes).sum(axis=0))
+    as_gaps = math.lgamma(len(hours) + 1) + max(others * np.log(shapes) + shapes * logs - len(hours) * spread)
+    chance = special.gammaincc(len(hours), np.log(end / hours).sum()) if end else special.gammaincc(others, -logs)
+    return bool(as_gaps - as_clock > (-_FAR_LIKELIER if chance < _IMPROVING else _FAR_LIKELIER))
 
 
 def _periods(rows: pd.DataFrame, inside: pd.Series, first: float, last: float) -> Timeline:
