@@ -97,7 +97,7 @@ def test_a_country_among_its_regions(rng):
 def test_a_country_whose_small_regions_are_withheld(rng):
     regions = {f"Shire {letter}": rng.poisson(4, 24) for letter in "ABCDEFGHIJKL"}
     frame = by_month(regions | {"Ruritania": sum(regions.values()) + rng.poisson(4, 24)})
-    assert "'Ruritania' in 'territory' seem to add up" in warnings(frame)
+    assert "set where to 'territory=Ruritania'" in warnings(frame)
 
 
 def test_subtotals_under_an_unknown_word(rng):

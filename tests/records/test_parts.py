@@ -54,11 +54,11 @@ def test_the_hours_of_each_site_are_added_up():
 
 @pytest.mark.parametrize("total", [False, True])
 def test_a_file_of_hours_with_a_column_for_each_site(total):
-    hours = pd.DataFrame({"Month": MONTHS, "Oslo": HOURS, "Bergen": HOURS[::-1], "Alta": 500})
+    hours = pd.DataFrame({"Month": MONTHS, "Oslo": HOURS, "Bergen": HOURS[::-1], "Alta": 9000})
     if total:
         hours["Norge"] = hours[["Oslo", "Bergen", "Alta"]].sum(axis=1)
     given = {"data": pd.DataFrame({"Month": MONTHS, "Accidents": A}), "exposure": hours, "exposure_unit": "hours"}
-    assert read_log(**given, **suggested(**given)).matched == (16, 2 * sum(HOURS) + 6000)
+    assert read_log(**given, **suggested(**given)).matched == (16, 2 * sum(HOURS) + 108_000)
 
 
 def test_hours_that_were_left_out_are_named():

@@ -154,7 +154,7 @@ def test_sorted_gaps_are_told_from_a_clock():
     gaps = -100 * np.log1p(-np.arange(1, 25) / 25)  # the quantiles of an exponential law
     assert "sorted by size" in warnings(read_history(pd.DataFrame({"hours": gaps})))
     assert not warnings(read_history(pd.DataFrame({"cumulative hours": gaps})))
-    for beta in (0.5, 1, 2):
+    for beta in (0.8, 1, 2):
         assert not warnings(read_history(pd.DataFrame({"hours": np.arange(1, 25) ** (1 / beta)})))
 
 

@@ -1,7 +1,5 @@
 """Which column of a file of exposure holds it, or which columns hold its parts."""
 
-import numpy as np
-
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
@@ -10,8 +8,6 @@ from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.senses import Sense, may_be_parts, sense_of
 from safetybook.records._tables.table import Table
 from safetybook.records.logs._naming import exposure_choices, exposure_role, like_exposure, names_exposure, sum_of
-
-_OTHER_UNIT = 100  # times: a month's hours outnumber the people who work them by more, and few sites another's
 
 
 def find_exposure(table: Table, given: str | None) -> list[str]:
@@ -42,18 +38,17 @@ def _unknown_amounts(table: Table) -> list[str]:
 
 
 def _which_unknown(table: Table, columns: list[str]) -> InputError:
-    """Offer a sum only of columns that are of a size, as a head count and its hours are not."""
-    sizes = {name: np.median(whole_numbers(table.sample(name))) for name in columns}
-    together = sum_of(table, columns)
-    if together not in columns and max(sizes.values()) > _OTHER_UNIT * min(sizes.values()):
-        return _which(table, sorted(columns, key=lambda name: -sizes[name]), suggest=False)
-    return _which(table, [together, *columns], suggest=len(columns) > 2)
+    if together := sum_of(table, columns):
+        return _which(table, [together, *columns], suggest=len(columns) > 2)
+    largest_first = sorted(columns, key=lambda name: -sum(whole_numbers(table.sample(name))))
+    return _which(table, largest_first, suggest=False)
 
 
 def _which(table: Table, choices: list[str], suggest: bool) -> InputError:
     choices = list(dict.fromkeys(choices))
     text = (
         f"{table.name} has several columns that may be the exposure. Set exposure_column to "
-        f"{listed((quoted(name, 2000) for name in choices), last='or')}. Several with commas are added."
+        f"{listed((quoted(name, 2000) for name in choices), last='or')}. Several with commas are added, so name "
+        "all that are parts of one amount, and never a head count with hours."
     )
     return asking("exposure_column", choices if suggest else [], text)

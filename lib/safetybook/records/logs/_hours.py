@@ -22,7 +22,8 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import DATE_NAMES, find_date
 from safetybook.records._tables.window import Window, as_days
 from safetybook.records.logs._exposure_columns import find_exposure
-from safetybook.records.logs._naming import exposure_role, measured_by, scale_in_name
+from safetybook.records.logs._naming import check_not_per_person, exposure_role, measured_by, scale_in_name
+from safetybook.records.logs._nesting import check_exposures
 from safetybook.records.logs._running import running_totals
 from safetybook.records.logs._terms import Terms, Wording, capitalised
 
@@ -83,6 +84,7 @@ class Hours:
 def added_hours(table: Table, columns: list[str], rises: dict[str, pd.Series]) -> pd.Series:
     """Return each row's exposure, which is unknown if a part is. ``rises`` stands in for the running totals."""
     first, *others = (rises.get(name, table.hours(name)) * _scale(table, name) for name in columns)
+    check_not_per_person(table, columns[0], first)
     return sum(others, first)
 
 
@@ -185,6 +187,7 @@ def read_hours(
     for role, column in [("site", own_site), ("group", own_group)]:
         frame[role] = table.mapped(column, label_key) if column else ""
     frame["label"] = table.labels(own_group).astype(object) if own_group else ""
+    check_exposures(table, frame["first"], frame["hours"])
     frame = _given_inside(table, frame, window, terms)
     frame = _once_each(table, amount, frame, terms)
     table.each_row_is(f"one {unit}; {amount} is its {terms.exposure}")

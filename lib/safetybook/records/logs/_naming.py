@@ -77,6 +77,7 @@ _LEAST_SCATTER, _MOST_SCATTER = 0.01, 0.5  # years and codes scatter less, and s
 _FAR_LIKELIER = math.log(1000)
 _NEAR_PLAN = 0.25  # of the planned hours, within which those worked mostly fall
 _ROUNDING = 0.001  # of a total, by which it may differ from the sum of its parts
+_OTHER_UNIT = 5  # times: even one day's hours outnumber the people who work them by more
 _SMALLEST_RATE = 0.01  # a smaller one is hard to read, so the base is raised
 
 
@@ -207,17 +208,32 @@ def exposure_choices(table: Table, likely: list[str]) -> list[str]:
     if len(alike) < 2 or "total" in words_of(alike[0]):
         return likely
     if are_parts(alike) and not any(_may_be_plan_for(table, *pair) for pair in permutations(alike, 2)):
-        return [sum_of(table, alike), *likely]
+        together = sum_of(table, alike)
+        return [together, *likely] if together else []
     usual = [name for name in alike if is_named(name, "hours_worked")]
     return list(dict.fromkeys([*usual, *likely])) if len(usual) == 1 else []
 
 
-def sum_of(table: Table, columns: list[str]) -> str:
-    """Return the column that adds up the others, or else all of them with commas."""
+def sum_of(table: Table, columns: list[str]) -> str | None:
+    """Return the column that adds up the others, or all with commas, or None if one may be a head count."""
     sums = np.array([sum(whole_numbers(table.sample(name))) for name in columns])
     if len(sums) > 2 and np.isclose(2 * sums.max(), sums.sum(), _ROUNDING):
         return columns[sums.argmax()]
-    return ",".join(columns)
+    in_one_unit = all(_stated_unit(table, name) for name in columns) or sums.max() <= _OTHER_UNIT * sums.min()
+    return ",".join(columns) if in_one_unit else None
+
+
+def check_not_per_person(table: Table, column: str, hours: pd.Series) -> None:
+    """Warn of hours that are too few for the head count beside them, as one person's week is."""
+    if _stated_unit(table, column) != "hours" or hours.isna().all():
+        return
+    for name in table.unused():
+        people = whole_numbers(table.sample(name)) if _usual_unit(name) in ("employees", "workers") else []
+        if people and 0 < hours.median() < _OTHER_UNIT * np.median(people) and not _NO_EXPOSURE.search(_bare(name)):
+            table.warn(
+                f"{quoted(column)} was read as the hours of everyone together, but is small beside {quoted(name)}. If "
+                "it gives one person's hours, or thousands, the rates are far too high: give each period's total."
+            )
 
 
 def _may_be_plan_for(table: Table, column: str, other: str) -> bool:

@@ -34,6 +34,7 @@ from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._count_column import check_not_rates, no_counts
 from safetybook.records.logs._hours import added_hours
 from safetybook.records.logs._incidents import names_place
+from safetybook.records.logs._nesting import check_columns
 from safetybook.records.logs._registers import DAY_COUNTER, restarts
 from safetybook.records.logs._running import RUNNING_TOTAL, check_not_rolling, running_totals
 from safetybook.records.logs._sums import check_totals, without_sums
@@ -153,6 +154,8 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     whole = _whole_periods(table, rows, window, unit)
     whole = replace(whole, frame=without_sums(table, whole.frame))
     _say_what_a_row_is(table, columns, whole.frame, unit)
+    if len(count) > 1:
+        check_columns(table, whole.frame["first"], dict(zip(count, counts, strict=True)))
     check_totals(table, count)
     check_not_rates(table, count)
     check_not_rolling(table, count, unit)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from safetybook._words import counted, listed, quoted
+from safetybook._words import counted, quoted
 from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.kinds import selecting
 from safetybook.records._tables.layout import speaks_of_total
@@ -14,7 +14,7 @@ from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.spelling import folded
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.window import as_days
-from safetybook.records.logs._incidents import names_place
+from safetybook.records.logs._nesting import doubt_of_labels
 
 _LEAST_MATCHES = 3  # of sums that are large enough: small counts agree by chance
 _SURE_MATCHES = 10  # so many exact ones are no chance
@@ -22,7 +22,6 @@ _LEAST_SUM = 3
 _MATCHING_SHARE = 0.75  # a typed total has the odd slip
 _UNCLASSED = 0.01  # of a large total may belong to none of its parts
 _NEGLIGIBLE = 0.001  # of all the events
-_MANY_PARTS = 10  # among so many, one real part is seldom as large as all the others together
 _OTHER_SCALE, _LEAST_EXPOSURE = 20, 100  # times the other rows together, and in each period
 _LEVELS = (1, 2)  # how often totals count each event: subtotals and their own total may have one label
 _SLIPS = 0.05  # of a total
@@ -30,11 +29,6 @@ _OF_WHICH = re.compile(
     r"\W*((of (which|whom|these)|thereof|davon|darunter|dont|di cui|waarvan|de l[oa]s cuales)\b|其中)"
 )
 _NO_SUM = any_of("average, mean, national, cumulative, ytd, to date")
-_FEWEST_BOUNDED = 6  # periods
-_FEW_KINDS = 5  # a longer list is one of causes or places, of which the commonest is always ahead
-_KINDS = any_of("category, class, classification, kind, type, outcome, consequence, result, item, variable, statistic")
-_BY_CHANCE = 0.001
-_WITHHELD = 0.2  # of a total may be missing from its parts, where small cells are not published
 
 
 class _Largest(NamedTuple):
@@ -70,7 +64,9 @@ def without_sums(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
             table.warn(f"The {subject} add up other rows, so they were left out as totals. {remedy}.")
             table.drop(known.index[largest.marked])
             rows = rows.drop(known.index[largest.marked])
-        elif doubt := _doubt(table, column, largest, subject) or _overlap(table, column, known, largest):
+        elif doubt := (
+            _doubt(table, column, largest, subject) or doubt_of_labels(table, column, known["first"], known["events"])
+        ):
             table.warn(doubt)
             break
     return rows
@@ -122,7 +118,7 @@ def _doubt(table: Table, column: str, largest: _Largest, subject: str) -> str | 
             "they measure something else, such as the work done, set where to leave them out."
         )
     adds_up = largest.others > 1 and _mostly_equal(whole, parts)
-    if adds_up or speaks_of_total(largest.label) or (largest.others >= _MANY_PARTS and _just_above(whole, parts)):
+    if adds_up or speaks_of_total(largest.label):
         return (
             f"The {subject} seem to add up the others, and were counted too, so events count more than once. "
             f"{_only(table, column, largest.label)}, or write != to count only the others."
@@ -133,36 +129,6 @@ def _doubt(table: Table, column: str, largest: _Largest, subject: str) -> str | 
             "once. Set where to keep only the totals or only their parts."
         )
     return None
-
-
-def _overlap(table: Table, column: str, rows: pd.DataFrame, largest: _Largest) -> str | None:
-    """Question kinds of event of which one is never outnumbered, as all injuries are not by those with time lost."""
-    roles = table.roles.get(column, [])
-    if largest.others >= _MANY_PARTS or {"site", "filter"} & set(roles) or names_place(column):
-        return None
-    counts = rows["events"].groupby([rows["first"], table.text(column).loc[rows.index]]).sum().unstack(fill_value=0)
-    whole = counts.pop(largest.label)
-    within = [label for label in counts if _may_be_drawn_from(counts[label], whole)]
-    # A large site stays above a small one too, so under any other name the series must keep closer than chance.
-    may_nest = not roles and _KINDS.search(words_of(column)) and len(within) == largest.others < _FEW_KINDS
-    within = [label for label in within if may_nest or _chance_of_staying_below(counts[label], whole) < _BY_CHANCE]
-    if len(whole) < _FEWEST_BOUNDED or not within:
-        return None
-    return (
-        f"In {quoted(column)}, {quoted(largest.label)} is in no period below {listed(map(quoted, within), last='or')}, "
-        f"and may include them. All were added, so events may count more than once. If it does, set where to "
-        f"{quoted(selecting(table, column, [largest.label]), 200)}."
-    )
-
-
-def _may_be_drawn_from(part: pd.Series, whole: pd.Series) -> bool:
-    """Say whether a series stays within another. A true part's share of the whole varies by chance."""
-    return bool((part <= whole).all() and (part * whole.sum() != whole * part.sum()).any())
-
-
-def _chance_of_staying_below(part: pd.Series, whole: pd.Series) -> float:
-    """Return the chance that one series would never pass another, if they were unrelated."""
-    return float(np.prod(np.searchsorted(np.sort(part), whole, "right") / len(part)))
 
 
 def _only(table: Table, column: str, label: str) -> str:
@@ -177,10 +143,6 @@ def _mostly_equal(whole: np.ndarray, parts: np.ndarray) -> bool:
 def _are_sums(whole: np.ndarray, parts: np.ndarray) -> bool:
     matches = (whole == parts) & (whole >= _LEAST_SUM)
     return bool(matches.sum() >= _SURE_MATCHES and np.abs(whole - parts).sum() <= _NEGLIGIBLE * whole.sum())
-
-
-def _just_above(whole: np.ndarray, parts: np.ndarray) -> bool:
-    return bool(parts.any() and (whole >= parts).all() and parts.sum() >= (1 - _WITHHELD) * whole.sum())
 
 
 def _runs(events: np.ndarray, marked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
