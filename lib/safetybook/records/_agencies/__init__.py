@@ -9,7 +9,8 @@ Every TOML file in this folder is read, so a new layout is one new file. ``plain
     For each role, the lists of columns that fill it only together.
 ``[codes.ROLE.COLUMN]``
     For each meaning, the values that have it, as regular expressions on a cell's lower-case letters and digits.
-    The column ``any`` serves those with no codes of their own.
+    Columns that share their codes are written with commas. The column ``any`` serves those with no codes
+    of their own.
 ``[words]``
     Lists of words that cells may hold, with spaces between them.
 ``[[incidents]]``
@@ -85,4 +86,4 @@ def meaning(role: str, column: str, text: str) -> str | None:
 @cache
 def _codes(role: str, key: str) -> list[dict[str, list[str]]]:
     by_column = (layout.get("codes", {}).get(role, {}) for layout in _layouts())
-    return [codes for columns in by_column for column, codes in columns.items() if name_key(column) == key]
+    return [codes for columns in by_column for named, codes in columns.items() if is_among(key, named.split(","))]

@@ -15,7 +15,7 @@ from safetybook.records._files.workbook import ALL, named_sheets
 from safetybook.records._tables import layout, units
 from safetybook.records._tables.across import is_day_and_month, is_year, read_heading, unit_of
 from safetybook.records._tables.cells import is_date, is_value, mostly, name_key
-from safetybook.records._tables.dates import UnclearOrderError, parse_dates
+from safetybook.records._tables.dates import readable_days
 from safetybook.records._tables.header import find_header
 from safetybook.records._tables.senses import is_paperwork
 from safetybook.records._tables.tidy import COUNTS, HOURS_WORKED, Doubt, SheetOfHours, Wanted
@@ -166,11 +166,7 @@ def _span(cells: list[str]) -> tuple[np.datetime64, np.datetime64] | None:
     dates = list(filter(is_date, cells))
     if len(set(dates)) < _FEWEST_DATES:
         return None
-    try:
-        days = parse_dates(dates).days
-    except UnclearOrderError:
-        return None
-    days = days[~np.isnat(days)]
+    days = readable_days(dates)
     return (days.min(), days.max()) if len(days) else None
 
 

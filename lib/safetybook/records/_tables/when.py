@@ -5,15 +5,13 @@ from collections.abc import Callable
 from itertools import groupby
 
 import numpy as np
-import pandas as pd
 
 from safetybook import InputError
 from safetybook._errors import asking
-from safetybook._words import counted, listed, quoted
-from safetybook.records._agencies import is_named, names, sets
+from safetybook._words import listed, quoted
+from safetybook.records._agencies import is_named, names
 from safetybook.records._tables.across import is_day_and_month, is_year
 from safetybook.records._tables.cells import is_date, words_of
-from safetybook.records._tables.clock import parse_time
 from safetybook.records._tables.dates import full_year
 from safetybook.records._tables.filing import (
     check_filled,
@@ -38,7 +36,6 @@ _YEAR_WORD = any_of("year, yr, fy")
 _ANY_DAY = re.compile(r"day( (no|num|number))?")
 _DAY_OF_YEAR = re.compile(rf"{_ANY_DAY.pattern}|day (of |in )?(the )?year|(julian|ordinal|year) day|julian|doy|[jy]day")
 _MOST_WEEKS, _MOST_DAYS = 53, 366
-_CLOCK_FORM = re.compile(r"24|12|hh|\b(am|pm|local|utc|gmt)\b", re.I)
 DATE_NAMES = names(*_DATE_ROLES)
 
 
@@ -270,47 +267,3 @@ def _join_day_of_year(year: str, day: str) -> str:
         if date.startswith(year):
             return date
     return f"day {day} of {year}" if year and day else ""
-
-
-def _join_time(hour: str, minute: str, half: str) -> str:
-    return f"{hour}:{minute:0>2} {half}"
-
-
-def find_time(table: Table, given: str | None) -> list[str]:
-    if given:
-        column = table.optional(given, "time_column")
-        return [column] if column else []
-    if column := table.find(names("time"), parameter="time_column"):
-        is_empty = not table.sample(column) and table.written([column])[column].blank.all()
-        return [] if is_empty else [column]
-    return table.find_set(sets("time")) or _annotated_time(table)
-
-
-def _annotated_time(table: Table) -> list[str]:
-    """Find a usual name that has the clock's form in brackets after it, as in "Time (24hr)"."""
-    for column in table.columns:
-        name, _, note = column.partition("(")
-        if _CLOCK_FORM.search(note) and is_named(name.strip(), "time"):
-            return [column]
-    return []
-
-
-def read_times(table: Table, columns: list[str], stamps: pd.Series) -> pd.Series:
-    """Return seconds since midnight, or NaN. ``stamps`` holds the times that the date column gave."""
-    table.use("time of day", *columns)
-    stamps = table.kept(stamps)
-    if not columns and not stamps.any():
-        return pd.Series(np.nan, table.rows, name=stamps.name)
-    seconds = stamps.where(stamps > 0)  # 00:00 after a date is mostly filler
-    if columns:
-        column = columns[0] if len(columns) == 1 else table.combine(columns, _join_time)
-        seconds = table.mapped(column, parse_time, float).fillna(seconds)
-    known = seconds.dropna()
-    if len(known) > 4 and known.nunique() == 1:
-        table.note("Every row has the same time of day, so it was taken as filler and ignored.")
-        return seconds * np.nan
-    if 0 < len(known) < len(seconds):
-        unread = table.text(columns[0])[seconds.isna()].max() if len(columns) == 1 else ""
-        example = f" (such as {quoted(unread)})" if unread else ""
-        table.note(f"The time of day is missing or unknown{example} in {counted(len(seconds) - len(known), 'row')}.")
-    return seconds

@@ -14,7 +14,8 @@ from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.repeats import same_moment
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import DATE_NAMES, find_date, find_time, read_dates, read_times
+from safetybook.records._tables.time_of_day import find_time, read_times
+from safetybook.records._tables.when import DATE_NAMES, find_date, read_dates
 from safetybook.records._tables.window import Window, as_days, find_window
 from safetybook.records.crossings._codes import crossing_key
 from safetybook.records.crossings._counts import SINCE_UPGRADE, YEARS, own_history

@@ -18,6 +18,7 @@ _PLANNED = any_of(
 )
 _MOST_KINDS = 30
 _LEAST_TO_JUDGE = 10  # events
+_UNORDERED = (0.25, 0.75)  # the share of steps that go back
 _LATE = 0.5  # of a unit's watch
 _NEARLY_ALL = 0.95
 
@@ -29,6 +30,11 @@ def keep_one_row_each(table: Table, incident: str, rows: pd.Index) -> pd.Index:
     table.use("incident ID", incident)
     table.note(f"Rows with the same {quoted(incident)} are one event, which merged {counted(len(later), 'row')}.")
     return later
+
+
+def goes_up_and_down(steps: pd.Series) -> bool:
+    """Say whether the steps between rows are unlike those of a running clock, in either direction."""
+    return bool(_UNORDERED[0] < (steps < 0).mean() < _UNORDERED[1])
 
 
 def check_kinds_of_event(table: Table, layout: Layout, counts: pd.Series, terms: Terms) -> None:

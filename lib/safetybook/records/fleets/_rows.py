@@ -13,12 +13,12 @@ from safetybook.records._tables.table import Moments, Table
 from safetybook.records._tables.watch_marks import comes_last
 from safetybook.records._tables.when import moments_in, read_dates
 from safetybook.records._tables.window import as_days
+from safetybook.records.fleets._checks import goes_up_and_down
 from safetybook.records.fleets._layout import Layout
-from safetybook.records.logs._naming import like_exposure
+from safetybook.records.logs._exposure_columns import like_exposure
 
 _GAPS = any_of("between, gaps?, intervals?, inter ?arrival, tbf, since (the )?(last|previous)")
 _LEAST_STEPS = 4  # fewer go up and down by chance
-_UNORDERED = (0.25, 0.75)  # the share of steps that go back
 
 
 def read_rows(table: Table, layout: Layout, units: pd.Series, exposure: str | None) -> pd.DataFrame:
@@ -180,7 +180,7 @@ def _check_running(table: Table, layout: Layout, rows: pd.DataFrame) -> None:
     ends_come_last = (
         rows["closes"].any() and comes_last(rows, "at")[rows["closes"]].all()
     )  # as they would not among gaps
-    if ends_come_last or len(steps) < _LEAST_STEPS or not _UNORDERED[0] < (steps < 0).mean() < _UNORDERED[1]:
+    if ends_come_last or len(steps) < _LEAST_STEPS or not goes_up_and_down(steps):
         return
     clock = layout.clock[0]
     table.warn(

@@ -10,7 +10,8 @@ from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.counts import whole_numbers
 from safetybook.records._tables.month_names import month_number
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import find_date, find_time, read_times
+from safetybook.records._tables.time_of_day import find_time, read_times
+from safetybook.records._tables.when import find_date
 from safetybook.records.incidents._layouts import Layout, first_present
 
 _PREFIXES = ("", "start ", "incident ", "accident ", "event ", "crash ")

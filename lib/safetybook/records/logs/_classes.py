@@ -15,7 +15,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._words import listed, quoted, suggestion
-from safetybook.records._agencies import is_named, meaning
+from safetybook.records._agencies import meaning
 from safetybook.records._tables.cells import label_key
 
 
@@ -119,8 +119,7 @@ def gravity(outcomes: Outcome) -> tuple[bool, int, int]:
 
 def class_of(column: str, text: str) -> Outcome:
     """Return what a cell of a column says of an injury, which may be nothing."""
-    layout = "DEGREE_INJURY" if is_named(column, "severity_code") else column
-    if name := meaning("injury", layout, text) or meaning("injury", "any", text):
+    if name := meaning("injury", column, text) or meaning("injury", "any", text):
         return CLASSES[name]
     return Outcome.NOT_RECORDABLE if meaning("kind", column, text) in ("no injury", "first aid") else ANY
 

@@ -22,7 +22,7 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.units import HOURS
 from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import as_days
-from safetybook.records.logs._naming import like_exposure, names_exposure
+from safetybook.records.logs._exposure_columns import like_exposure, names_exposure
 from safetybook.records.logs._registers import day_counter, names_day_counter
 
 _COUNTING = (Sense.EVENTS, Sense.PEOPLE, Sense.RUNNING, Sense.UNKNOWN, Sense.HARMLESS)  # the likeliest first

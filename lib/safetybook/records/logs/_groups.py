@@ -136,7 +136,7 @@ def _on_own_clocks(
     together = replace(
         timeline,
         counts=np.bincount(tally.period[covered], tally.events[covered], len(timeline)).astype(int),
-        exposure=np.add.reduceat(hours.daily(window), timeline.edges[:-1].astype(int)),
+        exposure=hours.in_bins(timeline, window),
     )
     exposure = pd.Series(totals[has_hours], names[has_hours])
     return Groups(events, exposure, in_hours, unmatched[unmatched > 0], together, hours.terms)

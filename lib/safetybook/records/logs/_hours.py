@@ -21,11 +21,13 @@ from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.when import DATE_NAMES, find_date
 from safetybook.records._tables.window import Window, as_days
-from safetybook.records.logs._exposure_columns import find_exposure
-from safetybook.records.logs._naming import check_not_per_person, exposure_role, measured_by, scale_in_name
+from safetybook.records.logs._exposure_columns import check_not_per_person, find_exposure
+from safetybook.records.logs._naming import exposure_role, measured_by, scale_in_name
 from safetybook.records.logs._nesting import check_exposures
 from safetybook.records.logs._running import running_totals
 from safetybook.records.logs._terms import Terms, Wording, capitalised
+
+_MANY_EXTRA = 0.3  # of the rows repeat a period: fewer may give the same hours by chance
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,12 @@ class Hours:
             return "site"
         return "group" if self.by_group else None
 
-    def daily(self, window: Window) -> np.ndarray:
-        """Spread each period's hours evenly over its days."""
+    def in_bins(self, timeline: Timeline, window: Window) -> np.ndarray:
+        """Spread each period's hours evenly over its days, and add those up in each of the timeline's bins."""
         totals = np.bincount(self._period(self.frame["first"]), self.frame["hours"], len(self.edges) - 1)
         at = np.searchsorted(self.edges, window.start + np.arange(window.days), "right")
-        return np.concatenate([[0], totals / np.diff(self.edges).astype(int), [0]])[at]
+        daily = np.concatenate([[0], totals / np.diff(self.edges).astype(int), [0]])[at]
+        return np.add.reduceat(daily, timeline.edges[:-1].astype(int))
 
     def _period(self, days: pd.Series) -> np.ndarray:
         return np.searchsorted(self.edges, as_days(days), "right") - 1
@@ -68,9 +71,7 @@ class Hours:
     ) -> np.ndarray:
         """Return the hours that group number ``which`` had worked inside the window before each of the days."""
         frame = self.frame.assign(code=groups.get_indexer(self.frame["group"])).query("code >= 0")
-        first, after = (
-            np.clip((as_days(frame[name]) - window.start).astype(int), 0, window.days) for name in ("first", "after")
-        )
+        first, after = (window.offsets(frame[name]).clip(0, window.days) for name in ("first", "after"))
         pace = (frame["hours"] / (frame["after"] - frame["first"]).dt.days).to_numpy()
         # Every group's window is laid end to end on one axis, so that one interpolation serves them all.
         offset = frame["code"].to_numpy() * window.days
@@ -133,7 +134,7 @@ def _once_each(table: Table, column: str, frame: pd.DataFrame, terms: Terms) -> 
         return frame
     key = ["first", "site", "group"]
     extra = frame.duplicated(key)
-    if extra.mean() > 0.3 and frame["hours"].nunique() > 1 and extra.equals(frame.duplicated([*key, "hours"])):
+    if extra.mean() > _MANY_EXTRA and frame["hours"].nunique() > 1 and extra.equals(frame.duplicated([*key, "hours"])):
         table.warn(
             f"All the rows for one period in {table.name} give the same {terms.units} in {quoted(column)}, so "
             f"they were counted once. If each row has {terms.units} of its own, add them up into one row."
@@ -271,7 +272,7 @@ def join_hours(
     table: Table, accidents: pd.DataFrame, timeline: Timeline, hours: Hours, window: Window
 ) -> tuple[Timeline | None, tuple[int, float]]:
     terms = hours.terms
-    per_bin = np.add.reduceat(hours.daily(window), timeline.edges[:-1].astype(int)) * (timeline.exposure > 0)
+    per_bin = hours.in_bins(timeline, window) * (timeline.exposure > 0)
     events = accidents[accidents["events"].to_numpy() > 0]
     column = hours.split_by
     covered = hours.cover(events["first"], _keys_of(events[column]) if column else "", column or "site")

@@ -4,21 +4,17 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import permutations
 from pathlib import PurePath
 
 import numpy as np
-import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.methods._calendar import YEAR
-from safetybook.records._agencies import is_named
-from safetybook.records._tables.cells import is_id_name, is_value, words_of
-from safetybook.records._tables.counts import whole_numbers
-from safetybook.records._tables.senses import Sense, any_of, are_parts, is_running, may_count, sense_of
+from safetybook.records._tables.cells import words_of
+from safetybook.records._tables.senses import any_of, may_count
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.units import HOURS, conversion, power_of_ten
+from safetybook.records._tables.units import HOURS, power_of_ten, scales_itself
 from safetybook.records.logs._terms import (
     OPERATING_HOURS,
     SCALED,
@@ -64,21 +60,9 @@ _USUAL_EXPOSURE = any_of(
     "(days|shifts) (worked|at risk), miles, km, flights, departures, landings, sorties, trips, journeys, cycles,"
     "admissions, discharges, procedures, deliveries, tonnes, tons, employees, workers"
 )
-_UNNAMED_EXPOSURE = any_of("exposure, distance, denominator, worked")
-_NO_EXPOSURE = any_of(
-    "lost, loss, away, off, absen\\w+, sick\\w*, since, without, free, down ?time, delay\\w*, train(ing|ed), rates?,"
-    "per, injured, hurt, killed, involved, affected, spill\\w*, released, restricted, overtime"
-)
 _TIME_UNIT = any_of("seconds, minutes, days, weeks, months, years")
 _HEAD_COUNT = re.compile(r"(\w+ )?(employees|workers|people|residents|students|drivers|beds)")
 _PERIODS = {"days": 1, "weeks": 7, "months": 30.4, "quarters": 91.3, "years": YEAR}
-_LEAST_HOURS = 1000  # in a period: few counts of events are so large
-_LEAST_SCATTER, _MOST_SCATTER = 0.01, 0.5  # years and codes scatter less, and sums of money more
-_FAR_LIKELIER = math.log(1000)
-_NEAR_PLAN = 0.25  # of the planned hours, within which those worked mostly fall
-_ROUNDING = 0.001  # of a total, by which it may differ from the sum of its parts
-_OTHER_UNIT = 5  # times: even one day's hours outnumber the people who work them by more
-_SMALLEST_RATE = 0.01  # a smaller one is hard to read, so the base is raised
 
 
 def dated_terms(columns: Sequence[str], usual: Terms | None = None) -> Terms:
@@ -108,7 +92,9 @@ def _counted_in(column: str) -> str | None:
     """
     if re.search(r"\b(and|or)\b|[&+]", column, re.I):
         return "events"
-    words = re.sub(r" (of|with|from|at|on|to|by|due|during|reported|recorded)\b.*", "", _bare(column.split(" in ")[0]))
+    words = re.sub(
+        r" (of|with|from|at|on|to|by|due|during|reported|recorded)\b.*", "", bare_words(column.split(" in ")[0])
+    )
     if re.search(r"killed$|^(fatal|killed) (workers|employees|staff)$", words):
         return "deaths"
     if short := _ABBREVIATED.fullmatch(singular(words).rpartition(" ")[2]):
@@ -121,7 +107,11 @@ def _counted_in(column: str) -> str | None:
     return words if is_plural and may_count(column) else None
 
 
-def _bare(column: str) -> str:
+def names_events(column: str) -> bool:
+    return bool(_EVENT.search(words_of(column)) or _COUNTED.search(words_of(column)))
+
+
+def bare_words(column: str) -> str:
     """Return a name's words without those that only say that it is a sum, and with abbreviations in full."""
     words = words_of(column)
     for short, full in _IN_FULL.items():
@@ -129,9 +119,9 @@ def _bare(column: str) -> str:
     return " ".join(_PADDING.sub("", words).split())
 
 
-def _usual_unit(column: str) -> str | None:
+def usual_unit(column: str) -> str | None:
     """Return the unit in a column's name, if it is one in which exposure is usually measured."""
-    words = _bare(column)
+    words = bare_words(column)
     if other := _OTHER_HOURS.search(words):
         return other[0]
     if HOURS.search(column) or HOURS.search(words):
@@ -144,111 +134,27 @@ def _usual_unit(column: str) -> str | None:
 
 def _any_unit(column: str) -> str | None:
     """Return the unit that a column's name gives, which any plural noun can: "lifts", "pallets moved"."""
-    words = _bare(column)
-    return _usual_unit(column) or (words if re.fullmatch(r"([a-z]+ )?[a-z]{2,}[^isu\W]s( [a-z]+ed)?", words) else None)
+    words = bare_words(column)
+    return usual_unit(column) or (words if re.fullmatch(r"([a-z]+ )?[a-z]{2,}[^isu\W]s( [a-z]+ed)?", words) else None)
 
 
 def exposure_role(column: str | None) -> str:
     """Return the role under which a report lists the column of exposure."""
-    return "hours worked" if column and _usual_unit(column) == "hours" else "exposure"
+    return "hours worked" if column and usual_unit(column) == "hours" else "exposure"
 
 
-def like_exposure(table: Table) -> list[str]:
-    """Return the unused columns of numbers whose names say that they measure exposure, hours first."""
-    found = [
-        name
-        for name in table.unused()
-        if (names_exposure(table, name) or _is_large_and_steady(table, name))
-        and not (
-            sense_of(name) in (Sense.TARGET, Sense.PEOPLE)
-            or _NO_EXPOSURE.search(_bare(name))
-            or _EVENT.search(words_of(name))
-            or _COUNTED.search(words_of(name))
-        )
-        and table.mostly(name, is_value)
-    ]
-    return sorted(
-        found, key=lambda name: (_stated_unit(table, name) != "hours", is_running(name), "total" not in words_of(name))
-    )
-
-
-def names_exposure(table: Table, column: str) -> bool:
-    return bool(_stated_unit(table, column) or _UNNAMED_EXPOSURE.search(words_of(column)))
-
-
-def _stated_unit(table: Table, column: str) -> str | None:
+def stated_unit(table: Table, column: str) -> str | None:
     """Return a usual unit of exposure from a column's name, or else from its cell in a row of units."""
-    return _usual_unit(column) or _usual_unit(table.unit(column))
-
-
-def _is_large_and_steady(table: Table, column: str) -> bool:
-    """Say whether a column of an unknown name has the size of hours worked, and as little scatter."""
-    if sense_of(column) is not Sense.UNKNOWN or is_id_name(column):
-        return False
-    cells = table.sample(column)
-    values = np.array(whole_numbers(cells))
-    if len(values) < max(3, len(cells) / 2) or values.min() < _LEAST_HOURS:
-        return False
-    return bool(_LEAST_SCATTER < values.std() / values.mean() < _MOST_SCATTER)
-
-
-def belied_by(table: Table, column: str, events: pd.Series) -> bool:
-    """Say whether a column of an unknown name is plainly no exposure: equal shares fit the events far better."""
-    if names_exposure(table, column):
-        return False
-    sizes = table.mapped(column, lambda cell: sum(whole_numbers([cell])), float).reindex(events.index)
-    known = (sizes > 0) & events.notna()
-    return bool((events[known] * np.log(sizes[known] / sizes[known].mean())).sum() < -_FAR_LIKELIER)
-
-
-def exposure_choices(table: Table, likely: list[str]) -> list[str]:
-    """Order the columns that `like_exposure` found, with their sum first if they are parts. Give none if in doubt."""
-    alike = [name for name in likely if _usual_unit(name) == _usual_unit(likely[0])]
-    alike = [name for name in alike if not is_running(name)] or alike
-    if len(alike) < 2 or "total" in words_of(alike[0]):
-        return likely
-    if are_parts(alike) and not any(_may_be_plan_for(table, *pair) for pair in permutations(alike, 2)):
-        together = sum_of(table, alike)
-        return [together, *likely] if together else []
-    usual = [name for name in alike if is_named(name, "hours_worked")]
-    return list(dict.fromkeys([*usual, *likely])) if len(usual) == 1 else []
-
-
-def sum_of(table: Table, columns: list[str]) -> str | None:
-    """Return the column that adds up the others, or all with commas, or None if one may be a head count."""
-    sums = np.array([sum(whole_numbers(table.sample(name))) for name in columns])
-    if len(sums) > 2 and np.isclose(2 * sums.max(), sums.sum(), _ROUNDING):
-        return columns[sums.argmax()]
-    in_one_unit = all(_stated_unit(table, name) for name in columns) or sums.max() <= _OTHER_UNIT * sums.min()
-    return ",".join(columns) if in_one_unit else None
-
-
-def check_not_per_person(table: Table, column: str, hours: pd.Series) -> None:
-    """Warn of hours that are too few for the head count beside them, as one person's week is."""
-    if _stated_unit(table, column) != "hours" or hours.isna().all():
-        return
-    for name in table.unused():
-        people = whole_numbers(table.sample(name)) if _usual_unit(name) in ("employees", "workers") else []
-        if people and 0 < hours.median() < _OTHER_UNIT * np.median(people) and not _NO_EXPOSURE.search(_bare(name)):
-            table.warn(
-                f"{quoted(column)} was read as the hours of everyone together, but is small beside {quoted(name)}. If "
-                "it gives one person's hours, or thousands, the rates are far too high: give each period's total."
-            )
-
-
-def _may_be_plan_for(table: Table, column: str, other: str) -> bool:
-    """Say whether a column has one number throughout, around which another's vary."""
-    fixed, varying = (whole_numbers(table.sample(name)) for name in (column, other))
-    return len(set(fixed)) == 1 and len(set(varying)) > 1 and abs(np.mean(varying) - fixed[0]) < _NEAR_PLAN * fixed[0]
+    return usual_unit(column) or usual_unit(table.unit(column))
 
 
 def measured_by(table: Table, columns: list[str], terms: Terms, wording: Wording) -> Terms:
     """Return the terms for the exposure in some columns. If nothing gives its unit, ask, and call it no hours."""
     column = columns[0]
-    if len(units := {_stated_unit(table, name) for name in columns} - {None}) > 1:
+    if len(units := {stated_unit(table, name) for name in columns} - {None}) > 1:
         raise InputError(f"{listed(map(quoted, columns))} are in {len(units)} units, and cannot be added. Name one.")
-    unit = _stated_unit(table, column) or _any_unit(column)
-    unit = unit or (None if table.main else _usual_unit(PurePath(table.name).stem))
+    unit = stated_unit(table, column) or _any_unit(column)
+    unit = unit or (None if table.main else usual_unit(PurePath(table.name).stem))
     if unit and unit != "hours" and re.search(r"\b[km]\b", words_of(column)) and not power_of_ten(column):
         table.warn(
             f"If {quoted(column)} is in thousands or millions, write that word in its name. It was read as it is."
@@ -270,7 +176,7 @@ def clock_terms(table: Table, clock: str, count: str | None, wording: Wording) -
     """Return the terms of a log that gives the readings of a running clock in place of dates."""
     terms = counted_terms([count], OPERATING_HOURS) if count else dated_terms([clock], OPERATING_HOURS)
     words = words_of(clock)
-    if unit := _usual_unit(clock) or next(iter(_TIME_UNIT.findall(words)), None):
+    if unit := usual_unit(clock) or next(iter(_TIME_UNIT.findall(words)), None):
         terms = measured(terms, unit)
     elif not wording.exposure_unit:
         terms = measured(terms, "distance units" if re.search("odo|distance", words) else "time units")
@@ -289,12 +195,11 @@ def scale_in_name(column: str) -> int:
     spaced = re.sub(r"(?<=\d)[, ](?=000)", "", column.replace("_", " "))
     stated = 10 ** power_of_ten(spaced)
     if found := _SCALE.search(spaced):
-        stated = int(found[1] or 1) * math.prod(
-            _SCALES[word] for word in re.findall("|".join(_SCALES), found[0].lower())
-        )
+        words = re.findall("|".join(_SCALES), found[0].lower())
+        stated = int(found[1] or 1) * math.prod(_SCALES[word] for word in words)
     elif found := re.search(r"\b(10+)'?s\b|\bx ?(10+)\b", spaced):
         stated = int(found[1] or found[2])
-    done = 10 ** power_of_ten(column) if conversion(column, "", ["1"]) else 1
+    done = 10 ** power_of_ten(column) if scales_itself(column) else 1
     return max(stated // done, 1)
 
 
@@ -305,6 +210,5 @@ def fitted_to(terms: Terms, wording: Wording, period_days: np.ndarray, events: i
         period = next((name for name, days in _PERIODS.items() if abs(length / days - 1) < 0.1), "periods")
         terms = replace(terms, exposure=f"{singular(terms.exposure)}-{period}")
     if wording.per is None and exposure and not terms.in_hours:
-        while terms.base * max(events, 1) / exposure < _SMALLEST_RATE:
-            terms = replace(terms, base=terms.base * 1000)
+        return terms.with_readable_base(max(events, 1), exposure)
     return terms

@@ -14,11 +14,11 @@ from scipy import special
 from safetybook._words import listed, quoted
 from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.kinds import selecting
+from safetybook.records._tables.references import names_place
 from safetybook.records._tables.senses import any_of, are_parts
 from safetybook.records._tables.survey import is_short
 from safetybook.records._tables.table import Table
 from safetybook.records.logs._classes import ANY, Outcome, class_of
-from safetybook.records.logs._incidents import names_place
 
 _MOST_CELLS = 200_000  # periods times labels
 _MOST_SERIES = 60  # the largest are searched, since any other is a small share of the sum
@@ -67,7 +67,7 @@ def check_columns(table: Table, first: pd.Series, counts: dict[str, pd.Series]) 
 def check_exposures(table: Table, first: pd.Series, amounts: pd.Series) -> None:
     """Warn if the exposure under some label was worked out from that under the others."""
     for column in [] if first.is_unique else table.columns:
-        if table.mostly(column, is_value) or "date" in table.roles.get(column, []):
+        if table.mostly(column, is_value) or table.has_role(column, "date"):
             continue
         if (series := _by_label(table, column, first, amounts)) is not None and (labels := _summaries(series)):
             table.warn(f"In {quoted(column)} of {table.name}, {_worked_out(labels)} delete those rows.")

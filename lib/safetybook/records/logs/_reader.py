@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from safetybook import InputError, data_file
+from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
@@ -19,31 +19,30 @@ from safetybook.records._files.frame import as_text
 from safetybook.records._tables.dates import parse_bound, parse_hours
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
-from safetybook.records._tables.senses import are_parts
-from safetybook.records._tables.survey import cells_of
-from safetybook.records._tables.table import Table
-from safetybook.records._tables.tidy import COUNTS, SheetOfHours
+from safetybook.records._tables.table import Example, Table, table_or_example
+from safetybook.records._tables.tidy import COUNTS
 from safetybook.records._tables.when import DATE_NAMES
 from safetybook.records._tables.window import as_days
 from safetybook.records.fleets._suspicion import check_dated_log, refuse_fleet_without_dates
 from safetybook.records.logs._accidents import merge_accidents
 from safetybook.records.logs._class_columns import find_classes
 from safetybook.records.logs._classes import Classes
-from safetybook.records.logs._columns import Columns, find_columns
+from safetybook.records.logs._columns import Columns, Given, find_columns
+from safetybook.records.logs._exposure_columns import (
+    check_all_parts,
+    check_unused_exposure,
+    exposure_choices,
+    like_exposure,
+)
 from safetybook.records.logs._groups import Groups, collect_groups
 from safetybook.records.logs._hours import Hours, hours_in_log, join_hours, read_hours
-from safetybook.records.logs._naming import (
-    belied_by,
-    counted_terms,
-    dated_terms,
-    exposure_choices,
-    fitted_to,
-    like_exposure,
-    measured_by,
-    names_exposure,
-)
+from safetybook.records.logs._naming import counted_terms, dated_terms, fitted_to, measured_by
 from safetybook.records.logs._rows import Rows, has_times, read_rows
 from safetybook.records.logs._terms import OPERATING_HOURS, Terms, Wording
+
+_EXAMPLE = Example(
+    "ri-9088/log.csv", "Table A-1 of Bureau of Mines Report of Investigations 9088, with its corrections"
+)
 
 
 @brief
@@ -190,18 +189,8 @@ def read_log(
         start, end = start or "1975-01-01", end or "1984-07-31"
     if not date_column:
         refuse_fleet_without_dates(table)
-    columns = find_columns(
-        table,
-        date_column,
-        time_column,
-        count_column,
-        end_column,
-        severity_column,
-        id_column,
-        by,
-        exposure,
-        exposure_column,
-    )
+    given = Given(date_column, time_column, count_column, end_column, severity_column, id_column, by, exposure_column)
+    columns = find_columns(table, given, exposure)
     check_dated_log(table, columns.date, columns.count, bool(columns.hours), unit_column)
     rows = read_rows(table, columns, start, end)
     wording = Wording(per, exposure_unit, event_name)
@@ -240,12 +229,11 @@ def read_log(
 def _hours(
     table: Table, columns: Columns, rows: Rows, exposure: File | None, given: str | None, terms: Terms, wording: Wording
 ) -> Hours | None:
-    declined = isinstance(exposure, str) and table.declined(exposure)
     if columns.hours:
         terms = measured_by(table, columns.hours, terms, wording)
-        if len(columns.count) > len(columns.hours) and are_parts(columns.count):
-            _check_all_parts(table, columns)
+        check_all_parts(table, columns.count, columns.hours)
         return hours_in_log(table, " + ".join(columns.hours), rows.frame, rows.edges, terms)
+    declined = isinstance(exposure, str) and table.declined(exposure)
     if exposure is not None and not declined:
         return read_hours(table, exposure, given, columns.group, rows.window, terms, wording)
     unused = like_exposure(table) if columns.count and not declined else []
@@ -253,41 +241,9 @@ def _hours(
         source = listed(map(quoted, unused), last="or") or "a file with a row for each period"
         text = f"per and exposure_unit need an exposure. Set exposure to {source}, or leave them out."
         raise asking("exposure", exposure_choices(table, unused), text)
-    if unused := [name for name in unused if not belied_by(table, name, rows.frame["events"])]:
-        _ask_about(table, unused)
-    elif not declined:
-        for note in table.file_notes:
-            if isinstance(note, SheetOfHours):
-                table.warn(note)
+    if not declined:
+        check_unused_exposure(table, unused, rows.frame["events"])
     return None
-
-
-def _check_all_parts(table: Table, columns: Columns) -> None:
-    """Warn if the events of several sites or kinds of worker are set against the exposure of only some."""
-    if others := [name for name in like_exposure(table) if are_parts([*columns.hours, name])]:
-        table.warn(
-            f"The events are those of {listed(map(quoted, columns.count))}, but the exposure leaves out "
-            f"{listed(map(quoted, others))}, so the rate may be too high. To add them, set exposure to "
-            f"{quoted(','.join([*columns.hours, *others]), 2000)}."
-        )
-
-
-def _ask_about(table: Table, unused: list[str]) -> None:
-    """Question a column that looks like exposure. One that never varies cannot mislead, and gets only a note."""
-    named = [name for name in unused if names_exposure(table, name)]
-    column, *others = unused = named or unused
-    text = f"{quoted(column)} was not used, but may be the exposure"
-    if not named:
-        text += " if it measures the work done or the people at risk"
-    if others:
-        text += f", as may {listed(map(quoted, others))}"
-    choices = exposure_choices(table, unused)
-    choice = quoted(choices[0], 2000) if choices else "the right one, or to several with commas if they add up,"
-    remedy = f"Set exposure to {choice} for rates that allow for it, or to none for rates a year."
-    if any(len(set(cells_of(table, name))) > 1 for name in unused):
-        table.warn(f"{text}. Without it, a busier time reads as a worse one. {remedy}")
-    else:
-        table.note(f"{text}. {remedy}")
 
 
 def _in_terms(reading: Reading, terms: Terms) -> Reading:
@@ -330,8 +286,4 @@ def _understood(accidents: pd.DataFrame, by_period: bool, terms: Terms) -> pd.Da
 def open_table(data: File | None, options: Options, named: Iterable[str | None]) -> Table:
     """Open the user's table, or else the example. ``named`` holds the columns that the user named."""
     known = [*DATE_NAMES, *names("count"), *named]
-    if data is not None:
-        return Table(data, options, known, amount=COUNTS)
-    table = Table(data_file("ri-9088/log.csv"), options, known)
-    table.note("This is the example: Table A-1 of Bureau of Mines Report of Investigations 9088, with its corrections.")
-    return table
+    return table_or_example(data, options, known, _EXAMPLE, amount=COUNTS)

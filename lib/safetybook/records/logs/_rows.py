@@ -9,7 +9,7 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
 from safetybook.records._tables.cells import is_value
-from safetybook.records._tables.dates import MONTHS_IN, period_ends
+from safetybook.records._tables.dates import MONTHS_IN, period_ends, steps_between
 from safetybook.records._tables.filtered_time import refuse_gaps
 from safetybook.records._tables.periods import (
     is_one_for_each,
@@ -18,9 +18,11 @@ from safetybook.records._tables.periods import (
     read_periods,
     whole_periods_within,
 )
+from safetybook.records._tables.references import names_place
 from safetybook.records._tables.survey import is_short, series_columns
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import read_dates, read_times
+from safetybook.records._tables.time_of_day import read_times
+from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import (
     Window,
     as_days,
@@ -33,7 +35,6 @@ from safetybook.records._tables.window import (
 from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._count_column import check_not_rates, no_counts
 from safetybook.records.logs._hours import added_hours
-from safetybook.records.logs._incidents import names_place
 from safetybook.records.logs._nesting import check_columns
 from safetybook.records.logs._registers import DAY_COUNTER, restarts
 from safetybook.records.logs._running import RUNNING_TOTAL, check_not_rolling, running_totals
@@ -42,6 +43,8 @@ from safetybook.records.logs._unfilled import drop_unfilled, read_counts
 
 _TWO_WORKING_WEEKS = 10
 _SELDOM = 0.1  # of the periods
+_MANY_REPEATS = 0.4  # of a log's rows: fewer may be like accidents on one day
+_LONG_STEP = 5  # days: dates that mostly lie further apart are no register of days
 _NEXT_PERIOD = 1.5  # times the shortest: a longer step passes over one
 
 
@@ -93,7 +96,7 @@ def _check_not_counts(table: Table, days: pd.Series, unit: str) -> None:
 def _check_repeats(table: Table, counts: bool) -> None:
     """Warn of rows that seem to have been pasted in twice."""
     rows = table.repeats() if counts or len(table.columns) > 2 else table.rows[:0]
-    if len(rows) and (counts or len(rows) > 0.4 * len(table)):
+    if len(rows) and (counts or len(rows) > _MANY_REPEATS * len(table)):
         table.warn(
             f"In {table.name}, {counted(len(rows), 'row repeats', 'rows repeat')} an earlier one in every column "
             f"({listed(rows)}): {listed(map(quoted, table.columns), 3)}. All were counted; delete any that are copies."
@@ -124,13 +127,29 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
     table.drop_totals()
     rows, unit = read_periods(table, columns.date, columns.period_end, start, end)
     last_filled = drop_unfilled(table, rows, count, next(iter(columns.hours), None))
+    window = find_window_with_gaps(table, table.kept(rows["first"]), start, end, of_periods=unit != "day")
     rows = table.kept(rows)
-    window = find_window_with_gaps(table, rows["first"], start, end, of_periods=unit != "day")
-    rows = table.kept(rows)
-    first, after = as_days(rows["first"]), as_days(rows["after"])
     if window.inferred[1] or (last_filled is not None and window.start <= last_filled < window.end):
-        window = Window(window.start, after.max() - 1, window.inferred)
-    outside = (after <= window.start) | (first > window.end)
+        window = Window(window.start, as_days(rows["after"]).max() - 1, window.inferred)
+    counts = _add_amounts(table, columns, rows, window)
+    if unit == "day":
+        _refuse_uneven_periods(table, rows)
+    table.note(f"Each row is a {unit}, with its number of events in {' + '.join(map(quoted, count))}.")
+    whole = _whole_periods(table, rows, window, unit)
+    whole = replace(whole, frame=without_sums(table, whole.frame))
+    _say_what_a_row_is(table, columns, whole.frame, unit)
+    if len(count) > 1:
+        check_columns(table, whole.frame["first"], dict(zip(count, counts, strict=True)))
+    check_totals(table, count)
+    check_not_rates(table, count)
+    check_not_rolling(table, count, unit)
+    return whole
+
+
+def _add_amounts(table: Table, columns: Columns, rows: pd.DataFrame, window: Window) -> list[pd.Series]:
+    """Give the rows that touch the window their ``events`` and any ``hours``, and return each column's counts."""
+    count = columns.count
+    outside = (as_days(rows["after"]) <= window.start) | (as_days(rows["first"]) > window.end)
     totals = restarts(table, count, rows["first"])
     summed = [name for name in [*count, *columns.hours] if name not in totals]
     totals |= running_totals(table, summed, rows["first"], [columns.site, columns.group])
@@ -144,22 +163,16 @@ def _read_counts(table: Table, columns: Columns, start: str | None, end: str | N
         table.drop(rows.index[rows["events"].isna()])
     if columns.hours:
         rows["hours"] = added_hours(table, columns.hours, totals)
-    steps = np.diff(np.unique(first)).astype(int)
-    if unit == "day" and (rows["events"] == 0).any() and len(steps) and np.median(steps) > 5:
+    return counts
+
+
+def _refuse_uneven_periods(table: Table, rows: pd.DataFrame) -> None:
+    steps = steps_between(as_days(rows["first"]))
+    if (rows["events"] == 0).any() and len(steps) and np.median(steps) > _LONG_STEP:
         raise InputError(
             f"{table.name} seems to hold counts for periods of uneven length, but gives one date for each. "
             "Call the column 'period start' or 'period end', or give both with date_column and end_column."
         )
-    table.note(f"Each row is a {unit}, with its number of events in {' + '.join(map(quoted, count))}.")
-    whole = _whole_periods(table, rows, window, unit)
-    whole = replace(whole, frame=without_sums(table, whole.frame))
-    _say_what_a_row_is(table, columns, whole.frame, unit)
-    if len(count) > 1:
-        check_columns(table, whole.frame["first"], dict(zip(count, counts, strict=True)))
-    check_totals(table, count)
-    check_not_rates(table, count)
-    check_not_rolling(table, count, unit)
-    return whole
 
 
 def _say_what_a_row_is(table: Table, columns: Columns, rows: pd.DataFrame, unit: str) -> None:
@@ -171,9 +184,9 @@ def _say_what_a_row_is(table: Table, columns: Columns, rows: pd.DataFrame, unit:
         whose, added = _whose(table, rows.dropna(subset="events"), columns.site)
     count = " + ".join(columns.count)
     role = "its count"
-    if any(RUNNING_TOTAL in table.roles[column] for column in columns.count):
+    if any(table.has_role(column, RUNNING_TOTAL) for column in columns.count):
         role = "a running total, whose rise is its count"
-    if DAY_COUNTER in table.roles[columns.count[0]]:
+    if table.has_role(columns.count[0], DAY_COUNTER):
         role = "a count of days, which each event starts again"
     table.each_row_is(f"one {unit}{whose}; {count} is {role}{added}", int(rows["events"].count()))
 
@@ -195,7 +208,7 @@ def _whose(table: Table, rows: pd.DataFrame, site: str | None) -> tuple[str, str
 def _check_second_rows(table: Table, first: pd.Series) -> None:
     """Warn of the odd period that has a second row, in a table that otherwise has one for each."""
     again = first.index[first.duplicated()].difference(table.repeats())
-    steps = np.diff(np.unique(as_days(first))).astype(int)
+    steps = steps_between(as_days(first))
     if 0 < len(again) <= _SELDOM * len(steps) and np.mean(steps > _NEXT_PERIOD * steps.min()) <= _SELDOM:
         table.warn(
             f"Each period has one row, but {counted(len(again), 'row repeats', 'rows repeat')} an earlier one's period "

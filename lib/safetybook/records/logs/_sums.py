@@ -47,7 +47,7 @@ def without_sums(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
     if rows["first"].is_unique:
         return rows
     for column in table.columns:
-        if "date" in table.roles.get(column, []) or table.mostly(column, is_value):
+        if table.has_role(column, "date") or table.mostly(column, is_value):
             continue
         known = rows.dropna(subset="events")
         codes, labels = pd.factorize(table.text(column).loc[known.index])

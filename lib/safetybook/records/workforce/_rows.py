@@ -16,8 +16,9 @@ from safetybook.records._tables.cells import is_id_name, label_key
 from safetybook.records._tables.dates import period_ends
 from safetybook.records._tables.kinds import check_kinds
 from safetybook.records._tables.table import Moments, Table
+from safetybook.records._tables.time_of_day import find_time, read_times
 from safetybook.records._tables.watch_marks import WatchMarks
-from safetybook.records._tables.when import find_time, read_dates, read_times
+from safetybook.records._tables.when import read_dates
 from safetybook.records._tables.window import Window, as_days, cut_to_window, find_window, refuse_one_day, stated_window
 from safetybook.records.workforce._by_period import (
     as_spells,
