@@ -33,6 +33,10 @@ def shape_of(truth, change):
         return np.where(change > DAY, 1.0, 2.0)
     if truth == "rate doubles gradually":
         return 1 + np.minimum(DAY / DAYS, 1)
+    if truth == "rate falls to a quarter":
+        return 4 - 3 * np.minimum(DAY / DAYS, 1)
+    if truth == "bad first month":
+        return np.where(MONTH == 0, 5.0, 1.0)
     if truth == "beta 0.7":
         return (DAY + 1) ** 0.7 - DAY**0.7
     if truth == "bad spell":

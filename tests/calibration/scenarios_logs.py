@@ -47,7 +47,7 @@ def poisson(rng, events, records, truth):
     yield covers("Current rate", as_printed(results["current_rate_interval"], 365.25), true.now)
     yield covers("Rate over the window", as_printed(results["rate_interval"], 365.25), true.average)
     yield fires("Poisson verdict", results["poisson_holds"] is False, effect=truth != "steady")
-    if truth != "rate doubles gradually":
+    if truth not in ("rate doubles gradually", "rate falls to a quarter"):
         yield fires("Change reported", results["change_points"], effect=truth == "rate doubles")
     yield fires(
         "Trend or change reported", results["change_points"] or result.verdict.drifting, effect=truth not in LEVEL
@@ -82,6 +82,9 @@ def crow(rng, events, records, truth):
         parameters["change_date"] = true.change if records == "operating hours" else FIRST + true.change
     result = safetybook.crow_amsaa(table, seed=rng.integers(2**32), **parameters)
     results = result.results
+    if truth == "bad first month":
+        yield fires("Trend verdict", f"the record is {results['trend']}" in " ".join(result.findings), effect=False)
+        return
     if "change_date" in parameters:
         yield from named_date_claims(results, truth)
     if truth == "bad spell":
@@ -162,6 +165,7 @@ GRID = [
     ("poisson-indices", "rate doubles", [DATES], (30, 100)),
     ("poisson-indices", "rate doubles", [MONTHLY], SIZES),
     ("poisson-indices", "rate doubles gradually", [MONTHLY], (10, 30, 60, 100, 1000)),
+    ("poisson-indices", "rate falls to a quarter", [MONTHLY], (100, 1000)),
     ("poisson-indices", "overdispersed", [MONTHLY], SIZES),
     ("poisson-indices", "seasons", [MONTHLY], (100, 1000)),
     ("poisson-indices", "late reports", [MONTHLY], (1000,)),
@@ -173,6 +177,7 @@ GRID = [
     ("crow-amsaa", "overdispersed", [MONTHLY], SIZES),
     ("crow-amsaa", "seasons", [MONTHLY], (100, 1000)),
     ("crow-amsaa", "bad spell", [MONTHLY], (100, 1000)),
+    ("crow-amsaa", "bad first month", [MONTHLY], (100,)),
 ]
 QUICK = {
     ("poisson-indices", "steady", MONTHLY, 1000),

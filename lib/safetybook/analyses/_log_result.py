@@ -77,7 +77,7 @@ class LogResult(Result):
         return groups.complete(screen(events, groups.exposure, self.confidence, flag_trends, SHARE_FOR_TWO_FLAGS))
 
     def _doubts(self) -> list[str]:
-        return _prospect.doubts(self.log, self.prospect)
+        return _prospect.doubts(self.log, self.prospect, self.groups)
 
     def _monthly_findings(self) -> list[str | Aside]:
         """Say what a monthly meeting asks: of the latest month, of this year, and of the target."""

@@ -23,6 +23,9 @@ _LEAST_LONGEST_HALF_LIFE = 32
 #: A weighted average lags behind a rate that keeps going one way. These are the changes in the rate's logarithm from
 #: end to end. They stop near a factor of three, which keeps the forecast sane.
 _LOG_GROWTHS = np.outer([-1, 1], [0.2, 0.4, 0.6, 0.8, 1.0, 1.2]).ravel()
+#: A rate that falls in a straight line ends well below any steady percentage fall that fits it, so such falls are
+#: further models, each as likely as one of those. These are the rate at the start over that at the end.
+_STRAIGHT_FALLS = np.array([1.5, 2, 3, 4, 6, 10])
 #: In a short record those changes make steep slopes. One of 0.4, a rise by half each year, has its chance halved.
 _STEEP_YEARLY_SLOPE = 0.4
 #: Variance over mean. Plain Poisson counts get six chances in seven, and each further level a quarter of the last.
@@ -48,7 +51,9 @@ class Models:
     season
         The standard deviation of the monthly factors, before any are seen.
     slope
-        The steady change in the rate's logarithm in a unit of time.
+        The change in the rate's logarithm in a unit of time, at the record's end.
+    straight
+        Whether the rate has changed by a steady amount, and not by a steady percentage.
     weight
         The model's chance in estimates and forecasts, up to a common factor.
     wary_weight
@@ -59,6 +64,7 @@ class Models:
     scatter: np.ndarray
     season: np.ndarray
     slope: np.ndarray
+    straight: np.ndarray
     weight: np.ndarray
     wary_weight: np.ndarray
 
@@ -80,10 +86,12 @@ def candidates(counts: np.ndarray, span: float, year: float = YEAR, seasonal: bo
     wandering = _wandering_shares(yearly_fadings, scatters, yearly_events=(counts.sum() + 0.5) * year / span)
 
     # One row for each way to move: the steady rate, then the half-lives, then the slopes.
-    kinds = np.repeat([0, 1, 2], [1, len(yearly_fadings), len(_LOG_GROWTHS)])
+    growths = np.concatenate([_LOG_GROWTHS, 1 - _STRAIGHT_FALLS])
+    kinds = np.repeat([0, 1, 2], [1, len(yearly_fadings), len(growths)])
+    straight = np.arange(len(kinds)) >= len(kinds) - len(_STRAIGHT_FALLS)
     fadings, slopes = np.zeros((2, len(kinds)))
     fadings[kinds == 1] = yearly_fadings / year
-    slopes[kinds == 2] = _LOG_GROWTHS / max(span, year)
+    slopes[kinds == 2] = growths / max(span, year)
     shares = np.ones((len(kinds), len(scatters)))
     shares[kinds == 1] = wandering
     shares[kinds == 2] = 1 / len(_LOG_GROWTHS)
@@ -96,6 +104,7 @@ def candidates(counts: np.ndarray, span: float, year: float = YEAR, seasonal: bo
         scatters[scatter],
         seasons[season],
         slopes[movement],
+        straight[movement],
         weight=common * gentleness * _MOVEMENT_WEIGHTS[kinds[movement]] * _SCATTER_WEIGHTS[scatter],
         wary_weight=common * _WARY_MOVEMENT_WEIGHTS[kinds[movement]] * _WARY_SCATTER_WEIGHTS[scatter],
     )

@@ -12,7 +12,7 @@ from safetybook.methods.changes import Comparison, compare_at
 from safetybook.methods.timeline import Timeline, months_or_blocks
 from safetybook.methods.trend import estimate_dispersion
 
-_QUESTION_MARGIN = 5  # a question heads the report, so it must be this many times less likely than a verdict
+QUESTION_MARGIN = 5  # a question heads the report, so it must be this many times less likely than a verdict
 _LEAST_STOPPAGE = 28  # days; a shorter one is a holiday, and hardly moves a result
 _LEAST_MISSED = 5  # events; to have none of fewer is never rare enough
 _FAR_BELOW = 2 / 3  # of the usual rate; real rates often fall by less
@@ -37,7 +37,7 @@ def find_lulls(timeline: Timeline, confidence: float) -> list[Spell]:
 
     The timeline should have its weekly and yearly rhythm evened out, since a usual shutdown is no surprise.
     """
-    level = (1 - confidence) / _QUESTION_MARGIN
+    level = (1 - confidence) / QUESTION_MARGIN
     stoppages = _stoppages(timeline, level)
     ending = None if timeline.origin is None else _incomplete_end(timeline.by_calendar(), level)
     if ending is None or any(lull.start <= ending.start < lull.end for lull in stoppages):
@@ -121,7 +121,7 @@ def _incomplete_end(periods: Timeline, level: float) -> Spell | None:
     if not any(evidence):
         return None
     first = int(low[first_largest(evidence)])
-    while first > firsts[0] and _is_low(periods, first - 1, _QUESTION_MARGIN * level):
+    while first > firsts[0] and _is_low(periods, first - 1, QUESTION_MARGIN * level):
         first -= 1  # the fall begins gently
     ending = periods.part(first)
     if _has_settled(ending):

@@ -41,10 +41,10 @@ def _deviance(before: np.ndarray, events: float, share: np.ndarray) -> np.ndarra
     return 2 * (special.rel_entr(before, events * share) + special.rel_entr(events - before, events * (1 - share)))
 
 
-def _allowed(timeline: Timeline) -> np.ndarray:
+def _allowed(timeline: Timeline, least_share: float = _LEAST_SHARE) -> np.ndarray:
     """Mark the edges that leave enough on each side."""
     share = timeline.clock / timeline.total
-    allowed = ~falls_short(np.minimum(share, 1 - share), _LEAST_SHARE)
+    allowed = ~falls_short(np.minimum(share, 1 - share), least_share)
     if timeline.origin is None:
         return allowed
     days = timeline.edges - timeline.edges[0]
@@ -109,8 +109,11 @@ def _tail_at_one_edge(evidence: float, dispersion: Dispersion) -> float:
 
 
 def _profile(timeline: Timeline, edge: int, smooth: bool) -> np.ndarray:
-    """Return twice the log-likelihood of a step at each edge, up to a constant."""
-    allowed = _allowed(timeline)
+    """Return twice the log-likelihood of a step at each edge, up to a constant.
+
+    With a calendar any whole month may be a side, or one bad last month would drag the month before it along.
+    """
+    allowed = _allowed(timeline, _LEAST_SHARE if timeline.origin is None else _NO_SHARE)
     before = np.cumulative_sum(timeline.counts, include_initial=True)
     share = timeline.clock / timeline.total
     at = np.flatnonzero(timeline.counts)

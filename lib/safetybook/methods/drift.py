@@ -297,7 +297,8 @@ def _fit(steps: Timeline, models: Models) -> MovingRate:
 
 def _growth(positions: np.ndarray, steps: Timeline, models: Models) -> np.ndarray:
     """Return what each model's slope makes the rate at those positions, relative to the record's end."""
-    return np.exp(np.outer(positions - steps.edges[-1], models.slope))
+    change = np.outer(positions - steps.edges[-1], models.slope)
+    return np.where(models.straight, 1 + change, np.exp(change))
 
 
 def _faded(values: np.ndarray, lengths: np.ndarray, models: Models) -> np.ndarray:

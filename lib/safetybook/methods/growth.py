@@ -10,7 +10,8 @@ from scipy import special
 from safetybook._brief import brief
 from safetybook._rounding import TINY, first_largest
 from safetybook.methods._inputs import checked
-from safetybook.methods.changes import Change, find_changes, regimes, stepped
+from safetybook.methods._monte_carlo import significant
+from safetybook.methods.changes import Change, compare_at, find_changes, regimes, stepped
 from safetybook.methods.drift import fit_moving_rate
 from safetybook.methods.poisson import Regime, latest_stretch
 from safetybook.methods.powerlaw import NoFitError, PowerLaw, fit_timeline, fitted_timeline
@@ -122,6 +123,28 @@ def trend_test(growth: Growth) -> TestResult:
     assert growth.fit and growth.levelled_fit
     readings = _readings(growth.fit, growth.levelled_fit, growth.current.longer, growth.rhythm.levelled)
     return max((reading.trend_test() for reading in readings), key=lambda test: test.p_value)
+
+
+def bad_start(growth: Growth) -> Timeline | None:
+    """Return the first month, if it is too high for the rest and a verdict of improvement needs it.
+
+    Beta hangs on the first weeks, and a log is often begun because of a bad month.
+    """
+    levelled, confidence = growth.rhythm.levelled, growth.confidence
+    if growth.trend != "improving" or levelled.origin is None:
+        return None
+    periods = levelled.by_calendar()
+    first, rest = periods.part(0, 1), levelled.part(int(np.searchsorted(levelled.edges, periods.edges[1])))
+    if not (first.total and rest.total):
+        return None
+    comparison = compare_at(periods, periods.edges[1])
+    if comparison.ratio > 1 or not significant(comparison.p_value * len(periods), 1 - confidence):
+        return None
+    try:
+        fit = replace(fit_timeline(rest), dispersion=estimate_dispersion(rest).allowance(confidence))
+    except NoFitError:
+        return None
+    return None if _verdict(fit.beta_interval(confidence)) == "improving" else first
 
 
 def _readings(fit: PowerLaw, levelled_fit: PowerLaw, timeline: Timeline, levelled: Timeline) -> list[PowerLaw]:

@@ -10,7 +10,7 @@ from safetybook.methods._monte_carlo import significant
 from safetybook.methods._prospect import Prospect
 from safetybook.methods._spells import BadSpell
 from safetybook.methods.changes import Comparison
-from safetybook.methods.growth import Growth
+from safetybook.methods.growth import Growth, bad_start
 from safetybook.methods.poisson import unseen_ratio
 from safetybook.methods.timeline import Timeline
 from safetybook.methods.trend import TestResult, estimate_dispersion, laplace_test
@@ -47,16 +47,20 @@ def findings(
         Aside(clusters_sentence(log, growth), 0),
         Aside(_past(log, growth, prospect), 2, _past(log, growth, prospect, in_full=False)),
         comparison_sentences(log, named, growth.confidence) if named else "",
-        _prospect.forecast_sentence(log, prospect, trials),
+        _prospect.forecast_sentence(log, prospect, trials, _has_moved(growth)),
     ]
     rest: list[str | Aside] = [
-        groups_sentence(log, groups),
+        groups_sentence(log, groups, prospect.confidence, _has_moved(growth) or bool(named)),
         Aside(_unusual(log, growth, spikes), 1),
         Aside("" if growth.rhythm.months is None else logs.season_sentence(prospect), 4),
         Aside(calendar_sentence(log), 3),
         logs.window_aside(log),
     ]
-    return half_page(log, _prospect.doubts(log, prospect), main, monthly, rest)
+    return half_page(log, _prospect.doubts(log, prospect, groups), main, monthly, rest)
+
+
+def _has_moved(growth: Growth) -> bool:
+    return bool(growth.cusps) or growth.trend != "no clear trend"
 
 
 def clusters_sentence(log: Log, growth: Growth) -> str:
@@ -116,17 +120,30 @@ def _past(log: Log, growth: Growth, prospect: Prospect, in_full: bool = True) ->
         return f"**No trend can be judged.** {growth.why_no_fit}"
     interval = f"{level(growth.confidence)} interval {beside_one(growth.beta_interval)}"
     beta = f"beta is {two_places(growth.fit.beta)} ({interval}), where 1 is steady"
-    caution = logs.seasons_caution(growth.rhythm, prospect) if growth.cusps or growth.trend != "no clear trend" else ""
+    caution = logs.seasons_caution(growth.rhythm, prospect) if _has_moved(growth) else ""
+    first_month = "" if prospect.lulls else _first_month(log, growth, beta)
     if not growth.cusps:
-        return sentences(_trend(growth, prospect, beta), caution, _no_cusp(log, growth))
+        return first_month or sentences(_trend(growth, prospect, beta), caution, _no_cusp(log, growth))
     timeline = growth.rhythm.levelled
     cusps = sentences(logs.change_sentences(log, timeline, growth.cusps, prospect, in_full), caution)
     if growth.curve and not logs.is_questioned(timeline, growth.cusps[-1], prospect):
         cusps += f" Since then the rate has been {'rising' if growth.curve.beta > 1 else 'falling'}."
+    if first_month:
+        return f"{cusps} {first_month}"
     agrees = growth.trend == ("worsening" if logs.rose_last(timeline, growth.cusps) else "improving")
     if agrees and not growth.curve and not prospect.lulls and not _outdated(growth, prospect):
         return f"{cusps} Over the whole window the record is **{growth.trend}**: {beta}."
     return f"{cusps} Over the whole window {beta}, but one slope hides the steps."
+
+
+def _first_month(log: Log, growth: Growth, beta: str) -> str:
+    first = bad_start(growth)
+    if first is None:
+        return ""
+    return (
+        f"Over the whole window {beta}. **That rests on {month_or_extent(first, 0, log.terms.units)} alone**, which "
+        f"had {log.terms.count(first.events)}: the rest of the record shows no improvement."
+    )
 
 
 def _outdated(growth: Growth, prospect: Prospect) -> bool:

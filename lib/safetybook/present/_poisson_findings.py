@@ -58,20 +58,21 @@ def findings(
 ) -> list[str]:
     """Say what the log shows."""
     confidence = prospect.confidence
+    moved = bool(verdict.changes) or verdict.drifting
     main: list[str | Aside] = [
         logs.headline(log, prospect),
         Aside(classes_sentence(log, prospect), 0),
         Aside(logs.clusters_sentence(log, verdict.rhythm.levelled, verdict.changes, confidence), 0),
         Aside(_steadiness(log, verdict, prospect), 2, _steadiness(log, verdict, prospect, in_full=False)),
-        _prospect.forecast_sentence(log, prospect, trials),
+        _prospect.forecast_sentence(log, prospect, trials, moved),
     ]
     rest: list[str | Aside] = [
-        groups_sentence(log, groups),
+        groups_sentence(log, groups, confidence, moved),
         Aside(_safety(log, verdict, prospect), 3),
-        Aside(_seasons(verdict, prospect) if verdict.changes or verdict.drifting else "", 4),
+        Aside(_seasons(verdict, prospect) if moved else "", 4),
         logs.window_aside(log),
     ]
-    return half_page(log, _prospect.doubts(log, prospect), main, monthly, rest)
+    return half_page(log, _prospect.doubts(log, prospect, groups), main, monthly, rest)
 
 
 def daily_average(log: Log, prospect: Prospect) -> Rate:

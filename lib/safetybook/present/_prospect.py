@@ -13,6 +13,7 @@ from safetybook.present._blocks import Blocks, Hint, paragraph, picture
 from safetybook.present._log_plots import plot_back_test
 from safetybook.present._style import canvas
 from safetybook.present._text import duration, estimate, level, number, sentences, short_number, span
+from safetybook.present.groups import silent_groups
 from safetybook.records import Log
 
 _MOST_NAMED = 3
@@ -28,8 +29,13 @@ def about(forecast: Forecast) -> str:
     return f"about {estimate(forecast.expected, forecast.interval)}"
 
 
-def doubts(log: Log, prospect: Prospect) -> list[str]:
-    """Question the stoppages and the last months, in plain text. Each question gives the forecast both ways."""
+def doubts(log: Log, prospect: Prospect, groups: pd.DataFrame | None) -> list[str]:
+    """Question, in plain text, the whole record's lulls or else the groups that have fallen silent."""
+    return _lulls(log, prospect) or silent_groups(log, groups, prospect.confidence)
+
+
+def _lulls(log: Log, prospect: Prospect) -> list[str]:
+    """Question the stoppages and the last months, with the forecast both ways."""
     other = prospect.forecast_without_lulls
     if other is None:
         return []
@@ -69,8 +75,8 @@ def _incomplete_end(log: Log, lull: Spell) -> str:
     )
 
 
-def forecast_sentence(log: Log, prospect: Prospect, trials: pd.DataFrame) -> str:
-    """Give the rate now and the forecast, and say so if such forecasts have done badly."""
+def forecast_sentence(log: Log, prospect: Prospect, trials: pd.DataFrame, moved: bool) -> str:
+    """Give the rate now and the forecast. ``moved`` is whether the findings tell of a trend or a step."""
     forecast, period = prospect.forecast, coming_period(log, prospect.horizon)
     unit, terms = logs.unit_of(log), log.terms
     pace = logs.at_the_pace(log)
@@ -88,7 +94,7 @@ def forecast_sentence(log: Log, prospect: Prospect, trials: pd.DataFrame) -> str
     now = f"The rate now is **{unit.rate(prospect.now)}**."
     if prospect.curve:
         now = f"Going by the power law, the rate now is **{unit.rate(prospect.now)}**."
-    elif _like_the_average(prospect):
+    elif _like_the_average(prospect) and not moved:
         now = f"The rate now is much like the average, at {unit.value(prospect.now)} {unit.name}."
     text = (
         f"{now} In {period}{pace}, expect **{about(forecast)} {terms.events}**; anything from "

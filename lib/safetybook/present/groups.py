@@ -5,6 +5,7 @@ import pandas as pd
 from safetybook._digits import to_digits
 from safetybook._rounding import exceeds
 from safetybook._words import counted, listed
+from safetybook.methods._group_doubts import fallen_silent, trend_is_of_the_mix
 from safetybook.present._blocks import Blocks, Hint, Table, paragraph, table
 from safetybook.present._group_plots import common_scatter, funnel, ranking, too_few_to_tell, verdicts
 from safetybook.present._released import shown
@@ -19,19 +20,41 @@ _SCATTER_WORTH_SAYING = 1.25
 _UNEQUAL_SIZES = 1.2  # the largest over the smallest, below which a funnel has no shape
 
 
-def groups_sentence(log: Log, groups: pd.DataFrame | None) -> str:
+def groups_sentence(log: Log, groups: pd.DataFrame | None, confidence: float, moved: bool) -> str:
+    """Name the groups to look at. ``moved`` is whether the findings tell of a change in the whole record."""
     if groups is None or log.groups is None:
         return ""
     rated = groups.dropna(subset="rate")
     parts = [f"Of {counted(len(rated), 'group')} compared,", _rates_in_words(rated)]
-    if "beta" in rated:
-        worsening = rated[rated["trend"] == "worsening"]
+    worsening = rated[rated["trend"] == "worsening"]
+    if "beta" in rated or len(worsening):
         parts.append(f"Over time, {_how_many(worsening)} worsening{_names(worsening)}.")
+    together = log.groups.together
+    if moved and together and trend_is_of_the_mix(log.groups.events, together, common_scatter(rated), confidence):
+        parts.append(
+            "**The change in the overall rate may be only work moving between groups**: within them there is no "
+            "clear trend."
+        )
     if len(rated) < len(groups):
         parts.append(f"No {log.terms.units} are known for {counted(len(groups) - len(rated), 'other')}.")
     if not log.groups.in_hours:
         parts.append(f"Without {log.terms.units}, size counts too.")
     return sentences(*parts)
+
+
+def silent_groups(log: Log, groups: pd.DataFrame | None, confidence: float) -> list[str]:
+    """Question the groups that go on working and no longer report. Without their exposure they may have closed."""
+    if groups is None or log.groups is None or not log.groups.in_hours:
+        return []
+    exposure, terms = log.groups.exposure, log.terms
+    silent = fallen_silent(log.groups.events, len(exposure), common_scatter(groups.dropna(subset="rate")), confidence)
+    if not len(silent):
+        return []
+    names = listed([shorten(name) for name in exposure.index[silent]], _NAMED)
+    return [
+        f"For {names}, the {terms.units} go on but the {terms.events} stop, for longer than chance explains. Are "
+        "reports missing? If so, the rates here are too low, and a fall in them is no improvement."
+    ]
 
 
 def _how_many(groups: pd.DataFrame) -> str:

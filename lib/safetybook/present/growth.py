@@ -184,7 +184,7 @@ def unusual_months(growth: Growth, spikes: pd.DataFrame, terms: Terms = OPERATIN
     noun = month_or_period(periods)
     looked_at = f"the {counted(len(periods), noun)} looked at"
     if spikes.empty:
-        yield paragraph(f"No {noun} is too high to be chance, allowing for {looked_at}.")
+        yield paragraph(f"Beside the fitted curve, no {noun} is too high to be chance, allowing for {looked_at}.")
         return
     rows = {
         noun.capitalize(): [month_or_extent(periods, index, terms.units) for index in spikes["bin"]],

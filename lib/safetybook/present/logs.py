@@ -175,6 +175,10 @@ def change_sentences(log: Log, timeline: Timeline, changes: list[Change], prospe
     ]
     if is_vague(timeline, changes):
         parts.append("It may have been gradual.")
+    if timeline.origin is not None and before.span <= _RECENT_DAYS < after.span / 3:
+        parts.append(
+            f"**The earlier rate lasted only {counted(before.span, 'day')}, so it may have been a passing spell.**"
+        )
     if timeline.origin is not None and after.span <= _RECENT_DAYS < before.span / 3:
         parts.append(f"**After only {counted(after.span, 'day')}, that may be a passing spell.**")
     return sentences(*parts, "Ask whether reporting changed then." if in_full else "")
