@@ -16,13 +16,13 @@ from safetybook.records import _limits
 
 _TABLES = {".csv", ".tsv", ".txt", ".psv", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
 _RECORDS = {".json", ".jsonl", ".ndjson"}  # which beside a table only describe it
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _GZIP = b"\x1f\x8b"
 _BZ2 = re.compile(rb"BZh[1-9]1AY&SY")
 _ZIP = b"PK\x03\x04"
 _EMPTY_ZIP = b"PK\x05\x06"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}  # of xlsx and of ods, which are zip files too
-DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError, ValueError)
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError, ValueError)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -42,7 +42,7 @@ def read_bytes(path: Path) -> bytes:
 
 def is_workbook(data: bytes) -> bool:
     """Tell a workbook from text. `unpack` has already opened any other zip file."""
-    return data.startswith((_OLD_OFFICE, _ZIP))
+    return data.startswith((OLD_OFFICE, _ZIP))
 
 
 def unpack(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | None]:
@@ -56,7 +56,7 @@ def unpack(data: bytes, name: str, wanted: str | None) -> tuple[bytes, str | Non
             return _unzip(data, name, wanted)
     except InputError:
         raise
-    except DAMAGED:
+    except _DAMAGED:
         raise InputError(
             f"{name} is damaged, cut short or locked with a password. Save or download it again."
         ) from None

@@ -46,9 +46,10 @@ def named_sheets(wanted: str | None, titles: list[str], name: str) -> list[str]:
         return []
     by_key = {title.strip().casefold(): title for title in reversed(titles)}
     by_key = {str(number): title for number, title in enumerate(titles, 1)} | by_key
-    if wanted.strip().casefold() in by_key:
-        return [by_key[wanted.strip().casefold()]]
-    if wanted.strip().casefold() == ALL:
+    key = wanted.strip().casefold()
+    if key in by_key:
+        return [by_key[key]]
+    if key == ALL:
         return []
     parts = [part.strip(" '\"") for part in wanted.strip("[]").split(",")]
     for part in parts:

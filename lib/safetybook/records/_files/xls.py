@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from safetybook.records._files.archives import OLD_OFFICE
 from safetybook.records._files.sheet import Marks
 
-_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _BOOK = "Workbook\0".encode("utf-16-le")
 _ENTRY, _SMALL_SECTOR, _SMALL_STREAM = 128, 64, 4096  # bytes
 _FORMULA, _END, _DATE_SYSTEM, _SHEET, _CALCULATED, _ROW = 0x06, 0x0A, 0x22, 0x85, 0x1C1, 0x208
@@ -18,7 +18,7 @@ _EMPTY_RESULT = (3, 0xFFFF)
 
 def read_marks(data: bytes, titles: list[str]) -> dict[str, Marks]:
     """Return the marks of all the sheets, whose ``titles`` come in order. Another kind of workbook has none."""
-    if not data.startswith(_SIGNATURE):
+    if not data.startswith(OLD_OFFICE):
         return {}
     stream = _workbook_stream(data)
     book = list(_records(stream, 0))

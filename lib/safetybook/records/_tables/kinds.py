@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from functools import lru_cache
 
 import pandas as pd
@@ -14,7 +13,6 @@ from safetybook.records._tables.cells import TICKS, name_key, words_of
 from safetybook.records._tables.senses import any_of, are_parts, is_rate, names_a_count
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.where import written_condition
 
 _MOST_KINDS = 30  # a column with more values describes each event, and does not class it
 _A_HABIT = 3  # rows: yet a text that recurs there, such as "nothing to report", is a kind too
@@ -82,7 +80,7 @@ def _check_other_work(table: Table, column: str, texts: list[str], rows: pd.Inde
         table.use("kind of event", column)
         table.warn(
             f"By {quoted(column)}, the rows are {_tally(own)}, but also {_tally(others)}. All were counted. If those "
-            f"are no events, set where to {quoted(selecting(table, column, own.index), 2000)}."
+            f"are no events, set where to {quoted(table.where_for(column, own.index), 2000)}."
         )
 
 
@@ -100,11 +98,6 @@ def _kind(column: str, text: str) -> str | None:
     return meaning("kind", column, text) or meaning("kind", column, _REMARK.sub("", text))
 
 
-def selecting(table: Table, column: str, values: Iterable[str], sign: str = "=") -> str:
-    """Write the ``where`` that keeps or drops these values, among the rows that the user's own keeps."""
-    return table.options.where_also(written_condition(column, sign, sorted(values)))
-
-
 def _check_other_figures(table: Table, column: str, kinds: pd.Series) -> None:
     """Stop if some rows of a table of counts hold targets, hours or rates, which would be added to the events."""
     if (kinds == "rate").all():
@@ -119,10 +112,10 @@ def _check_other_figures(table: Table, column: str, kinds: pd.Series) -> None:
     events = named or list(kinds.index[counts])
     if len(kinds) == 1 or not events:
         return
-    choices = [selecting(table, column, [text]) for text in events]
+    choices = [table.where_for(column, [text]) for text in events]
     add_up = len(events) > 1 and (are_parts(events) or not (named or _MEASURES.fullmatch(words_of(column))))
     if add_up:
-        choices.insert(0, selecting(table, column, events))
+        choices.insert(0, table.where_for(column, events))
     text = (
         f"The rows of {table.name} hold different figures, which cannot be added: {quoted(column)} has "
         f"{listed(map(quoted, kinds.index))}. Set where to those that count the events, such as "
@@ -135,10 +128,10 @@ def _report(table: Table, column: str, harmless: pd.Series, others: pd.Series, n
     total = harmless.sum() + others.sum()
     if "" in others.index or len(others) > 5:
         rest = f"The other {others.sum():,.0f} may be injuries"
-        where = selecting(table, column, harmless.index, "!=")
+        where = table.where_for(column, harmless.index, "!=")
     else:
         rest = f"The other {others.sum():,.0f} are taken to be injuries ({_tally(others)})"
-        where = selecting(table, column, others.index)
+        where = table.where_for(column, others.index)
     text = (
         f"By {quoted(column)}, {harmless.sum():,.0f} of the {total:,.0f} {noun} are not injuries ({_tally(harmless)}). "
         f"{rest}. All were counted. "

@@ -70,8 +70,8 @@ def _to_end_of_year(first: np.ndarray, after: np.ndarray, options: Options) -> n
         years = np.unique(after.astype("datetime64[Y]"))
         openings = np.union1d(years, years + 1).astype("datetime64[M]") + options.year_starts - 1
         edges = np.append(edges, openings.astype("datetime64[D]"))
-    for spare in (2, 1):
-        after = np.where(np.isin(after + spare, edges), after + spare, after)
+    for left_over in (2, 1):
+        after = np.where(np.isin(after + left_over, edges), after + left_over, after)
     return after
 
 

@@ -22,7 +22,7 @@ from safetybook.records._tables.source import Source
 from safetybook.records._tables.store import no_stored_values
 from safetybook.records._tables.tidy import Doubt, SheetOfHours, TidyRecords, Wanted
 from safetybook.records._tables.translation import spellings
-from safetybook.records._tables.where import COMPARE, Condition, TimeFilter, parse_where
+from safetybook.records._tables.where import COMPARE, Condition, TimeFilter, parse_where, written_condition
 
 _WIDEST_SEARCHED = 15  # columns: to look for repeated rows in more would mean reading the whole of an agency's file
 _MOST_SKIPPED = 0.1  # of the rows: to lose more is to report on another record
@@ -172,6 +172,10 @@ class Selection(Headings):
         whole.roles = {}
         whole._keep(np.arange(len(self._records.rows)))
         return whole
+
+    def where_for(self, column: str, values: Iterable[str], sign: str = "=") -> str:
+        """Write the ``where`` that keeps or drops these values, among the rows that the user's own keeps."""
+        return self.options.where_also(written_condition(column, sign, sorted(values)))
 
     def select_labels(self, column: str, labels: Iterable[str], invert: bool = False) -> None:
         """Keep the rows that have one of the labels, in any spelling. With ``invert``, keep the others."""

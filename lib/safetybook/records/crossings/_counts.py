@@ -113,25 +113,27 @@ def own_history(table: Table, counts: list[str], years: str | None) -> pd.DataFr
         table.note(
             f"The inventory's accident counts are {quoted(counts[0])} (the latest year) to {quoted(counts[-1])}."
         )
-    elif years:
-        span = table.floats(years)
-        history["history_years"] = span.where(
-            ((span > 0) & (span <= _LONGEST)) | ((span == 0) & (history["past_accidents"] == 0))
-        )
-        table.note(f"The inventory's accident count is {quoted(counts[0])}, over the years in {quoted(years)}.")
     else:
-        length = _named_length(counts[0]) or YEARS
-        history["history_years"] = float(length)
-        table.note(
-            f"{quoted(counts[0])} was taken to count {counted(length, 'year')} of accidents. If not, add a column "
-            "'years'."
-        )
+        history["history_years"] = _length(table, counts[0], years, history["past_accidents"])
     if longer := int((history["history_years"] > YEARS).sum()):
         table.note(
             f"A history of over {YEARS} years was used whole, at {counted(longer, 'crossing')}. The guide advises the "
             f"latest {YEARS} only, since crossings change."
         )
     return history
+
+
+def _length(table: Table, count: str, years: str | None, accidents: pd.Series) -> pd.Series | float:
+    """Return the years that a single column of counts covers, with NaN for an impossible one."""
+    if years:
+        span = table.floats(years)
+        table.note(f"The inventory's accident count is {quoted(count)}, over the years in {quoted(years)}.")
+        return span.where(((span > 0) & (span <= _LONGEST)) | ((span == 0) & (accidents == 0)))
+    length = _named_length(count) or YEARS
+    table.note(
+        f"{quoted(count)} was taken to count {counted(length, 'year')} of accidents. If not, add a column 'years'."
+    )
+    return float(length)
 
 
 def _named_length(column: str) -> int:

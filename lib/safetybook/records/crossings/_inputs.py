@@ -167,21 +167,21 @@ def _out_of_range(role: str, values: np.ndarray) -> np.ndarray:
     return (values < least) | (values > most)
 
 
-def check_inputs(given: Arrays, done: Completion, columns: Columns, rows: Exclusions) -> None:
+def check_inputs(given: Arrays, completed: Completion, columns: Columns, rows: Exclusions) -> None:
     """Leave out the rows with a blank that no default fills, and those whose inputs do not fit together."""
     for role in _codes.INPUTS:
-        if role in given and role not in done.used:
+        if role in given and role not in completed.used:
             rows.leave_out(np.isnan(given[role]) & _needing(role, given["formula"]), _missing(role), columns[role][0])
     if "speed" in columns:
-        rows.leave_out(_out_of_range("speed", done.inputs["speed"]), "speed impossible", columns["speed"][0])
+        rows.leave_out(_out_of_range("speed", completed.inputs["speed"]), "speed impossible", columns["speed"][0])
     for total, parts in _codes.PARTS_OF.items():
-        negative = reduce(np.minimum, (done.inputs[part] for part in parts)) < 0
+        negative = reduce(np.minimum, (completed.inputs[part] for part in parts)) < 0
         rows.leave_out(negative, f"fewer {total} in all than of one kind", columns.get(total, [None])[0])
 
 
-def note_trains(table: Table, given: Arrays, done: Completion, columns: Columns, kept: np.ndarray) -> None:
+def note_trains(table: Table, given: Arrays, completed: Completion, columns: Columns, kept: np.ndarray) -> None:
     """Say what was done where the daily counts of through and switching trains are not the whole story."""
-    trains = sum(done.inputs[part] for part in _codes.TRAIN_PARTS)
+    trains = sum(completed.inputs[part] for part in _codes.TRAIN_PARTS)
     if "transit_trains" in given and (count := np.sum((given["transit_trains"] > 0) & kept)):
         table.note(
             f"The transit trains in {quoted(columns['transit_trains'][0])} were counted as through trains, at "

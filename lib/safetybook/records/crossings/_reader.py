@@ -221,10 +221,10 @@ def read_crossings(
     unit = find_speed_unit(table, columns, speed_unit or ("mph" if example else None))
     given = read_given(table, columns, extras.get("few_trains"), np.where(previous < 0, device, previous), rows)
     values = all_defaults(given, stated) | {"speed_unit": unit or "mph"}
-    done = Completion(given, values)
-    check_inputs(given, done, columns, rows)
+    completed = Completion(given, values)
+    check_inputs(given, completed, columns, rows)
     frame = pd.DataFrame(
-        {"crossing_id": ids, "device": pd.Categorical.from_codes(device, DEVICES), **done.inputs},
+        {"crossing_id": ids, "device": pd.Categorical.from_codes(device, DEVICES), **completed.inputs},
         table.rows,
         copy=False,
     )
@@ -238,10 +238,10 @@ def read_crossings(
         frame["group"] = table.groups(group)
     left_out = account_for(table, rows, ids)
     scored = frame[rows.kept]
-    note_trains(table, given, done, columns, rows.kept)
+    note_trains(table, given, completed, columns, rows.kept)
     note_upgrades(table, upgrades, previous, history, extras, rows.kept)
     note_speeds(table, columns, given, unit)
-    used = {name: marked for name, marked in done.used.items() if name != "speed_unit" or not unit}
+    used = {name: marked for name, marked in completed.used.items() if name != "speed_unit" or not unit}
     assumed = [
         *assumptions(given, values, stated, used, rows.kept, table.rows),
         *assumed_devices(upgrades, stated, history, frame, rows.kept),

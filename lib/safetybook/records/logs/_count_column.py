@@ -33,9 +33,11 @@ _ALSO_COUNTS = re.compile(r"\b(numbers?|counts?|and rates?)\b", re.I)
 _VAGUE = re.compile("count|events|incidents")
 _CLASS_OF_CASE = re.compile("(is )?(lost time|medical|first aid|restricted work|minor|major|serious|re\\w+able|lti)")
 _LARGEST_TALLY = 20  # events on one row of a log
+_MANY_ZEROS = 0.2  # of the rows: few accidents in a log hurt nobody
+_LARGE_TOLL = 2  # and few hurt so many
 _LEAST_EXPOSURE = 100
 _FULL_SHARE = 0.7  # of the days have a row in a register; events that dense would often share a day
-_EVEN_SHARE = 0.8  # of a table's periods have the same number of rows; a log's events fall unevenly
+_BALANCED_SHARE = 0.8  # of a table's periods have the same number of rows; a log's events fall unevenly
 _MANY_CODES = 6  # columns of small numbers under unknown names describe an event, and do not count
 _LEAST_FALLS = 0.15  # of the steps between counts go down; a target or a running total falls less often
 _LONG_REGISTER = 28  # rows
@@ -47,7 +49,7 @@ class Rhythm(NamedTuple):
     """How a table's dates fall."""
 
     period: str | None  # the day, week, month and so on that they seem to stand for
-    even: bool  # nearly every date has the same number of rows
+    balanced: bool  # nearly every date has the same number of rows
     one_event: bool  # the rows have times of day or references of their own
 
 
@@ -104,16 +106,16 @@ def judged_count(table: Table, date: list[str], spoken_for: list[str | None], on
     days, rhythm = _dates_and_rhythm(table, date, one_event)
     is_panel = rhythm.period not in (None, "day") and bool(series_columns(table, days))
     if is_panel:
-        rhythm = rhythm._replace(even=True, one_event=False)
+        rhythm = rhythm._replace(balanced=True, one_event=False)
     if rhythm.period == "day" and rhythm.one_event and not any(_is_no_toll(_numbers(table, name)) for name in likely):
         rhythm = rhythm._replace(period=None)
-    if rhythm.period and rhythm.even and not any(_sense(name) in (Sense.EVENTS, Sense.PEOPLE) for name in likely):
-        counter = day_counter(table, [name for name in numeric if name not in likely], days)
-        if counter:
+    if rhythm.period and rhythm.balanced and not any(_sense(name) in (Sense.EVENTS, Sense.PEOPLE) for name in likely):
+        others = [name for name in numeric if name not in likely]
+        if counter := day_counter(table, others, days):
             return [counter]
     if rhythm.period and likely:
         return [_count_of_periods(table, likely, rhythm)]
-    if is_panel or (rhythm.period and rhythm.even and _is_bare(table, rhythm)):
+    if is_panel or (rhythm.period and rhythm.balanced and _is_bare(table, rhythm)):
         _question_periods(table, numeric, str(rhythm.period), is_panel)
     elif is_narrow(table):
         _check_events(table, likely, rhythm)
@@ -142,7 +144,7 @@ def check_not_register(table: Table, days: np.ndarray) -> None:
     if len(days) < _LONG_REGISTER or not is_small(table):
         return
     rhythm = _rhythm(days, "day", one_event=False)
-    if rhythm.period != "day" or not rhythm.even:
+    if rhythm.period != "day" or not rhythm.balanced:
         return
     entries = {name: table.text(name).value_counts(normalize=True) for name in unused_words(table)}
     if marks := [name for name, shares in entries.items() if _USUAL_ENTRY <= shares.iloc[0] < 1]:
@@ -161,7 +163,7 @@ def _plain_exposure(table: Table) -> list[str]:
 
 def _is_no_toll(values: np.ndarray) -> bool:
     """Say whether numbers are too often zero, or too large, to be the people hurt in single accidents."""
-    return bool(np.mean(values == 0) > 0.2 or np.median(values) >= 2)
+    return bool(np.mean(values == 0) > _MANY_ZEROS or np.median(values) >= _LARGE_TOLL)
 
 
 def _sense(name: str) -> Sense:
@@ -180,7 +182,7 @@ def _rhythm(days: np.ndarray, unit: str, one_event: bool) -> Rhythm:
     distinct, rows = np.unique(days, return_counts=True)
     if not len(distinct):
         return Rhythm(None, False, one_event)
-    even = bool(np.bincount(rows).max() >= _EVEN_SHARE * len(distinct))
+    balanced = bool(np.bincount(rows).max() >= _BALANCED_SHARE * len(distinct))
     steps = np.diff(distinct).astype(int)
     period = None
     if unit != "day":
@@ -189,11 +191,13 @@ def _rhythm(days: np.ndarray, unit: str, one_event: bool) -> Rhythm:
         period = calendar[2]
     elif len(steps) > 3 and not (steps % 7).any():
         period = "week"
-    elif even and _is_daily(distinct):
+    elif balanced and _is_daily(distinct):
         period = "day"
-    elif even and len(steps) >= _REGISTER_DAYS and (np.diff(distinct.astype("datetime64[M]")).astype(int) == 1).all():
+    elif (
+        balanced and len(steps) >= _REGISTER_DAYS and (np.diff(distinct.astype("datetime64[M]")).astype(int) == 1).all()
+    ):
         period = "month"
-    return Rhythm(period, even, one_event)
+    return Rhythm(period, balanced, one_event)
 
 
 def _is_daily(days: np.ndarray) -> bool:
@@ -219,7 +223,7 @@ def _count_of_periods(table: Table, likely: list[str], rhythm: Rhythm) -> str:
         likely = _totals_first(table, likely)
     total = [name for name in best if words_of(name) == "total" or (len(best) > 2 and _adds_up(table, name, best))]
     column, *rivals = total or best
-    is_table = not rhythm.one_event and (rhythm.even or _is_bare(table, rhythm))
+    is_table = not rhythm.one_event and (rhythm.balanced or _is_bare(table, rhythm))
     if rivals or not is_table or _sense(column) in (Sense.UNKNOWN, Sense.HARMLESS):
         answers = _answers(table, column, likely, rhythm, is_table)
         if rivals and answers[:1] == likely[:1]:
@@ -306,13 +310,13 @@ def _falls(table: Table, column: str) -> float:
 def _answers(table: Table, column: str, likely: list[str], rhythm: Rhythm, is_table: bool) -> list[str]:
     """Return the answers to suggest, the likeliest first, or none if the first would be a guess."""
     values = _numbers(table, column)
-    if _sense(column) is Sense.UNKNOWN and len(likely) >= _MANY_CODES and not rhythm.even:
+    if _sense(column) is Sense.UNKNOWN and len(likely) >= _MANY_CODES and not rhythm.balanced:
         return ["none", *likely]
-    if rhythm.one_event and _sense(column) is Sense.PEOPLE and rhythm.even and not _is_mostly_zero(values):
+    if rhythm.one_event and _sense(column) is Sense.PEOPLE and rhythm.balanced and not _is_mostly_zero(values):
         return []  # rows with their own times may be accidents with their tolls, even if there is one a day
-    if is_table or _sense(column) is Sense.EVENTS or (rhythm.even and _is_no_toll(values)):
+    if is_table or _sense(column) is Sense.EVENTS or (rhythm.balanced and _is_no_toll(values)):
         return [*likely, "none"]
-    if np.median(values) >= 2:  # a list of disasters looks just like a table of counts with gaps
+    if np.median(values) >= _LARGE_TOLL:  # a list of disasters looks just like a table of counts with gaps
         return []
     return ["none", *likely]
 

@@ -28,6 +28,7 @@ from safetybook.records.logs._running import running_totals
 from safetybook.records.logs._terms import Terms, Wording, capitalised
 
 _MANY_EXTRA = 0.3  # of the rows repeat a period: fewer may give the same hours by chance
+_BUSY_SITE = 5  # rows: beside sites with more, so much work without any is beyond belief
 
 
 @dataclass(frozen=True)
@@ -178,11 +179,7 @@ def read_hours(
     if date:
         periods, unit = read_periods(table, date, closing, None, None)
     else:
-        periods, unit = pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows), "period"
-        table.warn(
-            f"{table.name} has no dates, so the {terms.units} in {quoted(amount)} were taken as totals "
-            f"from {window.start} to {window.end}."
-        )
+        periods, unit = _whole_window(table, window, amount, terms), "period"
     hours = added_hours(table, parts, running_totals(table, parts, periods["first"], [own_site, own_group]))
     frame = table.kept(periods).assign(hours=hours)
     for role, column in [("site", own_site), ("group", own_group)]:
@@ -198,11 +195,25 @@ def read_hours(
     )
     if site and own_site:
         _check_sites(log, table, frame, site, terms)
-    elif own_site is None and (other := table.find(names("site"))) and (count := table.labels(other).nunique()) > 1:
+    else:
+        _note_sites_added(table, terms)
+    return Hours(frame, period_edges(table, frame), bool(own_site), bool(own_group), table.reading(), terms)
+
+
+def _whole_window(table: Table, window: Window, amount: str, terms: Terms) -> pd.DataFrame:
+    """Give the window as its period to each row of a table without dates."""
+    table.warn(
+        f"{table.name} has no dates, so the {terms.units} in {quoted(amount)} were taken as totals "
+        f"from {window.start} to {window.end}."
+    )
+    return pd.DataFrame({"first": window.start, "after": window.end + 1}, table.rows)
+
+
+def _note_sites_added(table: Table, terms: Terms) -> None:
+    if (site := table.find(names("site"))) and (count := table.labels(site).nunique()) > 1:
         table.note(
             f"The log names no site, so the {terms.units} of all {count:,} sites were added. It must cover them all."
         )
-    return Hours(frame, period_edges(table, frame), bool(own_site), bool(own_group), table.reading(), terms)
 
 
 def _filter_like_log(
@@ -252,7 +263,7 @@ def _check_sites(log: Table, table: Table, frame: pd.DataFrame, site: str, terms
     share, matched = quiet["hours"].sum() / frame["hours"].sum(), logged[logged.isin(frame["site"])]
     if matched.empty:
         raise InputError(f"No site of {log.name} is in {table.name}. Check that both use the same IDs.")
-    if share > 0.5 and len(matched) > 5 * matched.nunique():
+    if share > 0.5 and len(matched) > _BUSY_SITE * matched.nunique():
         raise InputError(
             f"{share:.0%} of the {terms.units} in {table.name} belong to sites with no row in {log.name}, "
             f"so the log seems not to cover them. Name the sites that it does cover with where, such as {site}=..."

@@ -13,7 +13,6 @@ from scipy import special
 
 from safetybook._words import listed, quoted
 from safetybook.records._tables.cells import is_value, words_of
-from safetybook.records._tables.kinds import selecting
 from safetybook.records._tables.references import names_place
 from safetybook.records._tables.senses import any_of, are_parts
 from safetybook.records._tables.survey import is_short
@@ -38,14 +37,14 @@ def doubt_of_labels(table: Table, column: str, first: pd.Series, events: pd.Seri
         return None
     roles = table.roles.get(column, [])
     if repeats := _summaries(series):
-        doubt, where = _worked_out(repeats), selecting(table, column, repeats, "!=")
+        doubt, where = _worked_out(repeats), table.where_for(column, repeats, "!=")
     elif "filter" in roles or _only_describes_places(table, column, first):
         return None
     elif found := _inclusion(series, "site" in roles or names_place(column), in_doubt=not roles):
         whole, parts = found
-        doubt, where = _may_include(whole, parts), selecting(table, column, parts, "!=")
+        doubt, where = _may_include(whole, parts), table.where_for(column, parts, "!=")
         if len(parts) == series.shape[1] - 1:
-            where = selecting(table, column, [whole])
+            where = table.where_for(column, [whole])
     else:
         return None
     return f"In {quoted(column)}, {doubt} set where to {quoted(where, 2000)}."

@@ -8,7 +8,6 @@ import pandas as pd
 
 from safetybook._words import counted, quoted
 from safetybook.records._tables.cells import is_value, words_of
-from safetybook.records._tables.kinds import selecting
 from safetybook.records._tables.layout import speaks_of_total
 from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.spelling import folded
@@ -132,7 +131,7 @@ def _doubt(table: Table, column: str, largest: _Largest, subject: str) -> str | 
 
 
 def _only(table: Table, column: str, label: str) -> str:
-    return f"To count only them, set where to {quoted(selecting(table, column, [label]), 200)}"
+    return f"To count only them, set where to {quoted(table.where_for(column, [label]), 200)}"
 
 
 def _mostly_equal(whole: np.ndarray, parts: np.ndarray) -> bool:

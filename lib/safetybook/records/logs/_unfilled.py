@@ -67,7 +67,7 @@ def read_counts(table: Table, count: list[str], periods: pd.DataFrame) -> dict[s
     sparse = [column for column in count if _leaves_zeros_blank(table, column, periods)]
     if sparse:  # then it is the table's habit, even in a column with few blanks or few entries
         sparse = [column for column in count if table.blank(column).any() and not _has_zero(table, column)]
-    _check_blank_end(table, count, periods, patient=bool(sparse))
+    _check_blank_end(table, count, periods, zeros_are_blank=bool(sparse))
     if sparse:
         table.warn(
             f"No zero is written in {listed(map(quoted, sparse))}, so a blank was read as 0. If a blank means "
@@ -95,17 +95,17 @@ def _has_zero(table: Table, column: str) -> bool:
     return bool((table.floats(column, whole=True) == 0).any())
 
 
-def _check_blank_end(table: Table, count: list[str], periods: pd.DataFrame, patient: bool) -> None:
+def _check_blank_end(table: Table, count: list[str], periods: pd.DataFrame, zeros_are_blank: bool) -> None:
     """Ask about the blank rows after the last period that is filled in: they may be zeros, or yet to come.
 
-    If ``patient``, a run of them that is not much longer than the earlier runs passes.
+    If ``zeros_are_blank``, a run of them that is not much longer than the earlier runs passes.
     """
     blank = np.all([table.blank(column).to_numpy() for column in count], axis=0)
     if not blank.any() or blank.all():
         return
     periods = table.kept(periods)
     last = periods["after"][~blank].max()
-    if patient and periods["after"].max() - last <= 2 * periods["first"][~blank].sort_values().diff().max():
+    if zeros_are_blank and periods["after"].max() - last <= 2 * periods["first"][~blank].sort_values().diff().max():
         return
     trailing = (periods["first"] >= last) & blank
     remedy = "Fill it in (0 if there was none), or set end to the last period filled in"

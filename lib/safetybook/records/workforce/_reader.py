@@ -40,6 +40,7 @@ from safetybook.records.workforce._rows import Rows, Wishes, read_rows
 _EXAMPLE = Example(
     "railway-workers/drivers.csv", "Table 4 of Marković and others, with the drivers who had no accident"
 )
+_EXAMPLE_YEARS = 8
 
 
 @brief
@@ -133,7 +134,7 @@ def read_workforce(
     """
     table = open_table(data, Options(start=start, end=end, **options), [worker_column, count_column])
     if data is None:
-        years = years or 8
+        years = years or _EXAMPLE_YEARS
     heads = _head_count(workers)
     roster = None
     if workers is not None and heads is None:
@@ -152,8 +153,7 @@ def read_workforce(
         spells = _spells_of_head_count(table, rows, heads)
     else:
         spells = _spells_of_roster(table, roster, layout, rows, by, measure if holder is roster else None, periods)
-    if own_measure and roster is not None:
-        spells = _with_amounts_of_file(spells, rows.listed, own_measure)
+        spells = _with_amounts_of_file(spells, rows.listed, own_measure) if own_measure else spells
     if by and "group" not in spells:
         _check_all_in_groups(table, by, rows, spells)
     people, events = join(table, rows, spells, years)
@@ -165,9 +165,7 @@ def read_workforce(
         _check_unused(table, roster, layout, rows, spells, people)
     if len(layout.accidents) == 1:
         check_other_periods(table, layout.accidents[0], chosen=bool(count_column))
-    timeline = None
-    if rows.window and events is not None:
-        timeline = _by_month(rows.frame["day"][table.rows], spells, people, rows.window)
+    timeline = _by_month(table, rows, spells, people) if events is not None else None
     split = split_periods(table, people, periods, len(amounts) > 1) if periods else None
     if rows.by_period and rows.window and roster is None and rows.frame["first"].nunique() > 1:
         split = last_and_earlier(table, rows.frame, people["key"], rows.window, bool(measure and measure.every))
@@ -241,14 +239,17 @@ def _check_unused(
         check_unused(roster, owners(spells["key"]))
 
 
-def _by_month(days: pd.Series, spells: pd.DataFrame, people: pd.DataFrame, window: Window) -> Timeline:
+def _by_month(table: Table, rows: Rows, spells: pd.DataFrame, people: pd.DataFrame) -> Timeline | None:
+    """Put the accidents and the worker-years on the calendar, if the file has one."""
+    if not (window := rows.window):
+        return None
     workload = np.ones(len(spells))
     if "exposure" in people:
         pace = people["exposure"] / people["years"] / (people["exposure"].sum() / people["years"].sum())
         workload = spells["key"].map(pace.set_axis(people["key"])).fillna(0).to_numpy()
     joined, left = (np.bincount(spells[name].astype(int), workload, window.days + 1) for name in ("first", "after"))
     at_work = np.round(np.cumsum(joined - left)[:-1], 9) / YEAR  # so that nobody at work is exactly 0
-    counts = np.bincount(days.astype(int), minlength=window.days)
+    counts = np.bincount(table.kept(rows.frame["day"]).astype(int), minlength=window.days)
     return Timeline(np.arange(window.days + 1.0), counts, at_work, window.start).by_calendar(1)
 
 
