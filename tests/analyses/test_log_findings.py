@@ -329,3 +329,52 @@ def test_a_short_record_says_when_its_step_could_be_a_season(analysis, counts, c
     result = analysis(monthly(counts[::-1]))
     assert result.results["change_points"] or result.results["trend"] == "worsening"
     assert ("cannot rule out the seasons" in said(result)) == cautioned
+
+
+def test_an_improvement_that_rests_on_the_first_month_says_so():
+    result = crow_amsaa(monthly([24] + [4] * 59))
+    assert "That rests on January 2020 alone, which had 24 accidents" in said(result)
+    assert "improving" not in said(result)
+    assert "without the first month it shows no improvement" in section(result, "trend")
+    learning = crow_amsaa(monthly(np.diff(np.round(40 * np.arange(61) ** 0.6)).astype(int)))
+    assert "the record is improving" in said(learning)
+
+
+@both
+def test_one_bad_last_month_is_dated_as_itself_and_the_rate_now_keeps_its_interval(analysis):
+    result = analysis(monthly([4] * 59 + [20]))
+    assert result.results["change_points"] == ["2024-12-01"]
+    assert "passing spell" in said(result)
+    assert "much like the average" not in said(result)
+
+
+@both
+def test_a_fall_that_only_goes_on_is_not_taken_for_late_reports(analysis):
+    falling = np.round(300 * 0.55 ** (np.arange(36) / 12)).astype(int)
+    assert analysis(monthly(falling)).results["questioned"] == []
+    assert analysis(monthly([*falling[:33], 20, 10, 3])).results["questioned"] == [["2022-10-01", "2022-12-31"]]
+
+
+def at_sites(counts, hours):
+    tables = [
+        monthly(each, hours=worked, site=name) for (name, each), worked in zip(counts.items(), hours, strict=True)
+    ]
+    return {"data": pd.concat(tables, ignore_index=True), "by": "site", "exposure": "hours"}
+
+
+@both
+def test_a_worsening_site_is_named_and_a_silent_one_is_questioned(analysis):
+    counts = {name: [9] * 36 for name in "ABCDEF"} | {"Worse": [1] * 24 + [7] * 12, "Silent": [5] * 24 + [0] * 12}
+    result = analysis(**at_sites(counts, [100_000] * 8))
+    assert "1 is worsening: Worse" in said(result)
+    (warning,) = result.results["warnings"]
+    assert warning.startswith("For Silent, the hours go on but the accidents stop")
+
+
+@both
+def test_work_that_moves_to_a_safer_site_is_no_fall_within_either(analysis):
+    work = np.repeat([3, 1], 18)
+    hours = [100_000 * work, 100_000 * (4 - work)]
+    assert "only work moving between groups" in said(analysis(**at_sites({"A": 8 * work, "B": 8 - 2 * work}, hours)))
+    both_fall = {"A": np.repeat([24, 4], 18), "B": np.repeat([2, 3], 18)}
+    assert "work moving" not in said(analysis(**at_sites(both_fall, hours)))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special, stats
 
 import safetybook
+from safetybook.methods.growth import bad_start
 from safetybook.methods.poisson import failed_checks
 from safetybook.methods.powerlaw import regression_slope
 from safetybook.methods.rhythm import find_day_clusters
@@ -73,6 +74,11 @@ def daily_claims(result, records, truth):
         yield fires("Poisson verdict", rejected, effect=truth != "steady", method="study: K-S on daily counts")
 
 
+def has_trend(result):
+    """The findings give no verdict that rests on the first month alone."""
+    return result.results["trend"] != "no clear trend" and not bad_start(result.growth)
+
+
 def crow(rng, events, records, truth):
     table, parameters, true = simulate_log(rng, events, records, truth)
     if records == "dates, window inferred":
@@ -83,7 +89,7 @@ def crow(rng, events, records, truth):
     result = safetybook.crow_amsaa(table, seed=rng.integers(2**32), **parameters)
     results = result.results
     if truth == "bad first month":
-        yield fires("Trend verdict", f"the record is {results['trend']}" in " ".join(result.findings), effect=False)
+        yield fires("Trend verdict", has_trend(result), effect=False)
         return
     if "change_date" in parameters:
         yield from named_date_claims(results, truth)
@@ -91,7 +97,7 @@ def crow(rng, events, records, truth):
         yield fires(QUESTION, results["questioned"], effect=False)
         return
     moving = truth not in LEVEL
-    yield fires("Trend verdict", results["trend"] != "no clear trend", effect=moving)
+    yield fires("Trend verdict", has_trend(result), effect=moving)
     yield fires("Cusp search", results["change_points"], effect=truth == "rate doubles")
     if truth == "rate doubles" and results["change_points"]:
         yield date_of_change(results, true)
@@ -110,7 +116,7 @@ def two_years(rng, events, truth):
     table = simulate_log(rng, 1.5 * events, MONTHLY, truth)[0][:24]
     result = safetybook.crow_amsaa(table, seed=rng.integers(2**32))
     yield fires("Seasons", result.growth.rhythm.months is not None, effect=truth == "seasons")
-    yield fires("Trend verdict", result.results["trend"] != "no clear trend", effect=truth not in LEVEL)
+    yield fires("Trend verdict", has_trend(result), effect=truth not in LEVEL)
     yield fires("Cusp search", result.results["change_points"], effect=truth not in LEVEL)
 
 

@@ -28,7 +28,9 @@ def daily(means, seed):
 def plain_models(fading, scatter=1.0):
     fading = np.atleast_1d(fading).astype(float)
     ones = np.ones_like(fading)
-    return Models(fading, scatter * ones, season=0 * ones, slope=0 * ones, weight=ones, wary_weight=ones)
+    return Models(
+        fading, scatter * ones, season=0 * ones, slope=0 * ones, straight=ones < 0, weight=ones, wary_weight=ones
+    )
 
 
 def numbers(rate):
@@ -61,7 +63,9 @@ def test_weights_are_the_marginal_likelihoods_found_by_integration(monkeypatch):
     monkeypatch.setattr(drift, "_HALF_LIFE_OF_EVIDENCE", np.inf)
     counts = np.array([4, 9, 2, 7, 11])
     ones = np.ones(2)
-    models = Models(0 * ones, ones, 0 * ones, slope=np.array([0, 0.2]), weight=ones, wary_weight=ones)
+    models = Models(
+        0 * ones, ones, 0 * ones, slope=np.array([0, 0.2]), straight=ones < 0, weight=ones, wary_weight=ones
+    )
     rates = np.linspace(1e-6, 60, 60_001)
     evidence = []
     for slope in models.slope:
@@ -279,3 +283,9 @@ def test_bad_input_is_refused():
     for arguments in ({"days": 0}, {"days": np.nan}, {"days": 1, "exposure": -1}, {"days": 1, "confidence": 95}):
         with pytest.raises(InputError):
             fit.forecast(**arguments)
+
+
+def test_the_rate_now_follows_a_straight_fall():
+    middles = (np.arange(36) + 0.5) / 36
+    rate = fit_moving_rate(Timeline.from_counts(np.round(400 - 300 * middles))).rate()
+    assert rate.interval.low < 100 < rate.interval.high < 130

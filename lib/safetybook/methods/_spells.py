@@ -146,6 +146,7 @@ def _usual(periods: Timeline, first: int) -> Timeline:
 def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> float:
     """Return the deviance of the periods from ``first`` on, or 0 if they do not look incomplete."""
     ending, usual = periods.part(first), _usual(periods, first)
+    ending = ending.weighted(ending.exposure * _decline(periods, first))
     if not falls_short(ending.events, _FAR_BELOW * _expected(ending, usual)):
         return 0.0
     if _chance_of_so_few(ending, usual) >= level or _has_settled(ending):
@@ -153,6 +154,19 @@ def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> fl
     if _chance_of_so_few(ending, usual, estimate_dispersion(periods.part(0, first)).allowance(1 - level)) >= level:
         return 0.0
     return float(special.kl_div(ending.events, _expected(ending, usual)))
+
+
+def _decline(periods: Timeline, first: int) -> float:
+    """Return how far below the year before it the end would lie if a fall that was plain by then had just gone on."""
+    middle = int(_edge_before(periods, first))
+    earlier, year, ending = _before(periods, middle), _before(periods, first), periods.part(first)
+    if earlier.span < year.span / 2 or not (earlier.total and year.total):
+        return 1.0
+    both = periods.part(int(_edge_before(periods, middle)), first)
+    fall = compare_at(both, periods.edges[middle])
+    if not (fall.ratio and falls_short(fall.interval.high, 1)):
+        return 1.0
+    return float(fall.ratio ** ((year.span + ending.span) / (earlier.span + year.span)))
 
 
 def _has_settled(ending: Timeline) -> bool:

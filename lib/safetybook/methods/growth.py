@@ -11,6 +11,7 @@ from safetybook._brief import brief
 from safetybook._rounding import TINY, first_largest
 from safetybook.methods._inputs import checked
 from safetybook.methods._monte_carlo import significant
+from safetybook.methods._spells import QUESTION_MARGIN
 from safetybook.methods.changes import Change, compare_at, find_changes, regimes, stepped
 from safetybook.methods.drift import fit_moving_rate
 from safetybook.methods.poisson import Regime, latest_stretch
@@ -138,7 +139,7 @@ def bad_start(growth: Growth) -> Timeline | None:
     if not (first.total and rest.total):
         return None
     comparison = compare_at(periods, periods.edges[1])
-    if comparison.ratio > 1 or not significant(comparison.p_value * len(periods), 1 - confidence):
+    if comparison.ratio > 1 or not significant(comparison.p_value, (1 - confidence) / QUESTION_MARGIN):
         return None
     try:
         fit = replace(fit_timeline(rest), dispersion=estimate_dispersion(rest).allowance(confidence))

@@ -11,7 +11,7 @@ from safetybook.methods._calendar import LONGEST_MONTH
 from safetybook.methods._monte_carlo import significant
 from safetybook.methods._prospect import Prospect, look_ahead
 from safetybook.methods.changes import Comparison, either_side, regimes
-from safetybook.methods.growth import Growth
+from safetybook.methods.growth import Growth, bad_start
 from safetybook.methods.powerlaw import PowerLaw, regression_slope
 from safetybook.methods.rates import Forecast
 from safetybook.methods.timeline import Timeline
@@ -57,6 +57,8 @@ def trend(log: Log, growth: Growth, prospect: Prospect, tests: dict[str, TestRes
         yield paragraph(_misfit(growth))
     if growth.cusps:
         yield paragraph("One slope is a poor summary of a rate that moved in steps.")
+    if not prospect.lulls and bad_start(growth):
+        yield paragraph("Beta gives the first weeks great weight, and without the first month it shows no improvement.")
     seasons = "" if growth.rhythm.months is None else logs.seasons_in_full(prospect)
     yield paragraph(logs.scatter_sentence(growth.dispersion), seasons, calendar_sentence(log))
     yield paragraph(clusters_sentence(log, growth))
