@@ -145,8 +145,7 @@ def _usual(periods: Timeline, first: int) -> Timeline:
 
 def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> float:
     """Return the deviance of the periods from ``first`` on, or 0 if they do not look incomplete."""
-    ending, usual = periods.part(first), _usual(periods, first)
-    ending = ending.weighted(ending.exposure * _decline(periods, first))
+    ending, usual = _with_fall_carried_on(periods, first), _usual(periods, first)
     if not falls_short(ending.events, _FAR_BELOW * _expected(ending, usual)):
         return 0.0
     if _chance_of_so_few(ending, usual) >= level or _has_settled(ending):
@@ -156,17 +155,17 @@ def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> fl
     return float(special.kl_div(ending.events, _expected(ending, usual)))
 
 
-def _decline(periods: Timeline, first: int) -> float:
-    """Return how far below the year before it the end would lie if a fall that was plain by then had just gone on."""
+def _with_fall_carried_on(periods: Timeline, first: int) -> Timeline:
+    """Return the periods from ``first`` on, with less exposure if the year before them had plainly fallen already."""
     middle = int(_edge_before(periods, first))
     earlier, year, ending = _before(periods, middle), _before(periods, first), periods.part(first)
     if earlier.span < year.span / 2 or not (earlier.total and year.total):
-        return 1.0
+        return ending
     both = periods.part(int(_edge_before(periods, middle)), first)
     fall = compare_at(both, periods.edges[middle])
     if not (fall.ratio and falls_short(fall.interval.high, 1)):
-        return 1.0
-    return float(fall.ratio ** ((year.span + ending.span) / (earlier.span + year.span)))
+        return ending
+    return ending.weighted(ending.exposure * fall.ratio ** ((year.span + ending.span) / (earlier.span + year.span)))
 
 
 def _has_settled(ending: Timeline) -> bool:
@@ -179,7 +178,8 @@ def _has_settled(ending: Timeline) -> bool:
 
 def _is_low(periods: Timeline, index: int, level: float) -> bool:
     scatter = estimate_dispersion(periods.part(0, index)).factor
-    return _chance_of_so_few(periods.part(index, index + 1), _usual(periods, index), scatter) < level
+    period = _with_fall_carried_on(periods.part(0, index + 1), index)
+    return _chance_of_so_few(period, _usual(periods, index), scatter) < level
 
 
 class BadSpell(NamedTuple):
