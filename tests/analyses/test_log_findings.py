@@ -378,3 +378,9 @@ def test_work_that_moves_to_a_safer_site_is_no_fall_within_either(analysis):
     assert "only work moving between groups" in said(analysis(**at_sites({"A": 8 * work, "B": 8 - 2 * work}, hours)))
     both_fall = {"A": np.repeat([24, 4], 18), "B": np.repeat([2, 3], 18)}
     assert "work moving" not in said(analysis(**at_sites(both_fall, hours)))
+
+
+@pytest.mark.parametrize("earlier", [[120], [40] * 9 + [160] + [40] * 9, [80] * 12])
+def test_an_earlier_step_or_spell_does_not_excuse_late_reports(earlier):
+    (questioned,) = crow_amsaa(monthly([*earlier, *[40] * 12, 20, 10, 3])).results["questioned"]
+    assert np.datetime64(questioned[0], "M") - np.datetime64("2021-01") - len(earlier) in (0, 1)

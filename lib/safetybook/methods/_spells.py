@@ -8,9 +8,10 @@ from scipy import special
 
 from safetybook._rounding import exceeds, falls_short, first_largest, nearest_whole
 from safetybook.methods._calendar import COMMON_YEAR
-from safetybook.methods.changes import Comparison, compare_at
+from safetybook.methods.changes import Comparison, compare_at, stepped
+from safetybook.methods.rhythm import find_spikes
 from safetybook.methods.timeline import Timeline, months_or_blocks
-from safetybook.methods.trend import estimate_dispersion
+from safetybook.methods.trend import Dispersion, estimate_dispersion
 
 QUESTION_MARGIN = 5  # a question heads the report, so it must be this many times less likely than a verdict
 _LEAST_STOPPAGE = 28  # days; a shorter one is a holiday, and hardly moves a result
@@ -19,6 +20,7 @@ _FAR_BELOW = 2 / 3  # of the usual rate; real rates often fall by less
 # Days. An end that is low but level for longer than the first is a lower rate, and no report is later than the second.
 _LONGEST_LEVEL_END, _LONGEST_END = 190, 550
 _BAD_PERIOD = 0.01  # the chance of so high a count at the median rate
+_SURE_OF_A_FREAK = 0.999
 _LONGEST_BAD_SPELL = 12  # periods
 
 
@@ -150,22 +152,45 @@ def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> fl
         return 0.0
     if _chance_of_so_few(ending, usual) >= level or _has_settled(ending):
         return 0.0
-    if _chance_of_so_few(ending, usual, estimate_dispersion(periods.part(0, first)).allowance(1 - level)) >= level:
+    if _chance_of_so_few(ending, usual, _scatter_before(periods, first).allowance(1 - level)) >= level:
         return 0.0
     return float(special.kl_div(ending.events, _expected(ending, usual)))
 
 
+def _scatter_before(periods: Timeline, first: int) -> Dispersion:
+    """Estimate the scatter without the worst period, if that is a freak. One disaster would excuse any shortfall."""
+    past = periods.part(0, first)
+    if not past.events or (spikes := find_spikes(stepped(past, []), _SURE_OF_A_FREAK)).empty:
+        return estimate_dispersion(past)
+    worst = spikes["bin"].iloc[first_largest(spikes["events"] / spikes["expected"])]
+    return estimate_dispersion(without(past, [Spell(*past.edges[worst : worst + 2], 0, 0)]))
+
+
 def _with_fall_carried_on(periods: Timeline, first: int) -> Timeline:
-    """Return the periods from ``first`` on, with less exposure if the year before them had plainly fallen already."""
-    middle = int(_edge_before(periods, first))
-    earlier, year, ending = _before(periods, middle), _before(periods, first), periods.part(first)
-    if earlier.span < year.span / 2 or not (earlier.total and year.total):
+    """Return the periods from ``first`` on, with less exposure if the rate was plainly falling before them.
+
+    The fall is the gentler of two: into the year before, and within it. So a step or a bad spell is not carried on.
+    """
+    ending, year_began = periods.part(first), int(_edge_before(periods, first))
+    into = _fall(periods, int(_edge_before(periods, year_began)), year_began, first)
+    within = _fall(periods, year_began, (year_began + first) // 2, first)
+    if not (into and within and into.plain):
         return ending
-    both = periods.part(int(_edge_before(periods, middle)), first)
-    fall = compare_at(both, periods.edges[middle])
-    if not (fall.ratio and falls_short(fall.interval.high, 1)):
-        return ending
-    return ending.weighted(ending.exposure * fall.ratio ** ((year.span + ending.span) / (earlier.span + year.span)))
+    days_on = (periods.edges[-1] - periods.edges[year_began]) / 2  # from the middle of the year to that of the end
+    return ending.weighted(ending.exposure * np.exp(min(max(into.slope, within.slope), 0) * days_on))
+
+
+class _Fall(NamedTuple):
+    slope: float  # of the rate's logarithm
+    plain: bool
+
+
+def _fall(periods: Timeline, first: int, middle: int, last: int) -> _Fall | None:
+    if not (periods.part(first, middle).events and periods.part(middle, last).events):
+        return None
+    both = periods.part(first, last)
+    comparison = compare_at(both, periods.edges[middle])
+    return _Fall(np.log(comparison.ratio) / (both.span / 2), bool(falls_short(comparison.interval.high, 1)))
 
 
 def _has_settled(ending: Timeline) -> bool:
@@ -177,7 +202,7 @@ def _has_settled(ending: Timeline) -> bool:
 
 
 def _is_low(periods: Timeline, index: int, level: float) -> bool:
-    scatter = estimate_dispersion(periods.part(0, index)).factor
+    scatter = _scatter_before(periods, index).factor
     period = _with_fall_carried_on(periods.part(0, index + 1), index)
     return _chance_of_so_few(period, _usual(periods, index), scatter) < level
 
