@@ -147,10 +147,11 @@ def _usual(periods: Timeline, first: int) -> Timeline:
 
 def _evidence_of_falling_away(periods: Timeline, first: int, level: float) -> float:
     """Return the deviance of the periods from ``first`` on, or 0 if they do not look incomplete."""
-    ending, usual = _with_fall_carried_on(periods, first), _usual(periods, first)
-    if not falls_short(ending.events, _FAR_BELOW * _expected(ending, usual)):
+    usual = _usual(periods, first)
+    if _chance_of_so_few(periods.part(first), usual) >= level:  # most stop here, before the slower steps
         return 0.0
-    if _chance_of_so_few(ending, usual) >= level or _has_settled(ending):
+    ending = _with_fall_carried_on(periods, first)
+    if not falls_short(ending.events, _FAR_BELOW * _expected(ending, usual)) or _has_settled(ending):
         return 0.0
     if _chance_of_so_few(ending, usual, _scatter_before(periods, first).allowance(1 - level)) >= level:
         return 0.0
