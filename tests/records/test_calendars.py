@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from safetybook import InputError
 from safetybook.records import read_incidents, read_log
-from safetybook.records._tables.translation import is_foreign
+from safetybook.records._tables.text.translation import is_foreign
 
 NAMES = list(calendar.month_abbr)[1:]
 FROM_APRIL = NAMES[3:] + NAMES[:3]

@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from safetybook import InputError
 from safetybook.records import read_log
-from safetybook.records._tables import month_names
-from safetybook.records._tables.cells import is_date
-from safetybook.records._tables.clock import parse_time
-from safetybook.records._tables.dates import parse_dates
-from safetybook.records._tables.period_names import period_kind
+from safetybook.records._tables.text import month_names
+from safetybook.records._tables.text.cells import is_date
+from safetybook.records._tables.text.clock import parse_time
+from safetybook.records._tables.text.dates import parse_dates
+from safetybook.records._tables.text.period_names import period_kind
 
 
 @pytest.mark.parametrize("language", [*month_names.LANGUAGES, "de_AT", "pt_PT", "es_MX", "zh"])

@@ -8,8 +8,8 @@ import pytest
 
 from safetybook import InputError
 from safetybook.records import _agencies, read_crossings, read_history, read_incidents, read_log, read_workforce
-from safetybook.records._tables.clock import parse_time
-from safetybook.records._tables.dates import parse_dates
+from safetybook.records._tables.text.clock import parse_time
+from safetybook.records._tables.text.dates import parse_dates
 
 CROSSING = {
     "device": "gates", "vehicles": 500, "day_trains": 4, "night_trains": 2, "switch_trains": 1, "speed": 40,

@@ -8,7 +8,7 @@ import pytest
 
 from safetybook import InputError
 from safetybook.records import read_history, read_log
-from safetybook.records._tables.dates import parse_dates
+from safetybook.records._tables.text.dates import parse_dates
 from tests.records.test_columns import COUNTS, DAYS, MONTHS, events, monthly, questions, quietly, warning
 
 

@@ -13,8 +13,8 @@ from safetybook import InputError
 from safetybook._parameters import FILE_PARAMETERS
 from safetybook._words import quoted
 from safetybook.records._files.frame import as_text
-from safetybook.records._tables.cells import name_key
 from safetybook.records._tables.opened import apart_from
+from safetybook.records._tables.text.cells import name_key
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

@@ -6,8 +6,8 @@ from typing import Any
 
 from safetybook import InputError
 from safetybook.records import crossings, history, incidents, logs, workforce
-from safetybook.records._tables.column import NOT_GIVEN
 from safetybook.records._tables.reading import Options
+from safetybook.records._tables.text.column import NOT_GIVEN
 from safetybook.records._tables.where import equals
 
 _OPENERS: dict[Callable[..., Any], Callable[..., Any]] = {

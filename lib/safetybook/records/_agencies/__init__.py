@@ -23,8 +23,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from safetybook.records._tables.cells import is_among, name_key
-from safetybook.records._tables.translation import in_any_order, is_foreign, translated
+from safetybook.records._tables.text.cells import is_among, name_key
+from safetybook.records._tables.text.translation import in_any_order, is_foreign, translated
 
 _FOLDER = Path(__file__).parent
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
-from safetybook.records._tables.cells import is_id_name, words_of
-from safetybook.records._tables.senses import Sense, may_count, sense_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_id_name, words_of
+from safetybook.records._tables.text.senses import Sense, may_count, sense_of
 
 _WHOLE = re.compile(r"([1-9]\d{0,2}(?:[,.'\s]\d{3}){1,2}|\d{1,9})(?:[.,]0+)? ?(?:[*rpe]+|\[.*\]|\(.*\))?")
 _RUNNING_ON = 0.75  # of serial numbers follow the one before, where counts would often fall back to 1

@@ -6,12 +6,20 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._arguments import split_list
-from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, is_value, mostly, name_key, words_of
-from safetybook.records._tables.column import Column, texts_of
-from safetybook.records._tables.senses import is_target
-from safetybook.records._tables.shaping import year_above
-from safetybook.records._tables.tidy import Tidy
-from safetybook.records._tables.translation import in_any_order, is_foreign, translated
+from safetybook.records._tables.finding.tidy import Tidy
+from safetybook.records._tables.reshaping.shaping import year_above
+from safetybook.records._tables.text.cells import (
+    is_compact_date,
+    is_date,
+    is_id_name,
+    is_value,
+    mostly,
+    name_key,
+    words_of,
+)
+from safetybook.records._tables.text.column import Column, texts_of
+from safetybook.records._tables.text.senses import is_target
+from safetybook.records._tables.text.translation import in_any_order, is_foreign, translated
 
 _NONE = "none"  # as a column parameter: the file has no such column, whatever it may seem
 

@@ -9,10 +9,10 @@ import pandas as pd
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import meaning
-from safetybook.records._tables.cells import TICKS, name_key, words_of
-from safetybook.records._tables.senses import any_of, are_parts, is_rate, names_a_count
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import TICKS, name_key, words_of
+from safetybook.records._tables.text.senses import any_of, are_parts, is_rate, names_a_count
 
 _MOST_KINDS = 30  # a column with more values describes each event, and does not class it
 _A_HABIT = 3  # rows: yet a text that recurs there, such as "nothing to report", is a kind too

@@ -15,15 +15,15 @@ from safetybook._paths import user_path
 from safetybook._words import listed, quoted
 from safetybook.records._files.document import Contents, Document, refuse_sheet
 from safetybook.records._files.frame import Frame
-from safetybook.records._tables.across import read_heading, year_in
-from safetybook.records._tables.forms import form_as_table
-from safetybook.records._tables.header import find_header
-from safetybook.records._tables.joined import Joined, JoinedRecords, about
-from safetybook.records._tables.layout import head_of
-from safetybook.records._tables.shaping import reshaped, with_label, with_period_of_sheet
-from safetybook.records._tables.sheets import choose_sheets
-from safetybook.records._tables.source import Source
-from safetybook.records._tables.tidy import SHEET, Tidy, TidyRecords, Wanted
+from safetybook.records._tables.finding.header import find_header
+from safetybook.records._tables.finding.layout import head_of
+from safetybook.records._tables.finding.source import Source
+from safetybook.records._tables.finding.tidy import SHEET, Tidy, TidyRecords, Wanted
+from safetybook.records._tables.parts.joined import Joined, JoinedRecords, about
+from safetybook.records._tables.parts.sheets import choose_sheets
+from safetybook.records._tables.reshaping.forms import form_as_table
+from safetybook.records._tables.reshaping.shaping import reshaped, with_label, with_period_of_sheet
+from safetybook.records._tables.text.across import read_heading, year_in
 
 _OneFile: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 

@@ -9,7 +9,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._parameters import switch
 from safetybook._words import counted, quoted
-from safetybook.records._tables.dates import ORDERS, parse_bound
+from safetybook.records._tables.text.dates import ORDERS, parse_bound
 
 UNUSED = "unused"
 _DECIMAL_MARKS = {"point": ".", "comma": ","}

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from safetybook.records._agencies import is_named, names
-from safetybook.records._tables.cells import is_compact_date, is_date, is_id_name, label_key, words_of
-from safetybook.records._tables.column import Column
 from safetybook.records._tables.counts import counts_up, whole_numbers
 from safetybook.records._tables.repeats import group_numbers
-from safetybook.records._tables.senses import Sense, any_of, sense_of
 from safetybook.records._tables.survey import is_narrow, is_short
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_compact_date, is_date, is_id_name, label_key, words_of
+from safetybook.records._tables.text.column import Column
+from safetybook.records._tables.text.senses import Sense, any_of, sense_of
 
 _EVENT_ID = re.compile(
     r"\b(incident|accident|event|case|report|claim|ticket|occurrence|notification|mishap|crash|collision|log|ref)"

@@ -12,16 +12,16 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted, suggestion
-from safetybook.records._tables.cells import is_value, label_key, name_key
-from safetybook.records._tables.column import Column
+from safetybook.records._tables.finding.layout import SUMMARY, TOTAL, speaks_of_total
+from safetybook.records._tables.finding.source import Source
+from safetybook.records._tables.finding.store import no_stored_values
+from safetybook.records._tables.finding.tidy import Doubt, SheetOfHours, TidyRecords, Wanted
 from safetybook.records._tables.headings import Headings
-from safetybook.records._tables.layout import SUMMARY, TOTAL, speaks_of_total
 from safetybook.records._tables.opened import OpenFile
 from safetybook.records._tables.reading import UNUSED, Options, Reading
-from safetybook.records._tables.source import Source
-from safetybook.records._tables.store import no_stored_values
-from safetybook.records._tables.tidy import Doubt, SheetOfHours, TidyRecords, Wanted
-from safetybook.records._tables.translation import spellings
+from safetybook.records._tables.text.cells import is_value, label_key, name_key
+from safetybook.records._tables.text.column import Column
+from safetybook.records._tables.text.translation import spellings
 from safetybook.records._tables.where import COMPARE, Condition, TimeFilter, parse_where, written_condition
 
 _WIDEST_SEARCHED = 15  # columns: to look for repeated rows in more would mean reading the whole of an agency's file

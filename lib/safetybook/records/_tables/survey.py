@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from safetybook.records._tables.cells import is_value
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_value
 
 _MOST_ROWS = 20_000  # beyond this, the first rows stand for a column
 _MOST_COLUMNS = 25  # a wider table is a database's export, with dozens of codes and tolls for each event

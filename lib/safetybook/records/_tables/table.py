@@ -13,16 +13,16 @@ from safetybook import InputError, data_file
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records import _limits
-from safetybook.records._tables.across import unit_of
-from safetybook.records._tables.cells import is_value, name_key
-from safetybook.records._tables.dates import Dates, UnclearOrderError, parse_dates, period_ends
-from safetybook.records._tables.ditto import may_be_written_once
-from safetybook.records._tables.layout import speaks_of_total
-from safetybook.records._tables.numbers import UnclearMarkError
+from safetybook.records._tables.finding.ditto import may_be_written_once
+from safetybook.records._tables.finding.layout import speaks_of_total
+from safetybook.records._tables.finding.tidy import FREIGHT, HOURS_WORKED, Wanted
 from safetybook.records._tables.opened import File, open_file
 from safetybook.records._tables.reading import Options
 from safetybook.records._tables.selection import Selection, in_every_language
-from safetybook.records._tables.tidy import FREIGHT, HOURS_WORKED, Wanted
+from safetybook.records._tables.text.across import unit_of
+from safetybook.records._tables.text.cells import is_value, name_key
+from safetybook.records._tables.text.dates import Dates, UnclearOrderError, parse_dates, period_ends
+from safetybook.records._tables.text.numbers import UnclearMarkError
 from safetybook.records._tables.where import COMPARE, Condition, parse_where
 
 _AMOUNTS = {"exposure": HOURS_WORKED, "freight": FREIGHT}
@@ -80,7 +80,7 @@ class Table(Selection):
         if condition.sign not in COMPARE:
             super().select(condition)
             return
-        from safetybook.records._tables.comparisons import compare  # it builds on this class
+        from safetybook.records._tables.dating.comparisons import compare  # it builds on this class
 
         self.use("filter", condition.column)
         compare(self, condition)

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed, quoted
-from safetybook.records._tables.cells import NO, YES, label_key, name_key, words_of
-from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.survey import cells_of, is_narrow
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import NO, YES, label_key, name_key, words_of
+from safetybook.records._tables.text.senses import any_of
 
 _WATCHING = "(of)?(the)?(obs|observations?|watch|watching|study|test|records?|followup|monitoring|data|history|window)"
 _SURE_END = re.compile(

@@ -10,7 +10,7 @@ from safetybook._words import quoted
 from safetybook.methods.crossings import DEVICES
 from safetybook.records._agencies import meaning
 from safetybook.records._arguments import split_list
-from safetybook.records._tables.cells import label_key, name_key, words_of
+from safetybook.records._tables.text.cells import label_key, name_key, words_of
 
 EXTRAS = (
     *("public", "at_grade", "road", "closed", "status", "reason", "few_trains", "previous_device", "upgraded"),

@@ -8,10 +8,10 @@ from statistics import median
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import meaning, names, sets
-from safetybook.records._tables.cells import is_among, is_value, words_of
 from safetybook.records._tables.counts import tallies, whole_numbers
 from safetybook.records._tables.survey import cells_of, is_narrow, unused_words
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_among, is_value, words_of
 from safetybook.records.crossings._codes import EXTRAS, INPUTS, PARTS_OF
 
 Columns = dict[str, list[str]]  # for each role that the file fills, its column or those that add up to it

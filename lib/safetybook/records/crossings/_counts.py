@@ -8,11 +8,11 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names, sets
-from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.counts import named_like_counts, tallies, whole_numbers
-from safetybook.records._tables.senses import may_count
 from safetybook.records._tables.survey import cells_of, is_narrow
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.senses import may_count
 
 YEARS = 5  # of history, as the guide advises
 SINCE_UPGRADE = ["accidents_since", "years_since"]

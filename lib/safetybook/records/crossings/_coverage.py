@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from safetybook.records._tables.window import Window
+from safetybook.records._tables.dating.window import Window
 
 TELLING = 10  # a stretch that should hold this many accidents and has none is not covered by the file
 NOISE = 1e-9  # years: two times this close are the same

@@ -12,7 +12,7 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._agencies import meaning
-from safetybook.records._tables.cells import name_key
+from safetybook.records._tables.text.cells import name_key
 from safetybook.records.crossings._codes import FLAGS, INPUTS, RANGES, TO_MPH, named_texts
 
 Arrays = dict[str, np.ndarray]

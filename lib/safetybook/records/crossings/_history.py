@@ -8,15 +8,16 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import label_key
 from safetybook.records._tables.counts import tallies
+from safetybook.records._tables.dating.time_of_day import find_time, read_times
+from safetybook.records._tables.dating.when import DATE_NAMES, find_date, read_dates
+from safetybook.records._tables.dating.window import Window, find_window
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.repeats import same_moment
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.time_of_day import find_time, read_times
-from safetybook.records._tables.when import DATE_NAMES, find_date, read_dates
-from safetybook.records._tables.window import Window, as_days, find_window
+from safetybook.records._tables.text.cells import label_key
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.crossings._codes import crossing_key
 from safetybook.records.crossings._counts import SINCE_UPGRADE, YEARS, own_history
 from safetybook.records.crossings._coverage import NOISE, TELLING, Coverage, find_coverage, in_years, month_of, year_of

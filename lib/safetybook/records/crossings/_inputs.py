@@ -13,8 +13,8 @@ from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.crossings import DEVICES
 from safetybook.records._agencies import is_named
-from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import words_of
 from safetybook.records.crossings import _codes
 from safetybook.records.crossings._columns import Columns
 from safetybook.records.crossings._defaults import Arrays, Completion

@@ -11,7 +11,7 @@ import pandas as pd
 from safetybook._words import counted, quoted
 from safetybook.methods.crossings import DEVICES, USUAL_ROAD
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.crossings._codes import month_installed
 from safetybook.records.crossings._coverage import in_years
 from safetybook.records.crossings._defaults import EARLIER_DEVICES, Assumption

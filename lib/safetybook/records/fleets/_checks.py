@@ -5,10 +5,10 @@ import pandas as pd
 
 from safetybook._words import counted, listed, quoted
 from safetybook.methods._histories import Histories
-from safetybook.records._tables.cells import label_key, words_of
-from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.survey import is_narrow, unused_words
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import label_key, words_of
+from safetybook.records._tables.text.senses import any_of
 from safetybook.records._tables.where import written_condition
 from safetybook.records.fleets._layout import Layout
 from safetybook.records.logs._terms import Terms

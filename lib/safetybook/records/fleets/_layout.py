@@ -10,14 +10,14 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook.records._agencies import names
-from safetybook.records._tables.across import is_year
-from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.counts import ask, tallies, whole_numbers
-from safetybook.records._tables.senses import Sense, any_of, sense_of
+from safetybook.records._tables.dating.when import find_date, moments_in
 from safetybook.records._tables.survey import is_narrow, is_small
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.across import is_year
+from safetybook.records._tables.text.cells import is_value, words_of
+from safetybook.records._tables.text.senses import Sense, any_of, sense_of
 from safetybook.records._tables.watch_marks import WatchMarks, find_watch_marks, has_mark_words
-from safetybook.records._tables.when import find_date, moments_in
 from safetybook.records.fleets import _units
 
 _MEASURE = "hours|hrs|days?|weeks?|months?|years|miles|mileage|km|kilomet(re|er)s|odometer|meter|cycles?|age|time"

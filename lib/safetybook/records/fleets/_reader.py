@@ -13,9 +13,9 @@ from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._words import counted, listed, quoted
 from safetybook.methods._histories import Histories, Spans
-from safetybook.records._tables.dates import parse_hours
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.dates import parse_hours
 from safetybook.records._tables.watch_marks import comes_last, report_watch_marks
 from safetybook.records.fleets import _watch
 from safetybook.records.fleets._checks import check_calendar, check_kinds_of_event, check_meters, keep_one_row_each

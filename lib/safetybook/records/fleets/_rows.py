@@ -5,14 +5,13 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, quoted
-from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.dates import period_ends
-from safetybook.records._tables.periods import calendar_unit
-from safetybook.records._tables.senses import any_of
+from safetybook.records._tables.dating.periods import calendar_unit
+from safetybook.records._tables.dating.when import moments_in, read_dates
 from safetybook.records._tables.table import Moments, Table
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.dates import as_days, period_ends
+from safetybook.records._tables.text.senses import any_of
 from safetybook.records._tables.watch_marks import comes_last
-from safetybook.records._tables.when import moments_in, read_dates
-from safetybook.records._tables.window import as_days
 from safetybook.records.fleets._checks import goes_up_and_down
 from safetybook.records.fleets._layout import Layout
 from safetybook.records.logs._exposure_columns import like_exposure

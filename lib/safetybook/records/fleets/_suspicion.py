@@ -4,10 +4,10 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
-from safetybook.records._tables.cells import name_key, words_of
+from safetybook.records._tables.dating.when import find_date
 from safetybook.records._tables.survey import is_narrow
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import find_date
+from safetybook.records._tables.text.cells import name_key, words_of
 from safetybook.records._tables.where import written_condition
 from safetybook.records.fleets import _units
 from safetybook.records.fleets._layout import Given, find_layout, guess_layout

@@ -4,10 +4,10 @@ import re
 
 import pandas as pd
 
-from safetybook.records._tables.cells import is_date, words_of
-from safetybook.records._tables.senses import any_of, names_a_count
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_date, words_of
+from safetybook.records._tables.text.senses import any_of, names_a_count
 
 _MACHINES = (
     "machine|truck|lorry|vehicle|engine|pump|aircraft|airplane|aeroplane|plane|helicopter|locomotive|loco|train|tram|bus"

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from safetybook._words import counted
-from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.selection import each_of
-from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.senses import any_of
 from safetybook.records.fleets._layout import Layout
 from safetybook.records.fleets._rows import holds_gaps
 from safetybook.records.fleets._units import names_a_machine

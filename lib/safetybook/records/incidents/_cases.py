@@ -7,8 +7,8 @@ import pandas as pd
 
 from safetybook._words import listed, quoted
 from safetybook.methods.levels import LEVELS
-from safetybook.records._tables.cells import name_key
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import name_key
 from safetybook.records.incidents import _predictors as choosing
 from safetybook.records.incidents._hindsight import OUTCOME, is_another_toll, unfit_at_sight
 from safetybook.records.incidents._layouts import Layout

@@ -7,10 +7,10 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
-from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.counts import tallies
-from safetybook.records._tables.senses import any_of, may_count
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.senses import any_of, may_count
 from safetybook.records.incidents._layouts import Layout, first_present
 
 WORDS = {

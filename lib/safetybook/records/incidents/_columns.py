@@ -5,10 +5,10 @@ import re
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_among, is_value, name_key
 from safetybook.records._tables.counts import ask, named_like_counts, tallies, whole_numbers
 from safetybook.records._tables.references import find_reference
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_among, is_value, name_key
 from safetybook.records.incidents._layouts import Layout, first_present
 from safetybook.records.incidents._loss import find_loss
 

@@ -8,13 +8,13 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_id_name, is_value, label_key, words_of
-from safetybook.records._tables.month_names import month_or_number
+from safetybook.records._tables.dating.when import DATE_NAMES, find_date, read_dates
+from safetybook.records._tables.dating.window import Window
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import DATE_NAMES, find_date, read_dates
-from safetybook.records._tables.window import Window
+from safetybook.records._tables.text.cells import is_id_name, is_value, label_key, words_of
+from safetybook.records._tables.text.month_names import month_or_number
 from safetybook.records.incidents._sums import drop_sums
 
 _FEW_UNMATCHED = 0.1  # of the accidents; more suggests that the two files spell the regions differently

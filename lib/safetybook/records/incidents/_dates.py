@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, quoted
-from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.counts import whole_numbers
-from safetybook.records._tables.month_names import month_number
+from safetybook.records._tables.dating.time_of_day import find_time, read_times
+from safetybook.records._tables.dating.when import find_date
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.time_of_day import find_time, read_times
-from safetybook.records._tables.when import find_date
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.month_names import month_number
 from safetybook.records.incidents._layouts import Layout, first_present
 
 _PREFIXES = ("", "start ", "incident ", "accident ", "event ", "crash ")

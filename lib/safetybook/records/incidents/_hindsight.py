@@ -3,11 +3,11 @@
 import re
 
 from safetybook.records._agencies import is_named, listed_words
-from safetybook.records._tables.cells import is_among, is_date, is_id_name, is_value, words_of
 from safetybook.records._tables.counts import whole_numbers
-from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.survey import is_narrow
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_among, is_date, is_id_name, is_value, words_of
+from safetybook.records._tables.text.senses import any_of
 from safetybook.records.incidents._casualties import WORDS
 from safetybook.records.incidents._layouts import Layout
 

@@ -6,8 +6,8 @@ from typing import TypeVar
 import pandas as pd
 
 from safetybook.records._agencies import whole_layouts
-from safetybook.records._tables.cells import is_among, label_key, name_key
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_among, label_key, name_key
 
 _Entry = TypeVar("_Entry")
 

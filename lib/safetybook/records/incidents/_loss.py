@@ -7,9 +7,9 @@ import pandas as pd
 from safetybook._errors import asking
 from safetybook._words import counted, quoted
 from safetybook.records._agencies import is_named, names
-from safetybook.records._tables.cells import is_among, is_value, words_of
+from safetybook.records._tables.finding.units import power_of_ten, scales_itself
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.units import power_of_ten, scales_itself
+from safetybook.records._tables.text.cells import is_among, is_value, words_of
 from safetybook.records.incidents._layouts import Layout
 
 _LOSS = re.compile(r"\b(loss|losses|costs?|damages?)\b|损失")

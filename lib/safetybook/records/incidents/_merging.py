@@ -8,9 +8,9 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_among, label_key
 from safetybook.records._tables.repeats import event_numbers, same_moment
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_among, label_key
 from safetybook.records.incidents._layouts import Layout
 from safetybook.records.incidents._rows import hazard_classes
 from safetybook.records.logs._chance import merged_by_chance

@@ -8,8 +8,8 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.methods.levels import counts_part_of, follows_from, restates
-from safetybook.records._tables.cells import is_value, label_key, words_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_value, label_key, words_of
 from safetybook.records.incidents._hindsight import AFTERWARDS, OUTCOME
 from safetybook.records.incidents._layouts import Layout
 

@@ -16,12 +16,12 @@ from safetybook.methods.timeline import Timeline
 from safetybook.records import _limits
 from safetybook.records._arguments import with_text_arguments
 from safetybook.records._asking import asking_everything
-from safetybook.records._tables.dates import period_ends
+from safetybook.records._tables.dating.when import DATE_NAMES
+from safetybook.records._tables.dating.window import Window
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Example, Table, table_or_example
-from safetybook.records._tables.when import DATE_NAMES
-from safetybook.records._tables.window import Window
+from safetybook.records._tables.text.dates import period_ends
 from safetybook.records.incidents._cases import build_cases, find_candidates
 from safetybook.records.incidents._casualties import casualty_candidates, check_casualties
 from safetybook.records.incidents._columns import NAMES, OUTCOMES, find_columns, say_what_a_row_is

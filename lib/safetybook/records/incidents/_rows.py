@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import quoted
-from safetybook.records._tables.periods import is_one_for_each
+from safetybook.records._tables.dating.periods import is_one_for_each
+from safetybook.records._tables.dating.when import read_dates
+from safetybook.records._tables.dating.window import Window, cut_to_window, find_window, stated_window
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import read_dates
-from safetybook.records._tables.window import Window, as_days, cut_to_window, find_window, stated_window
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.incidents._casualties import read_casualties
 from safetybook.records.incidents._dates import read_clock
 from safetybook.records.incidents._layouts import Layout

@@ -5,7 +5,7 @@ import pandas as pd
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.kinds import check_kinds
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._count_column import check_not_register
 from safetybook.records.logs._incidents import check_unmerged, number_accidents

@@ -6,7 +6,7 @@ import pandas as pd
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.repeats import group_numbers
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.dates import as_days
 
 _LEAST_ROWS = 10  # fewer coincidences say too little of their cause
 _TELLING_SHARE = 0.05  # of the rows: fewer move a rate by much less than its interval

@@ -9,12 +9,12 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.timeline import Timeline
-from safetybook.records._tables.cells import NO, TICKS, is_among, is_value, label_key, words_of
 from safetybook.records._tables.counts import whole_numbers
-from safetybook.records._tables.senses import may_count
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.cells import NO, TICKS, is_among, is_value, label_key, words_of
+from safetybook.records._tables.text.dates import as_days
+from safetybook.records._tables.text.senses import may_count
 from safetybook.records.logs._classes import (
     ANY,
     CLASSES,

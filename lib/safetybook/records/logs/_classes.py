@@ -16,7 +16,7 @@ from safetybook import InputError
 from safetybook._brief import brief
 from safetybook._words import listed, quoted, suggestion
 from safetybook.records._agencies import meaning
-from safetybook.records._tables.cells import label_key
+from safetybook.records._tables.text.cells import label_key
 
 
 class Outcome(Flag):

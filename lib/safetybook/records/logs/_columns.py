@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from safetybook.records._agencies import names, sets
+from safetybook.records._tables.dating.periods import find_end
+from safetybook.records._tables.dating.time_of_day import find_time
+from safetybook.records._tables.dating.when import find_date
 from safetybook.records._tables.opened import File
-from safetybook.records._tables.periods import find_end
 from safetybook.records._tables.references import Reference, find_reference
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.time_of_day import find_time
-from safetybook.records._tables.when import find_date
 from safetybook.records.logs._count_column import check_rivals, judged_count, named_count
 from safetybook.records.logs._flags import check_flags
 from safetybook.records.logs._incidents import drop_continuations

@@ -11,17 +11,17 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import names, sets
-from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.counts import tallies, whole_numbers
-from safetybook.records._tables.layout import HEAD
-from safetybook.records._tables.period_names import period_kind
-from safetybook.records._tables.periods import calendar_unit, year_spans
-from safetybook.records._tables.senses import Sense, are_parts, is_rate, may_be_parts, names_a_count, sense_of
+from safetybook.records._tables.dating.periods import calendar_unit, year_spans
+from safetybook.records._tables.dating.when import read_dates
+from safetybook.records._tables.finding.layout import HEAD
+from safetybook.records._tables.finding.units import HOURS
 from safetybook.records._tables.survey import cells_of, is_narrow, is_small, series_columns, unused_words
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.units import HOURS
-from safetybook.records._tables.when import read_dates
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.cells import is_value, words_of
+from safetybook.records._tables.text.dates import as_days
+from safetybook.records._tables.text.period_names import period_kind
+from safetybook.records._tables.text.senses import Sense, are_parts, is_rate, may_be_parts, names_a_count, sense_of
 from safetybook.records.logs._exposure_columns import like_exposure, names_exposure
 from safetybook.records.logs._registers import day_counter, names_day_counter
 

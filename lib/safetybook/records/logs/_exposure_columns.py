@@ -10,12 +10,12 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named, names
-from safetybook.records._tables.cells import is_id_name, is_value, words_of
 from safetybook.records._tables.counts import tallies, whole_numbers
-from safetybook.records._tables.senses import Sense, any_of, are_parts, is_running, may_be_parts, sense_of
+from safetybook.records._tables.finding.tidy import SheetOfHours
 from safetybook.records._tables.survey import cells_of
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.tidy import SheetOfHours
+from safetybook.records._tables.text.cells import is_id_name, is_value, words_of
+from safetybook.records._tables.text.senses import Sense, any_of, are_parts, is_running, may_be_parts, sense_of
 from safetybook.records.logs._naming import bare_words, exposure_role, names_events, stated_unit, usual_unit
 
 _UNNAMED_EXPOSURE = any_of("exposure, distance, denominator, worked")

@@ -4,10 +4,10 @@ import pandas as pd
 
 from safetybook._errors import asking
 from safetybook._words import quoted
-from safetybook.records._tables.cells import NO, YES, name_key, words_of
 from safetybook.records._tables.kinds import FILLER
 from safetybook.records._tables.survey import cells_of, is_narrow
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import NO, YES, name_key, words_of
 
 _EVENT = {"incident", "accident", "event", "crash", "collision", "fall", "fire", "failure"}
 _ANY_EVENT = {"incident", "event", "failure"}

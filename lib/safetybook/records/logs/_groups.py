@@ -10,9 +10,10 @@ from safetybook._brief import brief
 from safetybook._words import counted
 from safetybook.methods._calendar import YEAR
 from safetybook.methods.timeline import Timeline
-from safetybook.records._tables.cells import label_key
+from safetybook.records._tables.dating.window import Window
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import Window, as_days
+from safetybook.records._tables.text.cells import label_key
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.logs._hours import Hours, periods_as_hours
 from safetybook.records.logs._terms import Terms
 

@@ -14,13 +14,14 @@ from safetybook._paths import user_path
 from safetybook._words import counted, listed, quoted
 from safetybook.methods.timeline import Timeline
 from safetybook.records._agencies import is_named, names
-from safetybook.records._tables.cells import label_key
+from safetybook.records._tables.dating.periods import find_end, period_edges, read_periods
+from safetybook.records._tables.dating.when import DATE_NAMES, find_date
+from safetybook.records._tables.dating.window import Window
 from safetybook.records._tables.opened import File
-from safetybook.records._tables.periods import find_end, period_edges, read_periods
 from safetybook.records._tables.reading import Reading
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import DATE_NAMES, find_date
-from safetybook.records._tables.window import Window, as_days
+from safetybook.records._tables.text.cells import label_key
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.logs._exposure_columns import check_not_per_person, find_exposure
 from safetybook.records.logs._naming import exposure_role, measured_by, scale_in_name
 from safetybook.records.logs._nesting import check_exposures

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, listed, quoted
-from safetybook.records._tables.cells import is_id_name, is_value, label_key, words_of
 from safetybook.records._tables.references import (
     ON_ONE_DATE,
     PERSON_OR_THING,
@@ -20,7 +19,8 @@ from safetybook.records._tables.references import (
 from safetybook.records._tables.repeats import event_numbers
 from safetybook.records._tables.survey import is_narrow, is_short, is_small, unused_words
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.cells import is_id_name, is_value, label_key, words_of
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.logs._chance import check_pile, check_shared_places, merged_by_chance, share_dates
 
 _COORDINATE = re.compile(r"(\w+ )?(lat|latitude?|lon|lng|longitude?|easting|northing)( \w+)?")

@@ -11,10 +11,10 @@ import numpy as np
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.methods._calendar import YEAR
-from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.senses import any_of, may_count
+from safetybook.records._tables.finding.units import HOURS, power_of_ten, scales_itself
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.units import HOURS, power_of_ten, scales_itself
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.senses import any_of, may_count
 from safetybook.records.logs._terms import (
     OPERATING_HOURS,
     SCALED,

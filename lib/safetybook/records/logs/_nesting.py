@@ -12,11 +12,11 @@ import pandas as pd
 from scipy import special
 
 from safetybook._words import listed, quoted
-from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.references import names_place
-from safetybook.records._tables.senses import any_of, are_parts
 from safetybook.records._tables.survey import is_short
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_value, words_of
+from safetybook.records._tables.text.senses import any_of, are_parts
 from safetybook.records.logs._classes import ANY, Outcome, class_of
 
 _MOST_CELLS = 200_000  # periods times labels

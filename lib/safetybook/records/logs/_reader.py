@@ -16,13 +16,12 @@ from safetybook.records._agencies import names
 from safetybook.records._arguments import When, with_text_arguments
 from safetybook.records._asking import asking_everything
 from safetybook.records._files.frame import as_text
-from safetybook.records._tables.dates import parse_bound, parse_hours
+from safetybook.records._tables.dating.when import DATE_NAMES
+from safetybook.records._tables.finding.tidy import COUNTS
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Example, Table, table_or_example
-from safetybook.records._tables.tidy import COUNTS
-from safetybook.records._tables.when import DATE_NAMES
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.dates import as_days, parse_bound, parse_hours
 from safetybook.records.fleets._suspicion import check_dated_log, refuse_fleet_without_dates
 from safetybook.records.logs._accidents import merge_accidents
 from safetybook.records.logs._class_columns import find_classes

@@ -7,10 +7,10 @@ import pandas as pd
 
 from safetybook import InputError
 from safetybook._words import listed, quoted
-from safetybook.records._tables.cells import words_of
 from safetybook.records._tables.counts import whole_numbers
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.dates import as_days
 
 DAY_COUNTER = "days since the last event"
 _SINCE = re.compile(r"^(\w+ (of )?)?days (worked )?(since|without)\b|\b(free|safe) (working )?days$")

@@ -8,30 +8,29 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_value
-from safetybook.records._tables.dates import MONTHS_IN, period_ends, steps_between
-from safetybook.records._tables.filtered_time import refuse_gaps
-from safetybook.records._tables.periods import (
+from safetybook.records._tables.dating.filtered_time import refuse_gaps
+from safetybook.records._tables.dating.periods import (
     is_one_for_each,
     period_edges,
     periods_frame,
     read_periods,
     whole_periods_within,
 )
-from safetybook.records._tables.references import names_place
-from safetybook.records._tables.survey import is_short, series_columns
-from safetybook.records._tables.table import Table
-from safetybook.records._tables.time_of_day import read_times
-from safetybook.records._tables.when import read_dates
-from safetybook.records._tables.window import (
+from safetybook.records._tables.dating.time_of_day import read_times
+from safetybook.records._tables.dating.when import read_dates
+from safetybook.records._tables.dating.window import (
     Window,
-    as_days,
     cut_to_window,
     filtered_days,
     find_window_with_gaps,
     note_outside,
     refuse_one_day,
 )
+from safetybook.records._tables.references import names_place
+from safetybook.records._tables.survey import is_short, series_columns
+from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_value
+from safetybook.records._tables.text.dates import MONTHS_IN, as_days, period_ends, steps_between
 from safetybook.records.logs._columns import Columns
 from safetybook.records.logs._count_column import check_not_rates, no_counts
 from safetybook.records.logs._hours import added_hours

@@ -7,10 +7,10 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import listed, quoted
 from safetybook.records._agencies import is_named
-from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.senses import any_of, is_running
 from safetybook.records._tables.survey import unused_words
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.senses import any_of, is_running
 
 RUNNING_TOTAL = "running total"
 _ROLLING = any_of(

@@ -10,13 +10,13 @@ from safetybook import InputError
 from safetybook._words import counted, quoted
 from safetybook.methods.timeline import Timeline
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_date, is_value, words_of
 from safetybook.records._tables.counts import ask, named_like_counts, tallies
-from safetybook.records._tables.dates import parse_hours
-from safetybook.records._tables.senses import any_of, is_running
+from safetybook.records._tables.dating.when import find_date
+from safetybook.records._tables.dating.window import note_outside
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import find_date
-from safetybook.records._tables.window import note_outside
+from safetybook.records._tables.text.cells import is_date, is_value, words_of
+from safetybook.records._tables.text.dates import parse_hours
+from safetybook.records._tables.text.senses import any_of, is_running
 from safetybook.records.fleets._checks import goes_up_and_down, keep_one_row_each
 from safetybook.records.fleets._suspicion import warn_of_units
 from safetybook.records.logs._naming import clock_terms

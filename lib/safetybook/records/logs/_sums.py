@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import counted, quoted
-from safetybook.records._tables.cells import is_value, words_of
-from safetybook.records._tables.layout import speaks_of_total
-from safetybook.records._tables.senses import any_of
-from safetybook.records._tables.spelling import folded
+from safetybook.records._tables.finding.layout import speaks_of_total
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.cells import is_value, words_of
+from safetybook.records._tables.text.dates import as_days
+from safetybook.records._tables.text.senses import any_of
+from safetybook.records._tables.text.spelling import folded
 from safetybook.records.logs._nesting import doubt_of_labels
 
 _LEAST_MATCHES = 3  # of sums that are large enough: small counts agree by chance

@@ -6,10 +6,10 @@ import pandas as pd
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.senses import is_running, is_target
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import as_days
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.dates import as_days
+from safetybook.records._tables.text.senses import is_running, is_target
 from safetybook.records.logs._flags import yes_as_one
 
 _MANY_BLANKS = 3  # one or two are more likely to have been forgotten

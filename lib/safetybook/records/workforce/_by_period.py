@@ -7,11 +7,12 @@ from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods._calendar import YEAR
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import label_key
-from safetybook.records._tables.periods import find_end, period_edges, read_periods
+from safetybook.records._tables.dating.periods import find_end, period_edges, read_periods
+from safetybook.records._tables.dating.when import find_date
+from safetybook.records._tables.dating.window import Window, find_window, note_outside
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import find_date
-from safetybook.records._tables.window import Window, as_days, find_window, note_outside
+from safetybook.records._tables.text.cells import label_key
+from safetybook.records._tables.text.dates import as_days
 from safetybook.records.workforce._exposure import Measure
 
 _LONGEST_YEAR = 366

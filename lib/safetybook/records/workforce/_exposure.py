@@ -9,11 +9,11 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.methods._calendar import YEAR
-from safetybook.records._tables.cells import is_id_name, is_value, words_of
-from safetybook.records._tables.senses import any_of, names_a_count
+from safetybook.records._tables.finding.units import HOURS
 from safetybook.records._tables.survey import is_small
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.units import HOURS
+from safetybook.records._tables.text.cells import is_id_name, is_value, words_of
+from safetybook.records._tables.text.senses import any_of, names_a_count
 from safetybook.records.logs._terms import Terms, measured
 from safetybook.records.workforce._periods import Periods
 

@@ -7,8 +7,8 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.methods._calendar import YEAR
+from safetybook.records._tables.dating.window import Window
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import Window
 from safetybook.records.workforce._exposure import Measure
 from safetybook.records.workforce._rows import Rows, first_rows
 

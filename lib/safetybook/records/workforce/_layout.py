@@ -6,11 +6,11 @@ from safetybook import InputError
 from safetybook._errors import asking
 from safetybook._words import quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_id_name, is_value, label_key
 from safetybook.records._tables.counts import ask, named_like_counts, tallies, whole_numbers
-from safetybook.records._tables.senses import Sense, may_count, sense_of
+from safetybook.records._tables.dating.when import find_date
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.when import find_date
+from safetybook.records._tables.text.cells import is_id_name, is_value, label_key
+from safetybook.records._tables.text.senses import Sense, may_count, sense_of
 from safetybook.records.workforce._periods import other_periods
 
 WORKER_COUNTS = ["accidents", "number of accidents", "failures", *names("count"), "injuries"]

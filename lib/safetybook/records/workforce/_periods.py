@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from safetybook._words import listed, quoted
-from safetybook.records._tables.cells import words_of
-from safetybook.records._tables.dates import full_year
-from safetybook.records._tables.senses import any_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.dates import full_year
+from safetybook.records._tables.text.senses import any_of
 
 _WHEN = any_of(
     "first(?! aid), second, third, 1st, 2nd, 3rd, before, after, earlier, later, previous, prior, last, this, current,"

@@ -17,11 +17,11 @@ from safetybook.records import _limits
 from safetybook.records._agencies import names
 from safetybook.records._arguments import with_text_arguments
 from safetybook.records._asking import asking_everything
+from safetybook.records._tables.dating.when import DATE_NAMES
+from safetybook.records._tables.dating.window import Window
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.reading import Options, Reading
 from safetybook.records._tables.table import Example, Table, table_or_example
-from safetybook.records._tables.when import DATE_NAMES
-from safetybook.records._tables.window import Window
 from safetybook.records.workforce._by_period import last_and_earlier
 from safetybook.records.workforce._exposure import (
     Measure,

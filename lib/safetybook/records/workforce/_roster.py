@@ -8,11 +8,11 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import counted, listed, quoted
 from safetybook.records._agencies import names
-from safetybook.records._tables.cells import is_date, label_key, words_of
-from safetybook.records._tables.dates import period_ends
+from safetybook.records._tables.dating.window import Window
 from safetybook.records._tables.opened import File
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.window import Window, as_days
+from safetybook.records._tables.text.cells import is_date, label_key, words_of
+from safetybook.records._tables.text.dates import as_days, period_ends
 from safetybook.records.workforce._by_period import as_spells, cut_amounts, days_into, find_period, read_worker_periods
 from safetybook.records.workforce._exposure import Measure, read_exposure
 from safetybook.records.workforce._periods import Periods

@@ -12,14 +12,14 @@ from safetybook._words import listed, quoted
 from safetybook.methods._calendar import YEAR
 from safetybook.records import _limits
 from safetybook.records._agencies import is_named
-from safetybook.records._tables.cells import is_id_name, label_key
-from safetybook.records._tables.dates import period_ends
+from safetybook.records._tables.dating.time_of_day import find_time, read_times
+from safetybook.records._tables.dating.when import read_dates
+from safetybook.records._tables.dating.window import Window, cut_to_window, find_window, refuse_one_day, stated_window
 from safetybook.records._tables.kinds import check_kinds
 from safetybook.records._tables.table import Moments, Table
-from safetybook.records._tables.time_of_day import find_time, read_times
+from safetybook.records._tables.text.cells import is_id_name, label_key
+from safetybook.records._tables.text.dates import as_days, period_ends
 from safetybook.records._tables.watch_marks import WatchMarks
-from safetybook.records._tables.when import read_dates
-from safetybook.records._tables.window import Window, as_days, cut_to_window, find_window, refuse_one_day, stated_window
 from safetybook.records.workforce._by_period import (
     as_spells,
     days_into,

@@ -5,8 +5,8 @@ import pandas as pd
 from safetybook import InputError
 from safetybook._words import listed, quoted
 from safetybook.methods._calendar import YEAR
-from safetybook.records._tables.cells import is_value, words_of
 from safetybook.records._tables.table import Table
+from safetybook.records._tables.text.cells import is_value, words_of
 from safetybook.records._tables.watch_marks import WatchMarks, find_watch_marks, report_watch_marks
 
 _DAYS_IN = {"day": 1.0, "week": 7.0, "month": YEAR / 12, "year": YEAR}
