@@ -5,6 +5,7 @@ import errno
 import json
 import math
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 RESULTS = "results.json"
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _NOT_THE_DISKS_FAULT = (None, errno.ENOMEM, errno.EPIPE)
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+_EMPTY_FIELD = '""'  # alone on its line, which would otherwise be skipped as blank
 
 
 def inert(cell: object) -> object:
@@ -33,21 +36,33 @@ def inert(cell: object) -> object:
 
 def to_csv(table: "pd.DataFrame") -> str:
     """Return a table as CSV that is safe to open in a spreadsheet."""
-    safe = table.rename(columns=inert)
-    for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
-        safe[name] = safe[name].astype(object).map(inert)
-    for name in safe.select_dtypes("floating"):
-        safe[name] = _as_text(safe[name])
-    return safe.to_csv(index=False, lineterminator="\n")
+    columns = [[_field(inert(name)), *_fields(column)] for name, column in table.items()]
+    lines = map(",".join, zip(*columns, strict=True))
+    return "".join(f"{line or _EMPTY_FIELD}\n" for line in lines) or "\n"
 
 
-def _as_text(numbers: "pd.Series") -> "pd.Series":
-    """Write each distinct number once. On a national inventory, pandas' own ``float_format`` is most of the run."""
-    import pandas as pd
+def _fields(column: "pd.Series") -> list[str]:
+    """Write each distinct value once. On a national inventory, pandas' own ``to_csv`` is most of the run."""
+    import numpy as np
 
-    codes, distinct = (numbers + 0.0).factorize()  # adding zero turns -0 into 0
-    written = [f"{value:.12g}" for value in distinct.tolist()] + [""]  # a missing number's code is -1
-    return pd.Series(written, dtype=object).take(codes).set_axis(numbers.index)
+    if column.dtype.kind == "O":
+        column = column.astype(object).map(inert)  # which also finds the type of a column that holds only numbers
+    if column.dtype == object:  # where 1 and True would count as one value
+        return [_field(cell) for cell in column.where(column.notna(), "")]
+    if column.dtype.kind == "f":
+        codes, distinct = (column + 0.0).factorize()  # adding zero turns -0 into 0
+        written = [f"{value:.12g}" for value in distinct.tolist()]
+    else:
+        codes, distinct = column.factorize()
+        written = [_field(value) for value in distinct.astype(str).tolist()]
+    return np.array([*written, ""], dtype=object)[codes].tolist()  # a missing value's code is -1
+
+
+def _field(cell: object) -> str:
+    text = str(cell)
+    if _NEEDS_QUOTES.search(text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def jsonable(value: Any) -> Any:
