@@ -1,9 +1,10 @@
+import gc
 import os
 import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 from safetybook._garbage import collect_seldom
 from tests.quick_kernel import use_quick_kernels
@@ -12,7 +13,14 @@ collect_seldom()
 # With this module, importing nbformat compiles a grammar for two seconds, for a format that no notebook uses.
 sys.modules.setdefault("rfc3987_syntax", None)
 
-settings.register_profile("book", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile(
+    "book",
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+    database=None,
+    max_examples=60,
+)
 settings.load_profile("book")
 
 SLOW_FILES = {"test_backtest.py", "test_calibration.py", "test_one_story.py", "test_real_data.py", "test_strangers.py"}
@@ -31,6 +39,10 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: (item.path not in with_site, item.path not in with_slow))
 
 
+def pytest_collection_finish():
+    gc.freeze()  # what is imported by now stays, so no later search for garbage need look at it
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_setup(item):
     """nbval starts its kernel here, and takes no fixtures."""
@@ -43,7 +55,7 @@ def pytest_runtest_setup(item):
 @pytest.fixture
 def no_pictures(monkeypatch):
     """Make figures but do not paint them, which is half of a notebook's time. For tests that look at none."""
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *arguments, **options: None)
+    monkeypatch.setattr("safetybook.present._blocks._paint", lambda figure, stream, kind: None)
 
 
 @pytest.fixture(scope="session")

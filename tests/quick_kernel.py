@@ -15,9 +15,9 @@ def prepare():
     from safetybook._garbage import collect_seldom
 
     collect_seldom()
-    from matplotlib.figure import Figure
+    from safetybook.present import _blocks
 
-    Figure.savefig = lambda *arguments, **options: None
+    _blocks._paint = lambda figure, stream, kind: None
 
 
 if __name__ == "__main__":

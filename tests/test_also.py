@@ -42,11 +42,11 @@ AWKWARD = ["=1+1", "{=SUM(A1)}", "+2", "@x", "https://example.org", "mailto:a@ex
 def blank_pictures():
     """Painting is most of a report's time. A blank of the figure's shape fills the same part of a page."""
 
-    def blank(figure, stream, **options):
+    def blank(figure, stream, kind):
         Image.new("L", [round(10 * inches) for inches in figure.get_size_inches()]).save(stream, "png")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("matplotlib.figure.Figure.savefig", blank)
+        patch.setattr("safetybook.present._blocks._paint", blank)
         yield
 
 

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from safetybook import InputError, crow_amsaa, poisson_indices
@@ -37,7 +36,7 @@ def test_falls_are_counted_per_thousand_bed_days(analysis):
 def test_no_word_of_a_report_is_of_accidents_or_hours(analysis, tmp_path, monkeypatch):
     """The wards differ, the rate steps and one month stands out, so that every section has something to say."""
     drawn = []
-    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: drawn.extend(figure.findobj(Text)))
+    monkeypatch.setattr("safetybook.present._blocks._paint", lambda figure, *_: drawn.extend(figure.findobj(Text)))
     counts = np.r_[COUNTS[:12], 3 * COUNTS[12:]]
     counts[4] = 30
     wards = [monthly(ward=size, falls=counts * size // 3, bed_days=SIZES * size) for size in (1, 2, 3)]

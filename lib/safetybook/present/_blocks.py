@@ -11,6 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from PIL import Image
 
 from safetybook._words import counted
 from safetybook.present._style import ORANGE, house_style, keep_text_literal
@@ -24,6 +28,8 @@ _NUMERIC = re.compile(
 NO_MATHS = "tex2jax_ignore mathjax_ignore"
 _SIMULATED = "Simulated data."
 _STAMP: dict[str, Any] = {"size": 9, "weight": "bold", "color": ORANGE}
+_DPI = 150
+_QUICK_COMPRESSION = 3  # half the time of the usual 6, for a tenth more bytes
 _LONGEST_CELL = 2000
 _LONG_WORD = re.compile(r"\S{40}")  # left whole, it would push the other columns off a printed page
 
@@ -155,14 +161,29 @@ def mark_simulated(ax: Any) -> None:
 
 def render(axes: Any, kind: str) -> str:
     """Return the axes' figure as base64 of a "png" or an "svg"."""
-    figure = np.ravel(axes)[0].figure
     stream = io.BytesIO()
-    stamp = "Software" if kind == "png" else "Date"  # left out, so that the same figure is the same file
     with house_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        keep_text_literal(figure)
-        figure.savefig(stream, format=kind, dpi=150, metadata={stamp: None})
+        _paint(np.ravel(axes)[0].figure, stream, kind)
     return base64.b64encode(stream.getvalue()).decode()
+
+
+def _paint(figure: Figure, stream: io.BytesIO, kind: str) -> None:
+    """Draw once, where ``savefig`` would draw twice. No date is written, so the same figure is the same file."""
+    keep_text_literal(figure)
+    own_canvas, own_dpi = figure.canvas, figure.dpi
+    try:
+        if kind == "svg":
+            FigureCanvasSVG(figure).print_svg(stream, metadata={"Date": None})
+            return
+        canvas = FigureCanvasAgg(figure)
+        figure.dpi = _DPI
+        canvas.draw()
+        pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        pixels.save(stream, "png", dpi=(_DPI, _DPI), compress_level=_QUICK_COMPRESSION)
+    finally:
+        figure.dpi = own_dpi
+        figure.set_canvas(own_canvas)
 
 
 def _labelled(caption: str, simulated: bool) -> str:
