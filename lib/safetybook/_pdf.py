@@ -18,6 +18,9 @@ QUIET = [
     "--disable-sync",
 ]
 _PRINTING = ["--headless", "--no-pdf-header-footer", "--virtual-time-budget=60000", "--generate-pdf-document-outline"]
+_NO_ADDRESS_BAR = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup"  # loaded even without a window
+# The browser lays the book out for a screen before and after printing. Only the maths needs that, to measure its text.
+_NOT_ON_SCREEN = '<style media="screen">.sb-table, .highlight, dl.py, img { display: none !important; }</style>'
 
 
 def find_browser() -> str | None:
@@ -38,14 +41,27 @@ def print_book(browser: str, folder: Path, target: Path) -> None:
     """Print the one-page site in ``folder``, with its solutions unfolded."""
     text = (folder / "chapters" / "intro.html").read_text(encoding="utf-8")
     text = re.sub(r"(tag_solution[^>]*>\s*<details)", r"\1 open", text)
+    text = re.sub(r"<script\b.*?</script>", _only_maths, text, flags=re.DOTALL)
+    text = text.replace("<html", '<html data-theme="light"', 1).replace("</head>", f"{_NOT_ON_SCREEN}</head>", 1)
     page = folder / "book.html"  # its links to styles and figures start from the top folder
     page.write_text(text.replace("<body", '<body id="sb-whole-book"', 1), encoding="utf-8")
     print_page(browser, page, target)
 
 
+def _only_maths(script: re.Match[str]) -> str:
+    """The theme's scripts add nothing to a printed page, and each makes the browser lay out the whole book again."""
+    return script[0] if "mathjax" in script[0].lower() else ""
+
+
 def print_page(browser: str, page: Path, target: Path) -> None:
     """Print a page that lies in a scratch folder, where the browser keeps its profile too."""
-    options = [*QUIET, *_PRINTING, f"--user-data-dir={page.parent / 'profile'}", f"--print-to-pdf={target}"]
+    options = [
+        *QUIET,
+        *_PRINTING,
+        _NO_ADDRESS_BAR,
+        f"--user-data-dir={page.parent / 'profile'}",
+        f"--print-to-pdf={target}",
+    ]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--no-sandbox")  # Chromium refuses to start as root with one
     result = subprocess.run(

@@ -18,7 +18,10 @@ _MANIFEST = ".safetybook-files"
 _PDF = "safetybook.pdf"
 _IN_EVERY_SPHINX_SITE = ["index.html", ".buildinfo", "objects.inv", "searchindex.js", "search.html", "genindex.html"]
 _ONLY_IN_THIS_BOOK = ["_static/explore.js", "chapters/crow-amsaa.html", "chapters/ledger.html"]
+# With rfc3987_syntax, importing jsonschema compiles a grammar for two seconds, for a format that no page uses.
 _JUPYTER_BOOK = """
+import sys
+sys.modules["rfc3987_syntax"] = None
 from safetybook._garbage import collect_seldom
 collect_seldom()
 from jupyter_book.cli.main import main
