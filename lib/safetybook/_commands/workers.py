@@ -10,8 +10,9 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from queue import SimpleQueue
 from typing import Any
 
 from safetybook import InputError, _garbage, _signals
@@ -55,8 +56,14 @@ class Workers:
 
     def outcomes(self, tasks: Iterable[Any]) -> Iterator[tuple[Any, Failure | None]]:
         """Yield each task as it ends, with its failure if it had one."""
-        futures = {self._threads.submit(self._ask, task): task for task in tasks}
-        for future in as_completed(futures):
+        # An interruption in ``submit`` or ``as_completed`` can leave a future locked, and its thread waiting for ever.
+        ended: SimpleQueue[Future[Failure | None]] = SimpleQueue()
+        with _signals.uninterrupted():
+            futures = {self._threads.submit(self._ask, task): task for task in tasks}
+            for future in futures:
+                future.add_done_callback(ended.put)
+        for _ in futures:
+            future = ended.get()
             yield futures[future], future.result()
 
     def _ask(self, task: Any) -> Failure | None:
