@@ -4,6 +4,7 @@ import re
 import threading
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import unquote, urldefrag, urlparse
 
 import nbformat
@@ -21,36 +22,9 @@ pytestmark = [pytest.mark.site, pytest.mark.skipif(not find_browser(), reason="C
 TOC = yaml.safe_load((BOOK / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
 
-# Judging contrast is nearly all of axe's time, and a page has thousands of cells in a few dozen looks. Two texts look
-# alike if their tags, classes, colours and fonts are the same all the way up, so axe is shown one of each.
-FIND_VIOLATIONS = """async ([content, coloursOnly]) => {
-    // Axe measures every element, even in a closed fold, where it judges none. Most are cells and coloured code.
-    for (const rows of document.querySelectorAll("details:not([open]) > .sb-table tbody")) rows.remove();
-    for (const code of document.querySelectorAll("details:not([open]) .highlight > pre")) code.replaceChildren();
-    const looks = new Map([[null, 0]]), numbers = new Map(), shown = new Set();
-    for (const element of document.querySelectorAll(`${content}, ${content} :not(mjx-math *)`)) {
-        const style = getComputedStyle(element);
-        const look = [
-            looks.get(element.parentElement), element.tagName, element.getAttribute("class"), style.color,
-            style.background, style.opacity, style.fontSize, style.fontWeight, style.textDecoration,
-        ].join();
-        if (!numbers.has(look)) numbers.set(look, numbers.size + 1);
-        looks.set(element, numbers.get(look));
-        const ownText = [...element.childNodes].filter(node => node.nodeType == Node.TEXT_NODE).map(node => node.data);
-        const isText = /\\w\\w/.test(ownText.join("")) && element.checkVisibility({visibilityProperty: true});
-        element.toggleAttribute("data-sample", isText && !shown.has(look));
-        if (isText) shown.add(look);
-    }
-    for (const word of document.querySelectorAll(".highlight > pre > span:not([data-sample], :has(*))")) {
-        word.replaceWith(word.textContent);
-    }
-    axe.configure({rules: [{id: "color-contrast", selector: "[data-sample]"}]});
-    const options = {resultTypes: ["violations"], preload: false};
-    if (coloursOnly) options.runOnly = ["color-contrast", "link-in-text-block"];
-    const found = (await axe.run(content, options)).violations;
-    return found.filter(each => ["serious", "critical"].includes(each.impact))
-        .map(each => [each.id, each.nodes[0].html.slice(0, 200), each.nodes[0].failureSummary]);
-}"""
+ACCESSIBILITY = Path(__file__).with_name("accessibility.js").read_text(encoding="utf-8")
+WIDE, NARROW = {"width": 1280, "height": 720}, {"width": 375, "height": 700}
+PATIENCE = 60_000  # milliseconds, which only a failing test waits out
 NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"  # a route would turn the cache off
 NO_FADING = "*, ::before, ::after { transition: none !important; }"
 NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
@@ -92,6 +66,7 @@ def browser():
 def tab(browser, address):
     """One tab for all the pages, and what went wrong in it. A request to another host is stopped, and is a fault."""
     page, faults = browser.new_page(), []
+    page.set_default_timeout(PATIENCE)
     page.context.on("request", lambda request: request.url.startswith(address) or faults.append(request.url))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("response", lambda response: response.ok or faults.append(response.url))
@@ -104,7 +79,7 @@ def visit(tab, address):
     page, faults = tab
 
     def open_page(name):
-        page.set_viewport_size({"width": 1280, "height": 720})
+        page.set_viewport_size(WIDE)
         page.emulate_media(color_scheme="light")
         page.goto(f"{address}{name}", wait_until="load")
         return page
@@ -114,25 +89,54 @@ def visit(tab, address):
     assert not faults
 
 
+def resize(page, size):
+    page.set_viewport_size(size)
+    page.wait_for_function(f"innerWidth == {size['width']}")
+    page.evaluate("document.fonts.ready.then(() => null)")
+    page.evaluate(NEXT_FRAME)
+
+
+def use_theme(page, scheme):
+    page.emulate_media(color_scheme=scheme)
+    page.wait_for_function(f"[undefined, '{scheme}'].includes(document.documentElement.dataset.theme)")
+
+
 def violations(page, content):
-    """Return what axe finds in the light theme, and in the dark one, where only colours differ."""
-    page.add_style_tag(content=NO_FADING)
-    page.evaluate(f"{Axe().axe_script}; null")
-    found = []
+    """Return what axe finds in the light theme, and in the dark one, where only colours differ. Spoils the page."""
+
+    def step(name):
+        return page.evaluate(f"accessibility.{name}('{content}')")
+
+    page.evaluate(f"{Axe().axe_script}; {ACCESSIBILITY}; null")
+    step("emptyClosedFolds")
+    for scheme in ("dark", "light"):
+        use_theme(page, scheme)
+        step("markOneTextOfEachLook")
+    step("simplify")
+    found = step("faultsOfStructure")
+    step("emptyBlocksWithoutSampleOrLink")
     for scheme in ("light", "dark"):
-        page.emulate_media(color_scheme=scheme)
-        page.wait_for_function(f"[undefined, '{scheme}'].includes(document.documentElement.dataset.theme)")
-        found += page.evaluate(FIND_VIOLATIONS, [content, scheme == "dark"])
+        use_theme(page, scheme)
+        found += step("faultsOfColour")
     return found
 
 
-def test_one_faint_cell_among_many_is_found_in_either_theme(browser):
-    page = browser.new_page()
-    for scheme in ("light", "dark"):
-        style = f"@media (prefers-color-scheme: {scheme}) {{ p:nth-child(70) {{ color: #ccc; }} }}"
-        page.set_content(f"<style>{style}</style><main>{'<p>Some words</p>' * 100}</main>")
-        assert [each[0] for each in violations(page, "main")] == ["color-contrast"]
-    page.close()
+@pytest.mark.parametrize(
+    ("style", "odd_one", "rule"),
+    [
+        ("@media (prefers-color-scheme: light) { p:nth-child(70) { color: #ccc; } }", "", "color-contrast"),
+        ("@media (prefers-color-scheme: dark) { p:nth-child(70) { color: #ccc; } }", "", "color-contrast"),
+        ("p:nth-child(70) { background: #333; }", "", "color-contrast"),
+        ("a { color: #004; text-decoration: none; }", "and <a href='#'>a link</a> among them", "link-in-text-block"),
+        ("", "<button></button>", "button-name"),
+    ],
+)
+def test_one_fault_among_many_paragraphs_is_found(tab, style, odd_one, rule):
+    page, _ = tab
+    page.goto("about:blank")
+    plain = "<p>Some words</p>"
+    page.set_content(f"<style>{style}</style><main>{plain * 69}<p>Some words {odd_one}</p>{plain * 30}</main>")
+    assert {each[0] for each in violations(page, "main")} == {rule}
 
 
 @cache
@@ -143,6 +147,7 @@ def anchors_in(path):
 @pytest.mark.parametrize("name", [*PAGES, "report/report"])
 def test_page(visit, site, name):
     page = visit(f"{name}.html")
+    page.add_style_tag(content=NO_FADING)
     page.evaluate("window.MathJax?.startup?.promise")
     content = "main" if name.startswith("report") else "article.bd-article"
     assert page.locator(f"{content} .math:not(:has(mjx-container, math)), mjx-merror").count() == 0
@@ -150,13 +155,13 @@ def test_page(visit, site, name):
     faulty = "all => all.filter(i => !i.naturalWidth || i.alt.length < 15 || /png$/.test(i.alt))"
     assert page.eval_on_selector_all(f"{content} img", f"{faulty}.map(i => i.src.slice(0, 80))") == []
     check_links(page, site)
-    assert violations(page, content) == []
-    page.set_viewport_size({"width": 375, "height": 700})
-    page.evaluate(NEXT_FRAME)
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    resize(page, NARROW)
+    assert page.evaluate("document.documentElement.scrollWidth") <= NARROW["width"]
     chapter = name.removeprefix("chapters/")
     if chapter in CHAPTERS:
         check_maths_figures_slider_and_solutions(page, site, chapter)
+    resize(page, WIDE)
+    assert violations(page, content) == []
 
 
 def check_links(page, site):
@@ -184,7 +189,7 @@ def check_maths_figures_slider_and_solutions(page, site, chapter):
     solution = page.locator(".tag_solution").first
     expect(solution.locator(".cell_output")).to_be_hidden()
     solution.locator("summary").click()
-    expect(solution.locator(".cell_output")).to_be_visible()
+    expect(solution.locator(".cell_output")).to_be_visible(timeout=PATIENCE)
 
     download = nbformat.read(site / "_sources" / "chapters" / f"{chapter}.ipynb", 4)
     assert page.locator(f"a[href$='_sources/chapters/{chapter}.ipynb']").count()
@@ -197,14 +202,14 @@ def test_every_chapter_is_a_page():
     assert {f"chapters/{chapter}" for chapter in CHAPTERS} <= set(PAGES)
 
 
-def test_search_finds_a_chapter(visit):
-    expect(visit("search.html?q=suspensions").locator("#search-results a[href*='crow-amsaa']").first).to_be_visible(
-        timeout=30_000
-    )
-
-
 def test_the_front_page_opens_from_the_root(visit):
-    expect(visit("index.html").get_by_text("Which crossings first?").last).to_be_visible()
+    expect(visit("index.html").get_by_text("Which crossings first?").last).to_be_visible(timeout=PATIENCE)
+
+
+def test_search_finds_a_chapter(visit):
+    """The last to use the tab, since leaving this page while it still fetches excerpts can raise an error in it."""
+    found = visit("search.html?q=suspensions").locator("#search-results a[href*='crow-amsaa']")
+    expect(found.first).to_be_visible(timeout=PATIENCE)
 
 
 def test_the_build_has_its_pdf_and_keeps_other_files(site):
