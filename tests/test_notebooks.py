@@ -87,14 +87,16 @@ def test_plain_papermill_refuses_a_misspelt_parameter(plain_papermill):
 @pytest.mark.notebook
 def test_changing_a_formula_fails_the_notebook_tests(tmp_path, monkeypatch):
     """The forecast is in no study, so the ledger is blind to it and only nbval can object."""
-    shutil.copytree(BOOK / "lib", tmp_path / "lib")
-    shutil.copytree(BOOK / "data", tmp_path / "data")
+    being_written = shutil.ignore_patterns("*.pyc.*")  # by the other worker, which may rename one during the copy
+    for folder in ("lib", "data"):
+        shutil.copytree(BOOK / folder, tmp_path / folder, ignore=being_written)
     shutil.copy(BOOK / "chapters" / "primer.ipynb", tmp_path)
     rates = tmp_path / "lib/safetybook/methods/rates.py"
     formula = "ratio = future / exposure"
     assert formula in rates.read_text(), "choose another formula that the primer uses"
     rates.write_text(rates.read_text().replace(formula, f"{formula} * 1.1"))
     use_quick_kernels(monkeypatch)
+    (tmp_path / "rfc3987_syntax.py").write_text("raise ImportError")  # as in conftest.py
     command = [sys.executable, "-m", "pytest", "--exitfirst", "--nbval", "--nbval-current-env", "primer.ipynb"]
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "lib")}, capture_output=True, text=True

@@ -1,7 +1,11 @@
 """Large simulated files in the agencies' layouts, for the benchmarks and the test of scale."""
 
+import io
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
 
 INVENTORY_COLUMNS = 150
 CREW = 8  # workers at each site
@@ -9,9 +13,11 @@ CREW = 8  # workers at each site
 
 def _write(path, columns, filler, separator):
     """Write the columns, followed on every row by the same filler cells."""
-    lines = pd.DataFrame(columns).to_csv(index=False, sep=separator, lineterminator="\n").splitlines()
+    rows, options = io.BytesIO(), csv.WriteOptions(include_header=False, delimiter=separator, quoting_style="none")
+    csv.write_csv(pa.Table.from_pandas(pd.DataFrame(columns)), rows, options)
+    lines = rows.getvalue().decode().splitlines()
     header, tail = (separator + separator.join(part) + "\n" for part in (filler, filler.values()))
-    path.write_text(lines[0] + header + tail.join(lines[1:]) + tail, encoding="utf-8")
+    path.write_text(separator.join(columns) + header + tail.join(lines) + tail, encoding="utf-8")
     return list(columns)
 
 

@@ -22,9 +22,12 @@ for each in (signal.SIGTERM, signal.SIGHUP):
     signal.signal(each, signal.SIG_DFL)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 begun = []
-if "course" in sys.argv:  # a whole kit runs every chapter, and eleven files fail in the same ways
+if "course" in sys.argv:  # the kit takes seconds even to import, and any eleven files fail in the same ways
+    from unittest.mock import Mock
+    sys.modules.update(dict.fromkeys(["safetybook._app", "safetybook._course", "safetybook._course.lesson"], Mock()))
     from safetybook._commands import course
-    course.contents = dict(list(course.contents().items())[:11]).copy
+    names = [*(f"first/{n}" for n in range(5)), "student/hazmat-risk.ipynb", *(f"last/{n}" for n in range(5))]
+    course.contents = dict.fromkeys(names, lambda: "text").copy
 
 def send(event, arguments):
     if event == moment and detail in str(arguments):

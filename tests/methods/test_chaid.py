@@ -16,6 +16,8 @@ def branches(tree):
     return [child.conditions[-1][1] for child in tree.root_.children]
 
 
+# scikit-learn casts an infinite label to a whole number, on its way to refusing it.
+@pytest.mark.filterwarnings("ignore:invalid value encountered in cast:RuntimeWarning:sklearn")
 @parametrize_with_checks([ChaidClassifier(min_parent=4, min_child=2)])
 def test_it_is_a_scikit_learn_estimator(estimator, check):
     check(estimator)

@@ -84,12 +84,17 @@ def test_totals_take_little_memory():
     assert peak < 10_000_000
 
 
+SCIPY_DIVIDES_BY_THE_SCALE = pytest.mark.filterwarnings(
+    "ignore:invalid value encountered in divide:RuntimeWarning:scipy"
+)
+
+
 @pytest.mark.parametrize(
     ("crew", "horizon"),
     [
         (Crew(5, stats.poisson(1)), 9),
         (Crew(5, stats.norm(5)), 9),
-        (Crew(5, stats.expon(scale=0)), 9),
+        pytest.param(Crew(5, stats.expon(scale=0)), 9, marks=SCIPY_DIVIDES_BY_THE_SCALE),
         (Crew(10**6, stats.expon(scale=1e-4)), 9),
         (Crew(5, stats.expon()), np.inf),
     ],

@@ -131,7 +131,9 @@ def test_workbooks_with_the_table_on_any_sheet(tmp_path, suffix):
     else:
         with pd.ExcelWriter(path) as writer:
             for title, lines in sheets.items():
-                pd.DataFrame(lines).to_excel(writer, sheet_name=title, header=False, index=False)
+                pd.DataFrame([dict(enumerate(line)) for line in lines]).to_excel(
+                    writer, sheet_name=title, header=False, index=False
+                )
     assert read(path) == read(path, sheet="log") == rows
 
 
