@@ -161,8 +161,8 @@ class Selection(Headings):
         """Keep the rows that meet a condition."""
         self.use("filter", condition.column)
         self.select_labels(condition.column, self._wanted(condition), invert=condition.sign == "!=")
-        if condition.sign == "!=" and (blank := int(self.blank(condition.column).sum())):
-            self.note(f"Kept by where, though {quoted(condition.column)} is blank: {counted(blank, 'row')}.")
+        if condition.sign == "!=":
+            self.note_count(f"Kept by where, though {quoted(condition.column)} is blank", self.blank(condition.column))
 
     def unfiltered(self) -> Self:
         """Return all the file's records, to look at. Nothing that is said of them is reported."""
@@ -291,6 +291,11 @@ class Selection(Headings):
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def note_count(self, text: str, marked: pd.Series | np.ndarray, noun: str = "row") -> None:
+        """Note how many of some rows or other things a text is true of, if it is of any."""
+        if count := int(marked.sum()):
+            self.note(f"{text}: {counted(count, noun)}.")
 
     def each_row_is(self, meaning: str, rows: int | None = None) -> None:
         """Say what one of so many ``rows``, or of those still kept, was taken to be. The report opens with it."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError
-from safetybook._words import counted, listed, quoted
+from safetybook._words import listed, quoted
 from safetybook.records._agencies import names
 from safetybook.records._tables.counts import tallies
 from safetybook.records._tables.dating.time_of_day import find_time, read_times
@@ -94,10 +94,7 @@ def _read_accidents(table: Table) -> tuple[pd.DataFrame, Window, set[str]]:
     )
     table.each_row_is(f"one accident, at the crossing in {key}")
     repeated = same_moment(rows)
-    if repeated.any():
-        table.note(
-            f"Counted once because another has the same crossing, date and time: {counted(repeated.sum(), 'row')}."
-        )
+    table.note_count("Counted once because another has the same crossing, date and time", repeated)
     states = set(table.mapped(state, label_key)) if state else set()
     return rows[~repeated], window, states
 

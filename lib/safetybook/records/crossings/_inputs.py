@@ -152,8 +152,11 @@ def _read_amount(table: Table, role: str, columns: list[str], needed: Any, rows:
             rows.leave_out(blank & ~table.missing(column).to_numpy() & needed, _missing(role), column)
         parts.append(np.where(blank, 0, part) if blank_is_none else part)
         blanks.append(blank)
-    if blank_is_none and role != "weekly_trains" and (count := np.sum(reduce(np.logical_or, blanks) & rows.kept)):
-        table.note(f"A blank in {listed(map(quoted, columns), last='or')} was read as none: {counted(count, 'row')}.")
+    if blank_is_none and role != "weekly_trains":
+        table.note_count(
+            f"A blank in {listed(map(quoted, columns), last='or')} was read as none",
+            reduce(np.logical_or, blanks) & rows.kept,
+        )
     total = reduce(np.add, parts)
     if role == "speed":  # its limits depend on its unit
         return total
@@ -194,10 +197,9 @@ def note_trains(table: Table, given: Arrays, completed: Completion, columns: Col
                 f"With no daily trains listed, a seventh of {quoted(columns['weekly_trains'][0])} was taken as the "
                 f"through trains a day, at {counted(count, 'crossing')}."
             )
-    if count := np.sum((trains == 0) & kept):
-        table.note(
-            f"Scored with no trains, so that their road traffic counts for nothing: {counted(count, 'crossing')}."
-        )
+    table.note_count(
+        "Scored with no trains, so that their road traffic counts for nothing", (trains == 0) & kept, "crossing"
+    )
 
 
 def add_places(table: Table, frame: pd.DataFrame, extras: dict[str, str], kept: np.ndarray) -> None:
@@ -209,5 +211,4 @@ def add_places(table: Table, frame: pd.DataFrame, extras: dict[str, str], kept: 
         north, east = north / scale, east / scale
         valid = (north.abs() <= 90) & (east.abs() <= 180) & (north != 0) & (east != 0)
         frame["latitude"], frame["longitude"] = north.where(valid), east.where(valid)
-        if lost := np.sum(~valid & kept):
-            table.note(f"Scored but not mapped, for want of usable coordinates: {counted(lost, 'crossing')}.")
+        table.note_count("Scored but not mapped, for want of usable coordinates", ~valid & kept, "crossing")

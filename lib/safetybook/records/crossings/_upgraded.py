@@ -72,11 +72,7 @@ def note_upgrades(
     kept: np.ndarray,
 ) -> None:
     changed = (previous >= 0) & kept
-    if changed.any():
-        table.note(
-            "Scored as upgraded, by the earlier device's formula and the history since: "
-            f"{counted(changed.sum(), 'crossing')}."
-        )
+    table.note_count("Scored as upgraded, by the earlier device's formula and the history since", changed, "crossing")
     if lost := np.sum(changed & (history["history_years"] > 0) & (history["years_since"] == 0)):
         table.note(
             f"At {lost:,} of them no part of the history is known to come after the upgrade, so none was used. An "

@@ -184,8 +184,7 @@ def _whole_rows_inside(table: Table, layout: Layout, rows: pd.DataFrame, window:
         return rows
     first, last = (rows["day"], rows["next_day"]) if "day" in rows else (rows["since"], rows["until"])
     outside = (first < window.start) | (last > window.end)
-    if outside.any():
-        table.note(f"Left out as not wholly between start and end: {counted(outside.sum(), 'row')}.")
+    table.note_count("Left out as not wholly between start and end", outside)
     return rows[~outside]
 
 
@@ -267,8 +266,7 @@ def _events_inside(
     outside = (events["at"] <= window.start) | (events["at"] > window.end)
     if window.start <= 0 and not layout.dated:
         outside &= events["at"] > 0
-    if outside.any():
-        table.note(f"Left out as outside the window that start and end set: {counted(outside.sum(), 'row')}.")
+    table.note_count("Left out as outside the window that start and end set", outside)
     events = events[~outside]
     unwatched = _watch.holding(spans, events)["start"].isna()
     column = [*layout.clock, layout.end][0]
@@ -300,7 +298,7 @@ def _on_a_span(table: Table, events: pd.DataFrame, spans: pd.DataFrame) -> pd.Da
     if not at_start.any():
         return events
     step = (events["at"] - span["start"])[~at_start].min()
-    table.note(f"Counted as just after the start of watching, where they lie: {counted(at_start.sum(), 'row')}.")
+    table.note_count("Counted as just after the start of watching, where they lie", at_start)
     return events.assign(at=events["at"].mask(at_start, np.fmin(span["start"] + step, span["end"])))
 
 

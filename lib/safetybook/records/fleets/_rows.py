@@ -48,8 +48,7 @@ def read_rows(table: Table, layout: Layout, units: pd.Series, exposure: str | No
     listed_only = rows["at"].isna() & ~rows["unit"].duplicated(keep=False) & ~(rows["opens"] | rows["closes"])
     listed_only &= ~(rows["count"] > 0) | (layout.count is None)
     table.reject(rows["at"].isna() & ~listed_only, layout.clock[0], "has no value", "Fill it in")
-    if listed_only.any():
-        table.note(f"Taken to list a unit without events, since it has no time: {counted(listed_only.sum(), 'row')}.")
+    table.note_count("Taken to list a unit without events, since it has no time", listed_only)
     rows.loc[listed_only, "count"] = 0
     return table.kept(rows)
 

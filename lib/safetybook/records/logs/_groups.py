@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from safetybook._brief import brief
-from safetybook._words import counted
 from safetybook.methods._calendar import YEAR
 from safetybook.methods.timeline import Timeline
 from safetybook.records._tables.dating.window import Window
@@ -116,9 +115,7 @@ def _on_own_clocks(
     names, keys = _with_groups_free_of_accidents(tally.names, hours)
     totals = hours.clocks(window, keys, np.arange(len(keys)), window.end + 1).round(_HOUR_DECIMALS)
     has_hours = totals > _NO_HOURS
-    if not has_hours.all():
-        without = counted(int(np.sum(~has_hours)), "group")
-        table.note(f"Listed without a rate, for want of {hours.terms.units}: {without}.")
+    table.note_count(f"Listed without a rate, for want of {hours.terms.units}", ~has_hours, "group")
     lower = hours.clocks(window, keys, tally.group, timeline.days[tally.period])
     upper = hours.clocks(window, keys, tally.group, timeline.days[tally.period + 1])
     covered = upper - lower > _NO_HOURS

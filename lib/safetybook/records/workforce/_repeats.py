@@ -30,8 +30,8 @@ def merge_repeats(table: Table, keys: pd.DataFrame, id_column: str | None) -> st
             )
             table.drop(rows)
             sentences += f" Rows with the same {shared} are one accident, which leaves {len(table):,}."
-    if shared_incidents := int((keys["worker"][referenced].groupby(ids).nunique() > 1).sum()):
-        table.note(f"An incident with several workers is an accident of each: {counted(shared_incidents, 'incident')}.")
+    has_several = keys["worker"][referenced].groupby(ids).nunique() > 1
+    table.note_count("An incident with several workers is an accident of each", has_several, "incident")
     return sentences
 
 

@@ -99,8 +99,7 @@ def _named_spells(table: Table, spells: pd.DataFrame, name: str) -> pd.DataFrame
 def _inside(table: Table, spells: pd.DataFrame, window: Window) -> pd.DataFrame:
     spells = spells.assign(first=spells["first"].clip(0, window.days), after=spells["after"].clip(0, window.days))
     outside = spells["after"] <= spells["first"]
-    if absent := int(outside.sum()):
-        table.note(f"Left out as not employed during the window: {counted(absent, 'row')}.")
+    table.note_count("Left out as not employed during the window", outside)
     return spells[~outside]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from safetybook import InputError
-from safetybook._words import counted, quoted
+from safetybook._words import quoted
 from safetybook.records._agencies import is_named
 from safetybook.records._tables.dating.when import moments_in
 from safetybook.records._tables.table import Table
@@ -33,8 +33,7 @@ def holds_dates(table: Table, column: str) -> bool:
 def compare(table: Table, condition: Condition) -> None:
     """Keep the rows that meet a comparison, and say how many had nothing to compare."""
     column = condition.column
-    if blank := int(table.missing(column).sum()):
-        table.note(f"Left out by where, as {quoted(column)} is blank: {counted(blank, 'row')}.")
+    table.note_count(f"Left out by where, as {quoted(column)} is blank", table.missing(column))
     if holds_dates(table, column):
         passes = _compare_dates(table, condition)
     elif is_named(column, "time") or table.mostly(column, _TIME_OF_DAY.match):
@@ -70,8 +69,8 @@ def _compare_times(table: Table, condition: Condition) -> pd.Series:
     if np.isnan(limit) or condition.text.isdecimal():
         raise _senseless(table, condition, "the column holds times of day. Give one as HH:MM")
     seconds = table.mapped(condition.column, parse_time, float)
-    if unknown := int((seconds.isna() & ~table.missing(condition.column)).sum()):
-        table.note(f"Left out by where, as {quoted(condition.column)} is no time of day: {counted(unknown, 'row')}.")
+    unknown = seconds.isna() & ~table.missing(condition.column)
+    table.note_count(f"Left out by where, as {quoted(condition.column)} is no time of day", unknown)
     return COMPARE[condition.sign](seconds, limit)
 
 
