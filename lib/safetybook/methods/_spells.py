@@ -164,7 +164,7 @@ def _scatter_before(periods: Timeline, first: int) -> Dispersion:
     if not past.events or (spikes := find_spikes(stepped(past, []), _SURE_OF_A_FREAK)).empty:
         return estimate_dispersion(past)
     worst = spikes["bin"].iloc[first_largest(spikes["events"] / spikes["expected"])]
-    return estimate_dispersion(without(past, [Spell(*past.edges[worst : worst + 2], 0, 0)]))
+    return estimate_dispersion(without(past, [Spell(past.edges[worst], past.edges[worst + 1], 0, 0)]))
 
 
 def _with_fall_carried_on(periods: Timeline, first: int) -> Timeline:
