@@ -22,7 +22,7 @@ FILLER = any_of(
     "occur(red)?, happen(ed)?, sustained, involved, flag, y, yes, n"
 )
 _SAYS_HURT = {"injury", "injuries", "injured", "hurt", "harm", "harmed", "accident", "accidents", "incident"}
-_SAYS_UNHURT = {"near miss", "close call"}
+_SAYS_UNHURT = re.compile("near miss|close call|(record |report )?(deleted|void(ed)?|cancell?ed|duplicate)")
 _QUALITY = re.compile(r"(osha |riddor )?(recordable|reportable|work related)")
 _LESSER = {  # injuries that many offices leave out of their rates
     "first aid": "first aid only",
@@ -34,7 +34,14 @@ _EXPLAINS = any_of("causes?, factors?, actions?, source")  # a hazard there is w
 _REMARK = re.compile(r"( [-–] |: | ?\().*")  # as in "Void - entered twice"
 _MEASURES = re.compile(r"(safety )?(indicator|metric|measure|kpi)( name)?")
 # A row that is called just this implies that the rows called otherwise are something else, such as planned work.
-_THE_EVENT = re.compile("accident|breakdown|failure|failed|fault|down|(corrective|unplanned|unscheduled)(maintenance)?")
+_THE_EVENT = re.compile(
+    "accident|breakdown|failure|failed|fault|down|(corrective|reactive|unplanned|unscheduled)(maintenance)?"
+    "|corr?ec?tiv[oa]|correttiv[oa]|correctif|curatif|panne|averia|guasto|storung|storing"
+)
+_PLANNED_CODES, _REPAIR_CODES = (
+    {"pm", "ppm"},
+    {"cm", "bd", "bm", "em", "rm"},
+)  # of work orders; either alone says little
 _NO = {"n", "no", "false", "none"}
 
 
@@ -43,6 +50,8 @@ def check_kinds(table: Table, events: pd.Series, noun: str, *classed_by: str | N
     for column in dict.fromkeys([*filter(None, classed_by), *table.unused()]):
         seen = Counter(table.text(column).tolist() if column in classed_by else cells_of(table, column))
         usual = [text for text, rows in seen.most_common(_MOST_KINDS) if len(seen) <= _MOST_KINDS or rows >= _A_HABIT]
+        if "1" in seen and "2" in seen:  # then 1 is a number, and no tick
+            usual = [text for text in usual if text != "1"]
         if not (any(_kind(column, text) for text in usual) or _MEASURES.fullmatch(words_of(column))):
             if noun == "rows" and len(seen) <= _MOST_KINDS and column not in table.roles:
                 _check_other_work(table, column, usual, events.index)
@@ -71,7 +80,8 @@ def _mention_lesser(table: Table, column: str, totals: pd.Series, kinds: pd.Seri
 
 def _check_other_work(table: Table, column: str, texts: list[str], rows: pd.Index) -> None:
     """Warn of a log in which only some rows are called breakdowns, and others perhaps inspections or restarts."""
-    named = [text for text in texts if _THE_EVENT.fullmatch(name_key(text))]
+    codes = _REPAIR_CODES if _PLANNED_CODES.intersection(map(name_key, texts)) else set()
+    named = [text for text in texts if _THE_EVENT.fullmatch(name_key(text)) or name_key(text) in codes]
     if not named or _EXPLAINS.search(words_of(column)):
         return
     totals = table.text(column).loc[rows].value_counts().drop("", errors="ignore")
@@ -89,7 +99,7 @@ def _kind(column: str, text: str) -> str | None:
     name, answer = " ".join(FILLER.sub("", words_of(column)).split()), name_key(text) or text
     if _EXPLAINS.search(name):
         return None
-    if (answer in _NO and name in _SAYS_HURT) or (answer in TICKS and name in _SAYS_UNHURT):
+    if (answer in _NO and name in _SAYS_HURT) or (answer in TICKS and _SAYS_UNHURT.fullmatch(name)):
         return "no injury"
     if answer in _NO and (quality := _QUALITY.fullmatch(name)):
         return quality[2]

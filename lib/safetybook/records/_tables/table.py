@@ -27,6 +27,9 @@ from safetybook.records._tables.where import COMPARE, Condition, parse_where
 
 _AMOUNTS = {"exposure": HOURS_WORKED, "freight": FREIGHT}
 _LARGEST_COUNT = 1e9
+_NOT_GIVEN = re.compile(
+    "not(applicable|available|known|stated)|unknown|nd|sd|noaplica|sindatos?|naoseaplica|ka|unbekannt|inconnu|nvt"
+)
 _REMARKED = re.compile(r"\d[\d,.]* ?\(.+\)")
 
 
@@ -172,6 +175,11 @@ class Table(Selection):
         """Return the number in each distinct text, and reject the rows that lack a fit one."""
         values = self._parse_numbers(column, whole)
         missing = self._column(column).missing
+        if (unread := np.isnan(values) & ~missing).any():
+            missing = missing.copy()
+            missing[unread] = [
+                bool(_NOT_GIVEN.fullmatch(name_key(text))) for text in self._column(column).texts[unread]
+            ]
         if not optional:
             self._reject_texts(missing, column, "has no value", "Fill it in (0 if there was none)")
         if (unread := np.isnan(values) & ~missing).any():

@@ -14,7 +14,7 @@ from safetybook.records.fleets._layout import Given, find_layout, guess_layout
 
 _ANSWERS = ("y", "yes", "n", "no", "true", "false", "0")  # as under "Company vehicle"
 _MOST_ANSWERS = 3
-_MOST_UNITS = 0.75  # for each row: where hardly any comes again, there is no unit to follow
+_MOST_UNITS = 0.75  # for each unit and date: where hardly any comes again, there is no unit to follow
 
 
 def refuse_fleet_without_dates(table: Table) -> None:
@@ -89,4 +89,5 @@ def _may_name_dated_units(table: Table, column: str, named_like_units: bool) -> 
         return False
     texts = table.text(column).unique()
     is_answer = len(texts) <= _MOST_ANSWERS and any(name_key(text) in _ANSWERS for text in texts)
-    return not is_answer and len(texts) <= _MOST_UNITS * len(table)
+    occasions = pd.DataFrame({name: table.text(name) for name in [column, *table.used_as("date")]}).drop_duplicates()
+    return not is_answer and len(texts) <= _MOST_UNITS * len(occasions if table.used_as("date") else table)

@@ -1,6 +1,7 @@
 """The deaths and the injuries. Those that are not found, or are left blank, never count as none unasked."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -9,16 +10,20 @@ from safetybook._errors import asking
 from safetybook._words import counted, listed, quoted
 from safetybook.records._tables.counts import tallies
 from safetybook.records._tables.table import Table
-from safetybook.records._tables.text.cells import words_of
+from safetybook.records._tables.text.cells import YES, is_value, name_key, words_of
 from safetybook.records._tables.text.senses import any_of, may_count
 from safetybook.records.incidents._layouts import Layout, first_present
+from safetybook.records.logs._classes import Outcome, class_of
 
+OUTCOME_IN_WORDS = "outcome in words"
 WORDS = {
     "deaths": re.compile(r"death|fatal|kill|kld\b|\b\w{0,3}fats?\b|\b(dead|died|deceased|drowned|perished|lives)\b"),
     "injuries": re.compile(r"injur|inj\b|\b(hurt|wounded|hospitali[sz]\w+|admitted)\b"),
 }
 _SERIOUS = any_of(r"serious\w*, sever\w+, major, grave\w*, critical\w*, hosp\w*, admitted")
 _SLIGHT = any_of(r"minor, slight\w*, light\w*, first aid, non ?hosp\w*, not")
+_DEATH_WORD = re.compile(r"(fatal\w*|deaths?|dead|died|deceased|killed|drowned)( injur\w+| accident)?")
+_MOST_OUTCOMES = 12  # a column with more different words tells a story
 _NOT_DEATHS = any_of("non ?fatal")
 _UNHURT = any_of(r"uninjured, unhurt, evacuated, evacuees, aboard, passengers, crew, occupants, affected")
 _TOTAL = any_of("total, tot, all")
@@ -71,10 +76,35 @@ def check_casualties(
 
 def _ask_for_deaths(table: Table, candidates: dict[str, list[str]]) -> InputError:
     likely = _ranked(table, candidates["deaths"])
+    likely = likely or [name for name in table.columns if _fatal_words(name, table.sample(name))]
     if not likely:
         counts = [name for name in tallies(table, table.roles) if may_count(name)]
         likely = [name for name in counts if not _speaks_of("injuries", name) and not _UNHURT.search(words_of(name))]
     return _which(table, "deaths", likely, "each incident's deaths")
+
+
+def _fatal_words(column: str, cells: Iterable[str]) -> set[str]:
+    """Return the words that say that a row's person died, if a column holds outcomes and no numbers."""
+    words = set(cells) - {""}
+    if len(words) > _MOST_OUTCOMES or any(map(is_value, words)):
+        return set()
+    if _DEATH_WORD.fullmatch(words_of(column)):
+        return {word for word in words if name_key(word) in YES}
+    return {word for word in words if _DEATH_WORD.fullmatch(words_of(word)) or class_of(column, word) is Outcome.FATAL}
+
+
+def _tolls(table: Table, role: str, column: str) -> pd.Series:
+    """Return a column's numbers or, from a list of casualties and their outcomes, 1 for each death."""
+    if role != "deaths" or not (fatal := _fatal_words(column, table.distinct(column))):
+        return table.counts(column, optional=True)
+    table.use(OUTCOME_IN_WORDS, column)
+    texts = table.text(column)
+    others = listed(map(quoted, sorted(set(texts) - fatal - {""})), _MOST_OUTCOMES, last="or")
+    table.warn(
+        f"Each row with {listed(map(quoted, sorted(fatal)), last='or')} in {quoted(column)} was read as one death"
+        f"{f', and each with {others} as none' if others else ''}. That is right only if a row is one person."
+    )
+    return texts.isin(fatal).astype(float).mask(texts == "")
 
 
 def _which(table: Table, role: str, likely: list[str], what: str) -> InputError:
@@ -115,7 +145,7 @@ def _check_other_deaths(table: Table, used: list[str], others: list[str]) -> Non
 
 def read_casualties(table: Table, layout: Layout, role: str, columns: list[str], blank_is_zero: bool) -> pd.Series:
     """Return the sum of some columns. A row is blank only if it is blank in all of them."""
-    parts = [table.counts(column, optional=True) for column in columns]
+    parts = [_tolls(table, role, column) for column in columns]
     counts = pd.concat(map(table.kept, parts), axis=1)
     total = counts.sum(axis=1, min_count=1)
     named = " + ".join(map(quoted, columns))

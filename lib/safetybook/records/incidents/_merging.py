@@ -11,6 +11,7 @@ from safetybook.records._agencies import names
 from safetybook.records._tables.repeats import event_numbers, same_moment
 from safetybook.records._tables.table import Table
 from safetybook.records._tables.text.cells import is_among, label_key
+from safetybook.records.incidents._casualties import OUTCOME_IN_WORDS
 from safetybook.records.incidents._layouts import Layout
 from safetybook.records.incidents._rows import hazard_classes
 from safetybook.records.logs._chance import merged_by_chance
@@ -83,8 +84,9 @@ def one_row_each(
     taken = []
     for role, name in _TOLLS.items():
         if role in columns:
-            way = row_tolls or ("sum" if is_among(columns[role][0], layout.shares) else "largest")
-            tolls = rows[name].groupby(incident)
+            column, tolls = columns[role][0], rows[name].groupby(incident)
+            are_people = table.has_role(column, OUTCOME_IN_WORDS) and tolls.nunique().max() > 1
+            way = row_tolls or ("sum" if are_people or is_among(column, layout.shares) else "largest")
             incidents[name] = tolls.agg(_WAYS[way]).where(tolls.count() > 0)
             taken.append(f"the {way} of their {'losses' if role == 'loss' else role}")
     table.note(

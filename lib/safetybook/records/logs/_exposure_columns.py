@@ -23,6 +23,9 @@ _NO_EXPOSURE = any_of(
     "lost, loss, away, off, absen\\w+, sick\\w*, since, without, free, down ?time, delay\\w*, train(ing|ed), rates?,"
     "per, injured, hurt, killed, involved, affected, spill\\w*, released, restricted, overtime"
 )
+_PAPERWORK = any_of(r"reports, cards, alarms, alerts, defects, findings, notifications, \w*observa\w+")
+_LEAST_TIMES = 20  # the events: an exposure of no stated unit is seldom less, and another count seldom more
+_AS_BY_CHANCE = (0.5, 2)  # a count's variance over its mean
 _LEAST_HOURS = 1000  # in a period: few counts of events are so large
 _LEAST_SCATTER, _MOST_SCATTER = 0.01, 0.5  # years and codes scatter less, and sums of money more
 _FAR_LIKELIER = math.log(1000)
@@ -112,11 +115,15 @@ def _is_large_and_steady(table: Table, column: str) -> bool:
 
 
 def _belied_by(table: Table, column: str, events: pd.Series) -> bool:
-    """Say whether a column of an unknown name is plainly no exposure: equal shares fit the events far better."""
+    """Say whether a column of an unknown name is another count, or else equal shares fit the events far better."""
     if names_exposure(table, column):
         return False
     sizes = table.mapped(column, lambda cell: sum(whole_numbers([cell])), float).reindex(events.index)
     known = (sizes > 0) & events.notna()
+    if _PAPERWORK.search(words_of(column)) or sizes[known].sum() < _LEAST_TIMES * events[known].sum():
+        return True
+    if _AS_BY_CHANCE[0] < sizes[known].var() / sizes[known].mean() < _AS_BY_CHANCE[1]:
+        return True
     return bool((events[known] * np.log(sizes[known] / sizes[known].mean())).sum() < -_FAR_LIKELIER)
 
 

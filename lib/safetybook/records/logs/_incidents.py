@@ -24,6 +24,7 @@ from safetybook.records._tables.text.dates import as_days
 from safetybook.records.logs._chance import check_pile, check_shared_places, merged_by_chance, share_dates
 
 _COORDINATE = re.compile(r"(\w+ )?(lat|latitude?|lon|lng|longitude?|easting|northing)( \w+)?")
+_ORIGIN = re.compile(r"^home\b|\b(residence|birth|nationality|citizenship)\b")  # a person's place, and not the event's
 _SAME_CASE_DAYS = 31  # numbers that start again each year recur later than this; a case's follow-up comes sooner
 _MANY_MERGED = 0.3  # of the rows: few accidents hurt more than one person
 _SOME_MERGED = 0.1
@@ -235,7 +236,8 @@ def _other_places(table: Table) -> list[str]:
     return [
         name
         for name in _not_deciding(table)
-        if _COORDINATE.fullmatch(words_of(name)) or (is_narrow(table) and names_place(name))
+        if (_COORDINATE.fullmatch(words_of(name)) or (is_narrow(table) and names_place(name)))
+        and not _ORIGIN.search(words_of(name))
     ]
 
 

@@ -3,6 +3,7 @@
 The series are the columns of a frame with a row for each period, however the file laid them out.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -18,6 +19,7 @@ from safetybook.records._tables.table import Table
 from safetybook.records._tables.text.cells import is_value, words_of
 from safetybook.records._tables.text.senses import any_of, are_parts
 from safetybook.records.logs._classes import ANY, Outcome, class_of
+from safetybook.records.logs._naming import names_events
 
 _MOST_CELLS = 200_000  # periods times labels
 _MOST_SERIES = 60  # the largest are searched, since any other is a small share of the sum
@@ -27,7 +29,13 @@ _LAST_BY_CHANCE = 0.02  # the last series is where a summary is expected, so it 
 _FEWEST_BOUNDED, _LARGE = 6, 20  # periods, or events in each: with fewer of both, any series may stay ahead
 _FEW_KINDS = 5  # a longer list is one of causes, of which the commonest is always ahead
 _MANY_PLACES = 10  # among so many, one is seldom as large as all the others together
+_IN_STEP = 0.005  # the chance that unrelated series would rise and fall together so closely
+_KINDS = any_of(
+    "types?, kinds?, class, category, series?, indicator, measure, metric, variable, item, outcome, severity, status,"
+    "cause, nature"
+)
 _WHOLE = any_of("all, any, total, overall")
+_OPEN_CODE = re.compile(r"(\d+)x+")  # as 213XXX holds 213111
 _APART = any_of("non?, not, others?, without")
 
 
@@ -40,7 +48,9 @@ def doubt_of_labels(table: Table, column: str, first: pd.Series, events: pd.Seri
         doubt, where = _worked_out(repeats), table.where_for(column, repeats, "!=")
     elif "filter" in roles or _only_describes_places(table, column, first):
         return None
-    elif found := _inclusion(series, "site" in roles or names_place(column), in_doubt=not roles):
+    elif found := _inclusion(
+        series, "site" in roles or names_place(column), in_doubt=not roles and _may_overlap(column, series)
+    ):
         whole, parts = found
         doubt, where = _may_include(whole, parts), table.where_for(column, parts, "!=")
         if len(parts) == series.shape[1] - 1:
@@ -77,7 +87,8 @@ def _by_label(table: Table, column: str, first: pd.Series, amounts: pd.Series) -
     if not is_short(table):
         return None
     labels = table.text(column).loc[first.index]
-    if labels.nunique() * first.nunique() > _MOST_CELLS or len(labels) < _FEWEST_PERIODS * labels.nunique():
+    series, periods = labels.nunique(), first.nunique()
+    if series * periods > _MOST_CELLS or len(labels) < min(periods, _FEWEST_PERIODS) * series:
         return None
     return amounts.groupby([first, labels]).sum().unstack(fill_value=0)[labels.unique()]
 
@@ -88,6 +99,19 @@ def _only_describes_places(table: Table, column: str, first: pd.Series) -> bool:
     return not names_place(column) and any(
         not pd.concat([first, table.text(name).loc[first.index]], axis=1).duplicated().any() for name in places
     )
+
+
+def _may_overlap(column: str, series: pd.DataFrame) -> bool:
+    """Say whether anything but their sizes suggests that some series are no separate sites: words, or their moves."""
+    if _KINDS.search(words_of(column)) or any(names_events(label) or _class(label) != ANY for label in series):
+        return True
+    steps = series.diff().iloc[1:]
+    whole = steps[series.sum().idxmax()]
+    others = steps.sum(axis=1) - whole
+    if len(steps) < _FEWEST_PERIODS or whole.nunique() == 1 or others.nunique() == 1:
+        return False
+    shape = len(steps) / 2 - 1  # of the beta distribution that a chance correlation has
+    return bool(special.betainc(shape, shape, (1 - whole.corr(others)) / 2) < _IN_STEP)
 
 
 def _worked_out(labels: list[str]) -> str:
@@ -145,7 +169,7 @@ def _rounds_to(figures: np.ndarray, own: np.ndarray) -> bool:
 def _inclusion(series: pd.DataFrame, are_places: bool, in_doubt: bool) -> tuple[str, list[str]] | None:
     """Return a series and those that it may include. Numbers alone cannot tell a whole from a large site."""
     largest = series.sum().nlargest(_MOST_SERIES).index
-    if len(series) < _FEWEST_PERIODS or len(largest) < 2:
+    if min(len(series), len(largest)) < 2:
         return None
     for label in [] if are_places else largest:
         named = [other for other in largest if _named_as_part(other, label) and _stays_within(series, other, label)]
@@ -156,8 +180,10 @@ def _inclusion(series: pd.DataFrame, are_places: bool, in_doubt: bool) -> tuple[
     above_all = (whole >= others.sum(axis=1)).all() and others.to_numpy().any()
     if len(series) < _FEWEST_BOUNDED and not (above_all and whole.min() >= _LARGE):
         return None
-    if are_places:
-        return (label, list(others)) if above_all and others.shape[1] >= _MANY_PLACES else None
+    if above_all and others.shape[1] >= _MANY_PLACES:
+        return label, list(others)
+    if are_places or len(series) < _FEWEST_PERIODS:
+        return None
     within = [other for other in largest if _stays_within(series, other, label) and not _are_apart(other, label)]
     if in_doubt and len(within) == others.shape[1] and (above_all or len(within) < _FEW_KINDS):
         return label, within
@@ -172,6 +198,8 @@ def _named_as_part(part: str, whole: str) -> bool:
     [True, False, False]
     """
     narrow, wide = words_of(part), words_of(whole)
+    if code := _OPEN_CODE.fullmatch(wide):
+        return narrow.startswith(code[1])
     if _are_apart(part, whole) or _APART.findall(narrow) != _APART.findall(wide):
         return False
     classes = _class(part), _class(whole)

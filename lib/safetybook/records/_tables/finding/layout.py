@@ -23,7 +23,9 @@ TOTAL = re.compile(
     rf"{_PERIOD}({_TOTAL_WORD})\s*(:.*|\(.*|\d{{4}}|(for|of|all|accidents|incidents|hours|rows)\b.*)?", re.I
 )
 SUMMARY = re.compile(
-    rf"{_TOTAL_WORD}|average|mean|national|全国|all( (sites|mines|plants|depots|regions|workers))?", re.I
+    rf"{_TOTAL_WORD}|average|mean|national|全国|all( (sites|mines|plants|depots|regions|workers))?"
+    r"|([\d/-]+ )?(full|whole)[ -]year( [\d/-]+)?",
+    re.I,
 )
 _NOTE = re.compile(r"[*#†`]|(notes?|sources?|end of|generated|exported|printed|page)\b|注|数据来源", re.I)
 

@@ -38,7 +38,7 @@ _HARMLESS = any_of("near ?(miss|misses|hits?), close calls?, observations?, haza
 _RUNNING = any_of("[fcqm]?ytd, cumulative, cumulated, cumul, cum, accumulated, running, to date, so far")
 _TARGET = any_of(
     "targets?, tgt, plan, planned, budget, budgeted, goal, objective, forecast, expected, limit, threshold, benchmark,"
-    "baseline, allowed, previous, prior, prev, last year, ly, py"
+    "baseline, allowed, previous, prior, prev, last year, ly, py, ^metas?$"
 )
 _RATIO = any_of(
     r"ratio, per, pct, share, index, average, avg, mean, rolling, moving, trailing, r12m?, ltm, ttm,"
@@ -73,6 +73,7 @@ _NUMBER_OF = re.compile(r"\b(number|no|num|nr|count|total|sum) of ")
 _COUNT_OF_ROWS = re.compile(r"count of (.* )?(id|no|number|ref|date|description)")  # in a pivot table
 _QUALIFIER = re.compile(r" (of|to|in|from|for|with|by|due|at|this|during|last|past|over|\d\w*)( .*|$)")
 _PER_PERIOD = re.compile(r" per (shift|day|week|month|quarter|year|period)$")
+_IN_PERIOD = re.compile(r"(?<=s) +(\w\w )?(week|month|quarter|year)$")  # what translation leaves of "in the year"
 _SET_PHRASE = re.compile(r"\blost time\b|(?:(?<=injured )|(?<=fatal )|(?<=killed ))(workers|employees|staff)$")
 _NO_PART = any_of(
     r"\w\w\w+ed, paid, totals?, all, overall, group, which, incl\w*, excl\w*, net, gross, new, open,"
@@ -156,6 +157,8 @@ def sense_of(name: str) -> Sense:
     subject = _RUNNING.sub("", _NUMBER_OF.sub("", words)).strip()
     if not subject.endswith(" cases"):
         subject = _QUALIFIER.sub("", subject)
+    if is_running(name) or is_foreign(name):
+        subject = _IN_PERIOD.sub("", subject)
     sense = _sense_of_subject(subject)
     if is_running(name) and sense not in (Sense.MEASURE, Sense.HARMLESS):
         return Sense.RUNNING
