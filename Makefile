@@ -22,6 +22,11 @@ check: $(VENV)/.ready  ## run the quick checks, for each small step
 test: $(VENV)/.ready  ## run every check
 	@$(MAKE) --no-print-directory -j2 lint all-tests
 
+# Left alone, glibc hands each large array's memory back to the system, and then asks for it again.
+quick-tests all-tests: export MALLOC_TOP_PAD_ = 67108864
+quick-tests all-tests: export MALLOC_MMAP_THRESHOLD_ = 33554432
+quick-tests all-tests: export MALLOC_TRIM_THRESHOLD_ = 268435456
+
 quick-tests: $(VENV)/.ready
 	$(BIN)/pytest -n auto -q -p no:nbval -m "not (notebook or site or slow or peers)"
 

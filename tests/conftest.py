@@ -23,16 +23,16 @@ settings.register_profile(
 )
 settings.load_profile("book")
 
-SLOW_FILES = {"test_backtest.py", "test_calibration.py", "test_one_story.py", "test_real_data.py", "test_strangers.py"}
+SLOW_FILES = {"test_backtest.py", "test_calibration.py", "test_one_story.py", "test_strangers.py"}
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Mark whole files as slow, and start the longest work first, so that both cores are busy to the end."""
+    """Mark what is slow, and start the longest work first, so that both cores are busy to the end."""
     for item in items:
         if item.path.suffix == ".ipynb":
             item.add_marker("notebook")
-        if item.path.name in SLOW_FILES:
+        if item.path.name in SLOW_FILES or "real_data" in getattr(item, "fixturenames", ()):
             item.add_marker("slow")
     with_site = {item.path for item in items if item.get_closest_marker("site")}
     with_slow = {item.path for item in items if item.get_closest_marker("notebook") or item.get_closest_marker("slow")}

@@ -26,6 +26,8 @@ ACCESSIBILITY = Path(__file__).with_name("accessibility.js").read_text(encoding=
 WIDE, NARROW = {"width": 1280, "height": 720}, {"width": 375, "height": 700}
 PATIENCE = 60_000  # milliseconds, which only a failing test waits out
 NO_OTHER_HOST = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"  # a route would turn the cache off
+# Each page runs axe afresh, for too short a time to repay the optimising compilers.
+SHORT_SCRIPTS = "--js-flags=--no-turbofan --no-maglev --min-semi-space-size=32"
 NO_FADING = "*, ::before, ::after { transition: none !important; }"
 NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
@@ -59,7 +61,7 @@ def address(site):
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=find_browser(), args=[*QUIET, NO_OTHER_HOST])
+        yield playwright.chromium.launch(executable_path=find_browser(), args=[*QUIET, NO_OTHER_HOST, SHORT_SCRIPTS])
 
 
 @pytest.fixture(scope="module")

@@ -139,6 +139,7 @@ def test_every_kind_of_result_is_brief():
             assert kind.__repr__ is _summary, name
 
 
+@pytest.mark.slow
 def test_importing_the_methods_leaves_the_slow_libraries_unloaded():
     modules = {name.partition(".")[0] for name in CALLABLES} - {"chaid"}
     code = f"from safetybook.methods import {', '.join(modules)}; import sys; print(*sys.modules)"

@@ -93,6 +93,7 @@ def test_the_beginnings_are_those_of_babels_names():
     assert {word[:3] for language in month_names._languages() for word in language.months} <= month_names.BEGINNINGS
 
 
+@pytest.mark.slow
 def test_an_english_file_does_not_load_babel(write):
     path = write("Date,Site,Description\n3 March 2021,A,cut\n9 May 2021,B,fall\n")
     code = f"import sys, safetybook.records as r; r.read_log({str(path)!r}); sys.exit('babel' in sys.modules)"
