@@ -70,6 +70,7 @@ def screening(rng, chapter, events, sites, dated, truth):
     else:
         result = analyse(as_table(counts, hours), by="site", exposure="hours")
         true = HOURS * means.sum(axis=1) / hours.sum(axis=1)
+    if truth == SCATTERED and not dated:  # where chance leaves the longest silences
         yield fires("Question about a silent site", silent_groups(result.log, result.groups, 0.95), effect=False)
     table = result.groups.set_index(result.groups["group"].astype(int))
     yield from outcomes(rng, table, true[table.index], special[table.index], truth)
